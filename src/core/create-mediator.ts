@@ -1,0 +1,136 @@
+import type { CallOptions } from './context.js';
+import type { Contract } from './contract.js';
+import { Dispatcher, misuse } from './dispatcher.js';
+import type {
+  Group,
+  HandleOptions,
+  ListenOptions,
+  Mediator,
+  MediatorOptions,
+  Unsubscribe,
+} from './mediator.js';
+import { inStageOrder, type Middleware, toStaged } from './middleware.js';
+import type { Route } from './registry.js';
+import { type AnyHandler, through, toStep } from './steps.js';
+
+const DISPATCHER = Symbol.for('tool-mediator.dispatcher');
+
+/** Makes a mediator. Every option is optional. */
+export function createMediator<Services = undefined>(
+  options: MediatorOptions<Services> = {},
+): Mediator<Services> {
+  const dispatcher = new Dispatcher(options);
+  const mediator = {
+    [DISPATCHER]: dispatcher,
+    request: (contract: Contract, input: unknown, call?: CallOptions) =>
+      dispatcher.run('request', contract, input, call),
+    send: (contract: Contract, input: unknown, call?: CallOptions) =>
+      dispatcher.run('command', contract, input, call),
+    publish: (contract: Contract, input: unknown, call?: CallOptions) =>
+      dispatcher.run('event', contract, input, call),
+    stream: (contract: Contract, input: unknown, call?: CallOptions) =>
+      dispatcher.stream(contract, input, call),
+    on: (event: Contract, listener: AnyHandler, listen?: ListenOptions) =>
+      addListener(dispatcher, event, listener, listen),
+    group: (name: string, { enabled = true } = {}) => createGroup(dispatcher, name, enabled),
+    handle(contract: Contract, handler: AnyHandler, handle?: HandleOptions) {
+      dispatcher.registry.add(toRoute(contract, handler, handle, { enabled: true }));
+      return mediator;
+    },
+    use(middleware: Middleware) {
+      dispatcher.use(toStaged(middleware));
+      return mediator;
+    },
+    onError(hook: Dispatcher['errorHooks'][number]) {
+      dispatcher.errorHooks.push(hook);
+      return mediator;
+    },
+  };
+  // The contracts' types exist for callers only; inside, each schema checks its own values.
+  return mediator as unknown as Mediator<Services>;
+}
+
+/** The machinery behind a mediator, for this package's adapters. */
+export function dispatcherOf(mediator: Mediator): Dispatcher {
+  const dispatcher = (mediator as { [DISPATCHER]?: Dispatcher } | undefined)?.[DISPATCHER];
+  if (!dispatcher) throw new TypeError('Expected a mediator made by createMediator().');
+  return dispatcher;
+}
+
+/** Makes an undo function usable with `using`. */
+export function disposable(undo: () => void): Unsubscribe {
+  return Object.assign(undo, { [Symbol.dispose]: undo });
+}
+
+function toRoute(
+  contract: Contract,
+  handler: AnyHandler,
+  options: HandleOptions | undefined,
+  state: Route['state'],
+): Route {
+  if (!contract?.kind || contract.kind === 'event') throw misuse('handle', contract);
+  if (typeof handler !== 'function')
+    throw new TypeError(`The handler of ${contract.name} must be a function.`);
+  return { contract, handler, use: options?.use?.map(toStaged) ?? [], state };
+}
+
+function addListener(
+  dispatcher: Dispatcher,
+  event: Contract,
+  listener: AnyHandler,
+  { use = [], signal }: ListenOptions = {},
+): Unsubscribe {
+  if (event?.kind !== 'event') throw misuse('on', event);
+  if (typeof listener !== 'function') throw new TypeError(`A listener of ${event.name} must be a function.`);
+  let isListening = true;
+  // Checked at the last moment: an earlier listener may remove this one, and middleware may delay it.
+  const last = dispatcher.inCall(toStep((ctx) => isListening && listener(ctx.input, ctx)));
+  const remove = dispatcher.registry.listen(event, through(inStageOrder(use.map(toStaged)), last));
+  const unsubscribe = disposable(() => {
+    isListening = false;
+    signal?.removeEventListener('abort', unsubscribe);
+    remove();
+  });
+  if (signal?.aborted) unsubscribe();
+  else signal?.addEventListener('abort', unsubscribe);
+  return unsubscribe;
+}
+
+function createGroup({ registry }: Dispatcher, name: string, enabled: boolean): Group {
+  const state = { enabled };
+  const contracts: Contract[] = [];
+  let isDisposed = false;
+  const change = (apply: () => void): Group => {
+    if (isDisposed)
+      throw new Error(`The group "${name}" is disposed. Start a new one with mediator.group().`);
+    apply();
+    return group;
+  };
+  const switchTo = (on: boolean): void => {
+    if (state.enabled === on) return;
+    state.enabled = on;
+    registry.changed();
+  };
+  const dispose = (): void => {
+    isDisposed = true;
+    state.enabled = false;
+    for (const contract of contracts.splice(0)) registry.remove(contract);
+    registry.changed();
+  };
+  const group: Group = {
+    name,
+    get enabled() {
+      return state.enabled;
+    },
+    handle: (contract, handler, options) =>
+      change(() => {
+        registry.add(toRoute(contract, handler as AnyHandler, options as HandleOptions, state));
+        contracts.push(contract);
+      }),
+    enable: () => change(() => switchTo(true)),
+    disable: () => change(() => switchTo(false)),
+    dispose,
+    [Symbol.dispose]: dispose,
+  };
+  return group;
+}

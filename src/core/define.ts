@@ -1,0 +1,114 @@
+import type { Context } from './context.js';
+import type { Contract, HttpOptions, InputOf, Kind, ToolOptions } from './contract.js';
+import type { Accepted, Json, Parsed, Schema } from './schema.js';
+
+type MaybeSchema = Schema | undefined;
+
+interface EventDefinition<Input> {
+  /** Unique in a mediator. */
+  readonly name: string;
+  /** What it does. With a description, a handled request, command or stream is a tool. */
+  readonly description?: string;
+  readonly input?: Input;
+}
+
+interface Definition<Name extends string, ToolName extends string, Input, Result>
+  extends EventDefinition<Input> {
+  readonly name: Name;
+  /** `false` hides a described contract from models. */
+  readonly tool?: false | ToolOptions<ToolName, NoInfer<Accepted<Input, undefined>>, NoInfer<Result>>;
+  /** Whether a call that comes from a model needs a person's yes. */
+  readonly approval?:
+    | boolean
+    | ((
+        input: NoInfer<Parsed<Input, undefined>>,
+        ctx: Context<NoInfer<Parsed<Input, undefined>>>,
+      ) => boolean | Promise<boolean>);
+  readonly http?: HttpOptions;
+}
+
+type Accepts<Event extends Contract, Result> = [Result] extends [InputOf<Event>]
+  ? unknown
+  : "The event's input must accept the request's output";
+
+/** Describes an operation that has one handler and a result. */
+export function defineRequest<
+  Name extends string,
+  Input extends MaybeSchema = undefined,
+  Output extends MaybeSchema = undefined,
+  ToolName extends string = Name,
+  Event extends Contract<'event'> = Contract<'event'>,
+>(
+  definition: Definition<Name, ToolName, Input, Json<Parsed<Output, unknown>>> & {
+    readonly output?: Output;
+    /** An event that the result is published as, before the request returns. */
+    readonly publishes?: Event & NoInfer<Accepts<Event, Parsed<Output, never>>>;
+  },
+): NoInfer<Contract<'request', Input, Output, ToolName>> {
+  return define('request', definition);
+}
+
+/** Describes an operation that has one handler and no result. */
+export function defineCommand<
+  Name extends string,
+  Input extends MaybeSchema = undefined,
+  ToolName extends string = Name,
+>(
+  definition: Definition<Name, ToolName, Input, unknown>,
+): NoInfer<Contract<'command', Input, undefined, ToolName>> {
+  return define('command', definition);
+}
+
+/** Describes something that has happened, for any number of listeners. An event is never a tool. */
+export function defineEvent<Input extends MaybeSchema = undefined>(
+  definition: EventDefinition<Input>,
+): NoInfer<Contract<'event', Input, undefined>> {
+  return define('event', definition);
+}
+
+/** Describes an operation whose one handler yields many items. `output` describes one item. */
+export function defineStream<
+  Name extends string,
+  Input extends MaybeSchema = undefined,
+  Output extends MaybeSchema = undefined,
+  ToolName extends string = Name,
+>(
+  definition: Definition<Name, ToolName, Input, Json<Parsed<Output, unknown>>[]> & {
+    readonly output?: Output;
+  },
+): NoInfer<Contract<'stream', Input, Output, ToolName>> {
+  return define('stream', definition);
+}
+
+const FIELDS: Record<Kind, string> = {
+  event: 'name, description, input',
+  command: 'name, description, input, tool, approval, http',
+  stream: 'name, description, input, output, tool, approval, http',
+  request: 'name, description, input, output, tool, approval, http, publishes',
+};
+
+function define<C>(kind: Kind, definition: { readonly name: string }): C {
+  const { name } = definition;
+  if (typeof name !== 'string' || !name.trim()) throw new TypeError(`A ${kind} needs a name.`);
+  const contract: Record<string, unknown> = {};
+  for (const [field, value] of Object.entries<unknown>(definition)) {
+    // `kind` comes along when one contract is spread into another.
+    if (value === undefined || field === 'kind') continue;
+    const problem = problemWith(kind, field, value);
+    if (problem) throw new TypeError(`${name}: "${field}" ${problem}.`);
+    contract[field] = (field === 'tool' || field === 'http') && value ? Object.freeze({ ...value }) : value;
+  }
+  return Object.freeze({ kind, ...contract }) as C;
+}
+
+function problemWith(kind: Kind, field: string, value: unknown): string | false {
+  // A misspelt `approval` would otherwise leave a command unguarded.
+  if (!FIELDS[kind].split(', ').includes(field)) return `is not one of a ${kind}'s fields: ${FIELDS[kind]}`;
+  if (field === 'publishes')
+    return (value as Contract | null)?.kind !== 'event' && 'must come from defineEvent';
+  return (
+    (field === 'input' || field === 'output') &&
+    (value as Schema | null)?.['~standard']?.vendor !== 'zod' &&
+    'must be a Zod schema, such as z.object({ … }) or fromJsonSchema(…)'
+  );
+}

@@ -1,0 +1,206 @@
+import { needsApproval } from './approval.js';
+import { Call } from './call.js';
+import { CallContext } from './call-context.js';
+import type { CallOptions, Context, Emit } from './context.js';
+import type { Contract, Kind } from './contract.js';
+import { isAbort, isPublic, MediatorError } from './errors.js';
+import type { MediatorOptions } from './mediator.js';
+import { inStageOrder, type Stage, type StagedMiddleware } from './middleware.js';
+import { notify } from './publish.js';
+import { Registry } from './registry.js';
+import { reportFailure, reportHidden } from './report.js';
+import { admit, disabled, invoke, parseInput, publishResult, type Step, through, toStep } from './steps.js';
+import { either, pullFrom } from './stream.js';
+import type { Transport } from './transport.js';
+
+const METHODS: Record<Kind, string> = {
+  request: 'request',
+  command: 'send',
+  event: 'publish',
+  stream: 'stream',
+};
+
+/** Composes each contract's pipeline and runs calls through it. The mediator is its typed face. */
+export class Dispatcher {
+  readonly options: MediatorOptions;
+  readonly registry = new Registry();
+  readonly errorHooks: ((error: unknown, ctx: Context) => unknown)[] = [];
+  readonly #middleware: StagedMiddleware[] = [];
+  #pipelines = new WeakMap<Contract, Step>();
+
+  constructor(options: MediatorOptions) {
+    this.options = options;
+    this.registry.watch(() => {
+      this.#pipelines = new WeakMap();
+    });
+  }
+
+  use(middleware: StagedMiddleware): void {
+    this.#middleware.push(middleware);
+    this.registry.changed();
+  }
+
+  /** The middleware that a contract's calls pass, in running order. */
+  middlewareOf(contract: Contract): StagedMiddleware[] {
+    return inStageOrder([...this.#middleware, ...(this.registry.routes.get(contract)?.use ?? [])]);
+  }
+
+  /** Runs one call. Its result is `never` only so that the typed methods can return it as their own. */
+  run(
+    kind: Kind,
+    contract: Contract,
+    input: unknown,
+    options?: CallOptions,
+    parent?: CallContext,
+    transport?: Transport,
+    emit?: Emit,
+  ): Promise<never> {
+    try {
+      if (contract?.kind !== kind) throw misuse(METHODS[kind], contract);
+      const ctx = this.#start(contract, input, options, parent ?? this.#ambientCall(), transport, emit);
+      const pipeline = this.#isTooDeep(ctx.call)
+        ? tooDeep
+        : (this.#pipelines.get(contract) ?? this.#compose(contract));
+      let running = pipeline(ctx);
+      if (this.options.ambient) running = running.finally(() => ctx.call.end());
+      // With nobody to tell of a failure, the call is spared one turn of the microtask queue.
+      if (this.errorHooks.length === 0 && !transport) return running as Promise<never>;
+      return running.catch((error) => failed(error, ctx)) as Promise<never>;
+    } catch (error) {
+      return Promise.reject(error);
+    }
+  }
+
+  stream(
+    contract: Contract,
+    input: unknown,
+    options?: CallOptions,
+    parent = this.#ambientCall(),
+    transport?: Transport,
+  ): AsyncIterableIterator<never> {
+    return pullFrom((emit, left) => {
+      const signal = either(options?.signal, left);
+      return this.run('stream', contract, input, { ...options, signal }, parent, transport, emit);
+    }) as AsyncIterableIterator<never>;
+  }
+
+  /**
+   * Whether a call would stop at the approval gate, for transports that must ask before they run it.
+   * Only parsing and pure guards run. It rejects if they refuse the call.
+   */
+  async wouldAsk(
+    contract: Contract,
+    input: unknown,
+    options: CallOptions,
+    transport: Transport,
+  ): Promise<boolean> {
+    if (!this.registry.routes.get(contract)?.state.enabled) return false;
+    const guards = this.middlewareOf(contract).filter(({ stage, pure }) => stage === 'guard' && pure);
+    const rehearsal = this.inCall(parseInput(contract, through(guards, needsApproval)));
+    return (await rehearsal(this.#start(contract, input, options, this.#ambientCall(), transport))) === true;
+  }
+
+  /** Runs a step with its call's services held and its context ambient. */
+  inCall(step: Step): Step {
+    const { scope, ambient } = this.options;
+    const entered: Step = ambient ? (ctx) => ambient.run(ctx, () => step(ctx)) : step;
+    if (!scope) return entered;
+    return toStep((ctx) =>
+      ctx.call.scope?.hold(
+        () => entered(ctx),
+        (error) => reportHidden(error, ctx),
+      ),
+    );
+  }
+
+  #start(
+    contract: Contract,
+    input: unknown,
+    options: CallOptions | undefined,
+    parent: CallContext | undefined,
+    transport: Transport | undefined,
+    emit?: Emit,
+  ): CallContext {
+    if (parent?.call.root.hasEnded) {
+      // A timer set by a handler still acts for the same origin and caller, but is no longer nested.
+      const origin = options?.origin?.kind === 'ai' ? options.origin : parent.origin;
+      const inherited = { ...options, origin, caller: options?.caller ?? parent.caller };
+      return this.#start(contract, input, inherited, undefined, transport, emit);
+    }
+    const call = new Call(this, contract, options, parent, transport);
+    const ctx = new CallContext(call, input, either(options?.signal, parent?.abortSignal), emit);
+    transport?.onStart?.(ctx);
+    return ctx;
+  }
+
+  #ambientCall(): CallContext | undefined {
+    return this.options.ambient?.getStore() as CallContext | undefined;
+  }
+
+  #isTooDeep({ depth, root, contract }: Call): boolean {
+    if (depth <= (this.options.maxNesting ?? 64)) return root.runaways?.has(contract) ?? false;
+    // A cycle that branches would otherwise reach the limit 2^64 times.
+    root.runaways = (root.runaways ?? new Set()).add(contract);
+    return true;
+  }
+
+  #compose(contract: Contract): Step {
+    const middleware = this.middlewareOf(contract);
+    const at = (stage: Stage, inner: Step): Step =>
+      through(
+        middleware.filter((each) => each.stage === stage),
+        inner,
+      );
+    const route = this.registry.routes.get(contract);
+    let step: Step;
+    if (route?.state.enabled || contract.kind === 'event') {
+      // The handler holds the scope too, because it may outlive its call after a timeout.
+      step = route ? this.inCall(invoke(contract, route.handler)) : (ctx) => this.#notify(ctx);
+      step = at('app', at('reuse', publishResult(contract.publishes, at('attempt', step))));
+      step = admit(contract, () => route?.state.enabled ?? true, step);
+      step = parseInput(contract, at('guard', step));
+    } else {
+      step = () => Promise.reject(route ? disabled(contract) : this.#noHandler(contract));
+    }
+    const pipeline = this.inCall(at('observe', step));
+    this.#pipelines.set(contract, pipeline);
+    return pipeline;
+  }
+
+  #notify(ctx: CallContext): Promise<void> {
+    const listeners = [...(this.registry.listeners.get(ctx.contract) ?? [])];
+    return notify(listeners, ctx, ctx.call.publish ?? this.options.publish ?? 'concurrent');
+  }
+
+  #noHandler({ name }: Contract): MediatorError {
+    const fix = this.registry.named(name)
+      ? 'Another contract of that name has one: share one definition.'
+      : 'Register one with mediator.handle().';
+    return new MediatorError('no_handler', `${name} has no handler. ${fix}`);
+  }
+}
+
+const tooDeep: Step = ({ contract, call }) =>
+  Promise.reject(
+    new MediatorError(
+      'rejected',
+      `${contract.name} is nested past the limit of ${call.dispatcher.options.maxNesting ?? 64} calls (maxNesting). Look for a cycle.`,
+    ),
+  );
+
+function failed(error: unknown, ctx: CallContext): never {
+  if (!isAbort(error, ctx.abortSignal)) {
+    const isMasked = ctx.call.transport && ctx.origin.kind !== 'app' && !isPublic(error);
+    (isMasked ? reportHidden : reportFailure)(error, ctx);
+  }
+  throw error;
+}
+
+/** The error for a contract, or anything else, given to the wrong method. */
+export function misuse(method: string, given: Contract | undefined): TypeError {
+  return new TypeError(
+    given?.kind && METHODS[given.kind]
+      ? `${method}() cannot take ${given.name}, which is of kind "${given.kind}". Use ${given.kind === 'event' ? 'on' : 'handle'}() and ${METHODS[given.kind]}().`
+      : `${method}() needs a contract made by defineRequest, defineCommand, defineEvent or defineStream.`,
+  );
+}

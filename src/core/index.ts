@@ -1,0 +1,32 @@
+export type { AiOrigin, Caller, CallOptions, Context, NestedCallOptions, Origin } from './context.js';
+export type {
+  Contract,
+  HandledContract,
+  Handler,
+  HttpOptions,
+  InputOf,
+  ModelFile,
+  OutputOf,
+  ToolOptions,
+} from './contract.js';
+export { createMediator } from './create-mediator.js';
+export { defineCommand, defineEvent, defineRequest, defineStream } from './define.js';
+export { type ErrorCode, type ErrorDetails, MediatorError } from './errors.js';
+export { defineKey, type Key, modelNoteKey, type Repair, repairsKey } from './keys.js';
+export type {
+  Group,
+  HandleOptions,
+  ListenOptions,
+  Mediator,
+  MediatorOptions,
+  Unsubscribe,
+} from './mediator.js';
+export {
+  defineMiddleware,
+  type Middleware,
+  type Next,
+  type Stage,
+  type StagedMiddleware,
+} from './middleware.js';
+export type { PublishStrategy } from './publish.js';
+export type { Issue, Json, Schema } from './schema.js';

@@ -1,0 +1,74 @@
+import type { CallOptions, Context, Dispatch } from './context.js';
+import type { Contract, HandledContract, Handler, ParsedInputOf } from './contract.js';
+import type { Middleware } from './middleware.js';
+import type { PublishStrategy } from './publish.js';
+
+/** The part of Node's `AsyncLocalStorage` that the mediator uses. */
+export interface Ambient {
+  run<Result>(ctx: unknown, work: () => Result): Result;
+  getStore(): unknown;
+}
+
+/** Options of `createMediator`. */
+export interface MediatorOptions<Services = unknown> {
+  /** How an event's listeners run. Default: `'concurrent'`. */
+  readonly publish?: PublishStrategy;
+  /** Makes `ctx.services`, once per top-level call that asks. They are disposed when the call ends. */
+  readonly scope?: (ctx: Context) => Services;
+  /** An `AsyncLocalStorage`. With it, a handler's calls on the mediator itself count as nested. */
+  readonly ambient?: Ambient;
+  /** How deep calls may nest. Default: 64. */
+  readonly maxNesting?: number;
+}
+
+/** Options of `handle`. */
+export interface HandleOptions<Input = unknown, Services = unknown> {
+  /** Middleware for this handler alone. Within a stage it runs after the mediator's. */
+  readonly use?: readonly Middleware<Input, Services>[];
+}
+
+/** Options of `on`. */
+export interface ListenOptions<Input = unknown, Services = unknown> extends HandleOptions<Input, Services> {
+  /** Removes the listener when it aborts. */
+  readonly signal?: AbortSignal;
+}
+
+/** Undoes a registration. Call it, or hold it with `using`. */
+export type Unsubscribe = (() => void) & Disposable;
+
+/** Something that takes handlers: a mediator or one of its groups. */
+export interface Handles<Services = unknown> {
+  /** Registers the one handler of a request, command or stream. */
+  handle<C extends HandledContract>(
+    contract: C,
+    handler: NoInfer<Handler<C, Services>>,
+    options?: NoInfer<HandleOptions<ParsedInputOf<C>, Services>>,
+  ): this;
+}
+
+/** Handlers that are switched on and off together while the application runs. */
+export interface Group<Services = unknown> extends Handles<Services>, Disposable {
+  readonly name: string;
+  readonly enabled: boolean;
+  enable(): this;
+  /** Refuses the group's calls and withdraws its tools. Handlers that have started run on. */
+  disable(): this;
+  /** Removes the group's handlers for good, which frees their contracts for new ones. */
+  dispose(): void;
+}
+
+/** Routes each call through the middleware pipeline to its handler or listeners. */
+export interface Mediator<Services = unknown> extends Dispatch<CallOptions>, Handles<Services> {
+  /** Adds a listener to an event. */
+  on<C extends Contract<'event'>>(
+    event: C,
+    listener: NoInfer<Handler<C, Services>>,
+    options?: NoInfer<ListenOptions<ParsedInputOf<C>, Services>>,
+  ): Unsubscribe;
+  /** Adds middleware for every contract, including those already handled. */
+  use(middleware: Middleware<unknown, Services>): this;
+  /** Adds a hook that is told of every failure, once, with the original error. An abort is no failure. */
+  onError(hook: (error: unknown, ctx: Context<unknown, Services>) => unknown): this;
+  /** Starts a named group of handlers, enabled unless told otherwise. */
+  group(name: string, options?: { readonly enabled?: boolean }): Group<Services>;
+}

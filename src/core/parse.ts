@@ -1,0 +1,70 @@
+import type { Issue, Schema } from './schema.js';
+
+/** The outcome of parsing, in the form of Zod's `safeParse`. */
+export type ParseResult =
+  | { readonly success: true; readonly data: unknown }
+  | { readonly success: false; readonly error: { readonly issues: readonly Issue[] } };
+
+/** Parses a value; the answer is a promise only when the schema needs one. */
+export type Parser = (value: unknown) => ParseResult | Promise<ParseResult>;
+
+interface Payload {
+  value: unknown;
+  issues: unknown[];
+}
+
+interface Zod {
+  safeParse(value: unknown): ParseResult;
+  safeParseAsync(value: unknown): Promise<ParseResult>;
+  clone(): Zod;
+  _zod?: { def: Definition; run(payload: Payload, options: { async: boolean }): Payload | Promise<Payload> };
+  _def?: Definition;
+}
+
+type Definition = Record<string, unknown>;
+
+const CALLS_USER_CODE = /^(custom|transform|promise|lazy|ZodEffects|ZodPromise|ZodLazy)$/;
+const parsers = new WeakMap<Schema, Parser>();
+
+/**
+ * The parser for a schema. Zod's own `validate` finds out that a schema is async by running it twice,
+ * which repeats a refinement's look-up and leaves its first rejection unhandled. This runs it once.
+ */
+export function parserFor(schema: Schema): Parser {
+  let parser = parsers.get(schema);
+  if (!parser) {
+    const zod = schema as unknown as Zod;
+    if (!mayBeAsync(zod, new Set())) parser = (value) => zod.safeParse(value);
+    else parser = zod._zod ? syncUnlessAwaited(zod, zod._zod) : (value) => zod.safeParseAsync(value);
+    parsers.set(schema, parser);
+  }
+  return parser;
+}
+
+function syncUnlessAwaited(zod: Zod, internals: NonNullable<Zod['_zod']>): Parser {
+  const finish = (payload: Payload): ParseResult => {
+    if (payload.issues.length === 0) return { success: true, data: payload.value };
+    // Only Zod can word raw issues, so a copy of the schema is handed the finished run.
+    const copy = zod.clone();
+    Object.assign(copy._zod ?? {}, { run: () => payload });
+    return copy.safeParse(undefined);
+  };
+  return (value) => {
+    const run = internals.run({ value, issues: [] }, { async: true });
+    return run instanceof Promise ? run.then(finish) : finish(run);
+  };
+}
+
+function mayBeAsync(node: unknown, seen: Set<unknown>): boolean {
+  if (typeof node !== 'object' || node === null || seen.has(node)) return false;
+  seen.add(node);
+  const def = (node as Zod)._zod?.def ?? (node as Zod)._def;
+  if (!def) return Object.values(node).some((child) => mayBeAsync(child, seen));
+  if (def.transform || CALLS_USER_CODE.test(String(def.typeName ?? def.check ?? def.type))) return true;
+  return Object.keys(def).some((key) => {
+    // Reading a default would run the user's factory.
+    if (key === 'defaultValue') return false;
+    const child = def[key];
+    return mayBeAsync(key === 'shape' && typeof child === 'function' ? child() : child, seen);
+  });
+}

@@ -1,0 +1,66 @@
+import type { Emit } from './context.js';
+
+/**
+ * Turns a producer that pushes items into an iterator that pulls them. Inside the pipeline a stream is
+ * one promise that lasts until its end, so any middleware that awaits `next()` spans the whole stream.
+ */
+export function pullFrom(
+  produce: (emit: Emit, signal: AbortSignal) => Promise<unknown>,
+): AsyncIterableIterator<unknown> {
+  const left = new AbortController();
+  const offers: { item: unknown; taken: (more: boolean) => void }[] = [];
+  let wake = (): void => {};
+
+  const emit: Emit = (item) =>
+    new Promise((taken) => {
+      if (left.signal.aborted) return taken(false);
+      offers.push({ item, taken });
+      wake();
+    });
+
+  async function* read(): AsyncGenerator<unknown> {
+    let ended = false;
+    const producing = produce(emit, left.signal);
+    const end = (): void => {
+      ended = true;
+      wake();
+    };
+    const settled = producing.then(end, end);
+    try {
+      while (!ended) {
+        const offer = offers[0];
+        if (!offer) {
+          await new Promise<void>((resolve) => {
+            wake = resolve;
+          });
+          continue;
+        }
+        yield offer.item;
+        offers.shift()?.taken(true);
+      }
+      if (!left.signal.aborted) await producing;
+    } finally {
+      left.abort();
+      for (const offer of offers.splice(0)) offer.taken(false);
+      // The reader goes on only once the handler has cleaned up and the scope is disposed.
+      await settled;
+    }
+  }
+
+  const items = read();
+  const close = items.return.bind(items);
+  // A generator queues `return` behind a pending `next`; aborting first wakes a handler that is waiting.
+  items.return = (value) => {
+    left.abort();
+    return close(value);
+  };
+  return items;
+}
+
+/** A signal that aborts when either does. */
+export function either(
+  first: AbortSignal | undefined,
+  second: AbortSignal | undefined,
+): AbortSignal | undefined {
+  return first && second && first !== second ? AbortSignal.any([first, second]) : (first ?? second);
+}
