@@ -1,0 +1,47 @@
+import type { AiOrigin, Caller } from '../core/context.js';
+import { type Repair, repairsKey } from '../core/keys.js';
+import { defineMiddleware, type StagedMiddleware } from '../core/middleware.js';
+import { checkFunctions } from '../stores/options.js';
+import { type Outcome, observe } from './observe.js';
+
+/** One call that came from a model. */
+export interface AiCall {
+  readonly id: string;
+  /** The contract's name. */
+  readonly contract: string;
+  readonly origin: AiOrigin;
+  readonly caller: Caller | undefined;
+  readonly outcome: Outcome;
+  readonly durationMs: number;
+  readonly repairs: readonly Repair[];
+  /** The input as it was sent. Present only with `includeInput`. */
+  readonly input?: unknown;
+}
+
+/** Reports each call that comes from a model once, when it ends: nested and refused ones too. */
+export function flagAiCalls(
+  report: (call: AiCall) => unknown,
+  { includeInput = false }: { readonly includeInput?: boolean } = {},
+): StagedMiddleware {
+  checkFunctions('flagAiCalls', { report });
+  return defineMiddleware({
+    name: 'flagAiCalls',
+    stage: 'observe',
+    run(ctx, next) {
+      const { origin } = ctx;
+      if (origin.kind !== 'ai') return next();
+      return observe(ctx, next, ({ outcome, durationMs }) =>
+        report({
+          id: ctx.id,
+          contract: ctx.contract.name,
+          origin,
+          caller: ctx.caller,
+          outcome,
+          durationMs,
+          repairs: ctx.get(repairsKey) ?? [],
+          ...(includeInput && { input: ctx.input }),
+        }),
+      );
+    },
+  });
+}

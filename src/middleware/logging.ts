@@ -1,0 +1,80 @@
+import { callOf } from '../core/call-context.js';
+import type { Context } from '../core/context.js';
+import { isPublic } from '../core/errors.js';
+import { defineMiddleware, type StagedMiddleware } from '../core/middleware.js';
+import { checkFunctions, checkWhole } from '../stores/options.js';
+import { describeError, oneLine } from './describe-error.js';
+import { observe } from './observe.js';
+
+/** Anything that takes fields and then a message, as pino and `console` do. */
+export type Logger = Record<'info' | 'warn' | 'error', (fields: object, message: string) => unknown>;
+
+/** Options of `logging`. */
+export interface LoggingOptions {
+  /** Default: `console`. */
+  readonly logger?: Logger | undefined;
+  /** A call that takes this long is a warning. Streams are exempt. Default: 5,000. */
+  readonly slowMs?: number | undefined;
+  /** Whether to log the input as it was sent. Default: false. */
+  readonly includeInput?: boolean | undefined;
+}
+
+/** Logs one record per call: `warn` if it was refused or slow, `error` if it broke, otherwise `info`. */
+export function logging({
+  logger = console,
+  slowMs = 5_000,
+  includeInput = false,
+}: LoggingOptions = {}): StagedMiddleware {
+  checkWhole('logging', { slowMs }, { min: 0 });
+  checkFunctions('logging', {
+    'logger.info': logger.info,
+    'logger.warn': logger.warn,
+    'logger.error': logger.error,
+  });
+  return defineMiddleware({
+    name: 'logging',
+    stage: 'observe',
+    run: (ctx, next) =>
+      observe(ctx, next, ({ outcome, durationMs, error }) => {
+        const hasFailed = outcome !== 'ok' && outcome !== 'aborted';
+        const isSlow = durationMs >= slowMs && ctx.contract.kind !== 'stream';
+        const fields = {
+          ...identify(ctx),
+          outcome,
+          durationMs: Math.round(durationMs * 100) / 100,
+          ...(isSlow && { slow: true }),
+          ...(includeInput && { input: ctx.input }),
+          ...(hasFailed && errorFields(error)),
+        };
+        const quietLevel = hasFailed || isSlow ? 'warn' : 'info';
+        const level = hasFailed && !isPublic(error) ? 'error' : quietLevel;
+        return logger[level](fields, `${ctx.contract.name} ${outcome}`);
+      }),
+  });
+}
+
+function identify(ctx: Context): object {
+  const { contract, origin, caller, parent } = ctx;
+  return {
+    contract: contract.name,
+    kind: contract.kind,
+    callId: ctx.id,
+    ...(parent && { parentId: parent.id }),
+    correlationId: callOf(ctx).root.id,
+    origin: origin.kind,
+    ...(origin.kind === 'ai' && {
+      via: origin.via,
+      toolName: oneLine(origin.toolName),
+      toolCallId: oneLine(origin.toolCallId),
+    }),
+    ...(caller && { callerId: oneLine(caller.id) }),
+    ...(caller?.tenant !== undefined && { tenant: oneLine(caller.tenant) }),
+  };
+}
+
+/** A plain refusal needs no stack. */
+function errorFields(error: unknown): object {
+  return isPublic(error) && error.cause === undefined
+    ? { reason: oneLine(error.message) }
+    : { error: describeError(error) };
+}

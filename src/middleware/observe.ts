@@ -1,0 +1,42 @@
+import type { Context } from '../core/context.js';
+import { type ErrorCode, isAbort, MediatorError } from '../core/errors.js';
+import { reportHidden } from '../core/report.js';
+
+/** How a call ended. Any error that is not a `MediatorError` is `'internal'`. */
+export type Outcome = 'ok' | 'aborted' | ErrorCode;
+
+/** What an observer learns when a call ends. */
+export interface Ending {
+  readonly outcome: Outcome;
+  readonly durationMs: number;
+  readonly error?: unknown;
+}
+
+/** Runs the rest of a call and tells an observer, which can neither delay nor change it, how it ended. */
+export async function observe(
+  ctx: Context,
+  next: () => Promise<unknown>,
+  observer: (ending: Ending) => unknown,
+): Promise<unknown> {
+  const startedAt = performance.now();
+  const tell = async (outcome: Outcome, error?: unknown): Promise<void> => {
+    try {
+      await observer({ outcome, error, durationMs: performance.now() - startedAt });
+    } catch (observerError) {
+      reportHidden(observerError, ctx);
+    }
+  };
+  try {
+    const result = await next();
+    void tell('ok');
+    return result;
+  } catch (error) {
+    void tell(outcomeOf(error, ctx), error);
+    throw error;
+  }
+}
+
+function outcomeOf(error: unknown, ctx: Context): Outcome {
+  if (isAbort(error, ctx.signal)) return 'aborted';
+  return error instanceof MediatorError ? error.code : 'internal';
+}

@@ -1,0 +1,70 @@
+import type { Context, Origin } from '../core/context.js';
+import { MediatorError } from '../core/errors.js';
+import { defineKey } from '../core/keys.js';
+import { defineMiddleware, type StagedMiddleware } from '../core/middleware.js';
+import { countedKey } from '../stores/counted.js';
+import { memoryStore } from '../stores/memory.js';
+import { checkFunctions, checkStore, checkWhole } from '../stores/options.js';
+import type { Store } from '../stores/store.js';
+import { failClosed } from './fail-closed.js';
+import { placeOf } from './place.js';
+import { storeKey } from './store-key.js';
+
+/** Options of `rateLimit`. */
+export interface RateLimitOptions<Input = unknown, Services = unknown> {
+  /** How many calls pass in one window. */
+  readonly limit: number;
+  /** A window opens with its first call and lasts this long. */
+  readonly windowMs: number;
+  /** Whose calls count together, within a tenant. Default: the caller's id. */
+  readonly key?: ((ctx: Context<Input, Services>) => string | number | undefined) | undefined;
+  /** Default: a memory store of its own. */
+  readonly store?: Store | undefined;
+  /** Limiters of one name and window share counters. Default: where this one is registered. */
+  readonly name?: string | undefined;
+}
+
+/** Refuses calls past a limit with `rate_limited`, saying how long to wait. */
+export function rateLimit<Input = unknown, Services = unknown>({
+  limit,
+  windowMs,
+  key = (ctx) => ctx.caller?.id,
+  store = memoryStore(),
+  name,
+}: RateLimitOptions<Input, Services>): StagedMiddleware<Input, Services> {
+  checkWhole('rateLimit', { limit, windowMs });
+  checkFunctions('rateLimit', { key });
+  checkStore('rateLimit', store);
+  const mark = Symbol('rateLimit');
+  const paidKey = defineKey<{ counter: string; origin: Origin }>('rateLimit');
+  let identity: unknown = name;
+
+  async function count(counter: string, ctx: Context): Promise<void> {
+    const { count, remainingMs } = await failClosed(ctx, 'rate limit', () =>
+      store.increment(counter, windowMs),
+    );
+    if (count <= limit) return;
+    throw new MediatorError(
+      'rate_limited',
+      `Too many calls, so ${ctx.contract.name} did not run. Try again in ${Math.ceil(remainingMs / 1000)} s.`,
+      { details: { retryAfterMs: remainingMs } },
+    );
+  }
+
+  return defineMiddleware<Input, Services>({
+    name: 'rateLimit',
+    stage: 'guard',
+    [mark]: true,
+    async run(ctx, next) {
+      identity ??= [placeOf(mark, ctx), limit];
+      // Awaited because an untyped async key would otherwise give each call a counter of its own.
+      const counter = await storeKey('limit', identity, windowMs, ctx.caller?.tenant, await key(ctx));
+      // A call pays for its nested calls, or a limit could stop a handler half-way through its work.
+      const paid = ctx.parent?.get(paidKey);
+      const isCovered = paid?.counter === counter && paid.origin === ctx.origin;
+      if (!isCovered && !ctx.get(countedKey)) await count(counter, ctx);
+      ctx.set(paidKey, { counter, origin: ctx.origin });
+      return next();
+    },
+  });
+}

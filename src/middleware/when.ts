@@ -1,0 +1,32 @@
+import type { Context } from '../core/context.js';
+import { defineMiddleware, type Middleware, type StagedMiddleware, toStaged } from '../core/middleware.js';
+import { reportHidden } from '../core/report.js';
+import { checkFunctions } from '../stores/options.js';
+
+/**
+ * Runs a middleware, in its own stage, only for calls that the predicate picks. A predicate that throws
+ * fails the call, so a guard is never skipped by accident; an observer runs anyway.
+ */
+export function when<Input = unknown, Services = unknown>(
+  predicate: (ctx: Context<Input, Services>) => boolean | undefined | Promise<boolean | undefined>,
+  middleware: Middleware<Input, Services>,
+): StagedMiddleware<Input, Services> {
+  checkFunctions('when', { predicate });
+  const inner = toStaged(middleware);
+  return defineMiddleware({
+    ...inner,
+    // The predicate needs a call, and there is none yet when tools are listed.
+    offers: undefined,
+    async run(ctx, next) {
+      let applies: unknown = true;
+      try {
+        const answer = predicate(ctx);
+        applies = typeof answer === 'object' ? await answer : answer;
+      } catch (error) {
+        if (inner.stage !== 'observe') throw error;
+        reportHidden(error, ctx);
+      }
+      return applies ? inner.run(ctx, next) : next();
+    },
+  });
+}

@@ -1,0 +1,22 @@
+/** A counter, as `increment` left it. */
+export interface Counter {
+  readonly count: number;
+  /** How long until it expires and starts again. */
+  readonly remainingMs: number;
+}
+
+/**
+ * Text under keys, with expiry. Each method is atomic among all who share the store, and rejects soon
+ * when the store is down. A `ttlMs` is a positive whole number; without one, an entry does not expire.
+ */
+export interface Store {
+  get(key: string): Promise<string | undefined>;
+  set(key: string, value: string, ttlMs?: number): Promise<void>;
+  /** Sets a key only if it is absent. True if it was. */
+  add(key: string, value: string, ttlMs?: number): Promise<boolean>;
+  /** Sets a key, or with `undefined` deletes it, only if it holds `expected`. True if it did. */
+  swap(key: string, expected: string, value: string | undefined, ttlMs?: number): Promise<boolean>;
+  delete(key: string): Promise<void>;
+  /** Adds one to a counter, which expires `ttlMs` after its first increment. */
+  increment(key: string, ttlMs: number): Promise<Counter>;
+}
