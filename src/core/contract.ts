@@ -1,4 +1,5 @@
 import type { Context } from './context.js';
+import type { HttpOptions } from './http-options.js';
 import type { Accepted, Parsed, Schema } from './schema.js';
 
 /** A request has a result, a command has none, an event has listeners and a stream has many items. */
@@ -30,13 +31,6 @@ export interface ToolOptions<Name extends string = string, Example = unknown, Re
   readonly toModel?: (result: Result) => unknown;
   /** Images or files to send with the result. */
   readonly files?: (result: Result) => readonly ModelFile[];
-}
-
-/** Where a contract is served, or called, over HTTP. */
-export interface HttpOptions {
-  readonly method: 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE' | 'HEAD' | 'OPTIONS';
-  /** A path such as `/orders/{id}`, whose placeholders name input fields. */
-  readonly path: string;
 }
 
 /** One operation, described once. Made by `defineRequest`, `defineCommand`, `defineEvent` or `defineStream`. */

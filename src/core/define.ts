@@ -1,5 +1,6 @@
 import type { Context } from './context.js';
-import type { Contract, HttpOptions, InputOf, Kind, ToolOptions } from './contract.js';
+import type { Contract, InputOf, Kind, ToolOptions } from './contract.js';
+import type { HttpOptions } from './http-options.js';
 import type { Accepted, Json, Parsed, Schema } from './schema.js';
 
 type MaybeSchema = Schema | undefined;

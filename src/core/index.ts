@@ -3,7 +3,6 @@ export type {
   Contract,
   HandledContract,
   Handler,
-  HttpOptions,
   InputOf,
   ModelFile,
   OutputOf,
@@ -12,6 +11,7 @@ export type {
 export { createMediator } from './create-mediator.js';
 export { defineCommand, defineEvent, defineRequest, defineStream } from './define.js';
 export { type ErrorCode, type ErrorDetails, MediatorError } from './errors.js';
+export type { HttpOptions } from './http-options.js';
 export { defineKey, type Key, modelNoteKey, type Repair, repairsKey } from './keys.js';
 export type {
   Group,

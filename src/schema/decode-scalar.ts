@@ -1,0 +1,142 @@
+import type { Repair } from '../core/keys.js';
+import { expected } from './expected.js';
+import { fingerprint } from './json-schema.js';
+import { readDate, readInstant } from './read-date.js';
+import { readNumber } from './read-number.js';
+import { keepsRules } from './rules.js';
+import type { ChoiceShape, EnumShape, ScalarShape, Shape } from './shape.js';
+import type { Walk } from './walk.js';
+
+const DIGITS = /^-?\d+$/;
+const DATE_TIME = { format: 'date-time' };
+/** Parsing a bigint takes more than linear time, and no real one is this long. */
+const MAX_DIGITS = 4096;
+
+/** Refuses a value by saying what was wanted, and hands it back as it came. */
+export function mismatch(shape: Shape, value: unknown, walk: Walk): unknown {
+  walk.refuse(() => `expected ${expected(shape)}`);
+  return value;
+}
+
+/** Reads a value that has no parts, or one that may be anything. */
+export function decodeScalar(shape: ScalarShape, value: unknown, walk: Walk): unknown {
+  switch (shape.kind) {
+    case 'string':
+      return decodeString(shape, value, walk);
+    case 'integer':
+    case 'number':
+      if (isNumber(shape, value, walk)) return value;
+      return mend(shape, value, walk, 'number', () => {
+        const number = typeof value === 'string' ? readNumber(value) : undefined;
+        return isNumber(shape, number, walk) ? number : undefined;
+      });
+    case 'boolean':
+      if (typeof value === 'boolean') return value;
+      return mend(shape, value, walk, 'boolean', () => [true, false].find((each) => sameText(each, value)));
+    case 'null':
+      return value === null ? value : mismatch(shape, value, walk);
+    case 'never':
+      return mismatch(shape, value, walk);
+    default:
+      // A handler that changes its input must not change the conversation's history with it.
+      return walk.options.revive && typeof value === 'object' ? structuredClone(value) : value;
+  }
+}
+
+/** Reads one of some fixed values. */
+export function decodeEnum(shape: EnumShape, value: unknown, walk: Walk): unknown {
+  const { values } = shape;
+  const known = walk.issues.length;
+  const isListed =
+    values.includes(value) ||
+    (typeof value === 'object' && values.map(fingerprint).includes(fingerprint(value)));
+  const result = isListed
+    ? value
+    : mend(shape, value, walk, 'enum', () => {
+        const readings = new Set(values.filter((each) => sameText(each, value)));
+        return readings.size === 1 ? [...readings][0] : undefined;
+      });
+  return shape.native && walk.options.revive && walk.issues.length === known
+    ? BigInt(result as string)
+    : result;
+}
+
+/** Reads the id of a live target. */
+export function decodeChoice(shape: ChoiceShape, value: unknown, walk: Walk): unknown {
+  const trial = walk.attempt((inner) =>
+    decodeEnum({ kind: 'enum', values: [...shape.source.current.keys()] }, value, inner),
+  );
+  return trial.issues.length === 0 ? walk.accept(trial) : mismatch(shape, value, walk);
+}
+
+function decodeString(shape: ScalarShape, value: unknown, walk: Walk): unknown {
+  const known = walk.issues.length;
+  const text = shape.native === 'date' ? dateText(shape, value, walk) : plainText(shape, value, walk);
+  if (!shape.native || !walk.options.revive || walk.issues.length > known) return text;
+  if (shape.native === 'date') return new Date(text as string);
+  if (shape.native === 'bigint') return BigInt(text as string);
+  try {
+    return Uint8Array.from(atob(text as string), (byte) => byte.charCodeAt(0));
+  } catch {
+    return mismatch(shape, value, walk);
+  }
+}
+
+function plainText(shape: ScalarShape, value: unknown, walk: Walk): unknown {
+  const { native, rules } = shape;
+  if (typeof value !== 'string') {
+    // A fraction has many spellings, and an unsafe integer has lost digits already.
+    return mend(shape, value, walk, 'string', () =>
+      Number.isSafeInteger(value) ? String(value) : undefined,
+    );
+  }
+  if (native === 'bigint')
+    return value.length <= MAX_DIGITS && DIGITS.test(value) ? value : mismatch(shape, value, walk);
+  const isDate = rules?.format === 'date' || rules?.format === 'date-time';
+  if (!isDate || !walk.options.repair || keepsRules(rules, value)) return value;
+  const instant = readInstant(value);
+  const inUtc = instant && new Date(instant).toISOString();
+  const spellings =
+    rules.format === 'date' ? [readDate(value)] : [instant, inUtc?.replace('.000', ''), inUtc];
+  const mended = spellings.find((spelling) => spelling && keepsRules(rules, spelling));
+  if (mended) walk.repaired('date');
+  return mended ?? value;
+}
+
+function dateText(shape: ScalarShape, value: unknown, walk: Walk): unknown {
+  if (typeof value !== 'string') return mismatch(shape, value, walk);
+  if (keepsRules(DATE_TIME, value) && !Number.isNaN(Date.parse(value))) return value;
+  return mend(shape, value, walk, 'date', () => {
+    // A day with no time is midnight UTC, as it is to JavaScript itself.
+    const day = readDate(value);
+    return readInstant(value) ?? (day && `${day}T00:00:00Z`);
+  });
+}
+
+/** Takes the one reading that `repair` finds, if repair is on and it finds one. */
+function mend(
+  shape: Shape,
+  value: unknown,
+  walk: Walk,
+  kind: Repair['kind'],
+  repair: () => unknown,
+): unknown {
+  const mended = walk.options.repair ? repair() : undefined;
+  if (mended === undefined) return mismatch(shape, value, walk);
+  walk.repaired(kind);
+  return mended;
+}
+
+function isNumber({ kind }: ScalarShape, value: unknown, { options }: Walk): boolean {
+  if (kind === 'number') return Number.isFinite(value);
+  // From a model, an integer past 2^53 has been rounded on its way here.
+  return options.dialect ? Number.isSafeInteger(value) : Number.isInteger(value);
+}
+
+/** Whether two scalars differ only in case or in being quoted. */
+function sameText(wanted: unknown, sent: unknown): boolean {
+  if (typeof wanted === 'object' || typeof sent === 'object') return false;
+  if (typeof wanted === 'number' && typeof sent === 'string') return readNumber(sent) === wanted;
+  if (typeof sent === 'number' && !Number.isSafeInteger(Math.trunc(sent))) return false;
+  return String(wanted).toLowerCase() === String(sent).toLowerCase();
+}

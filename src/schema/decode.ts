@@ -1,0 +1,59 @@
+import { decodeArray } from './decode-array.js';
+import { decodeObject } from './decode-object.js';
+import { decodeChoice, decodeEnum, decodeScalar } from './decode-scalar.js';
+import { decodeUnion } from './decode-union.js';
+import { expected } from './expected.js';
+import { keepsRules } from './rules.js';
+import type { ConcreteShape, Shape } from './shape.js';
+import { type Decoded, type DecodeOptions, Walk } from './walk.js';
+
+/** JSON Schema's own verdict: constraints count, and undeclared keys do not. */
+const VALIDATE: DecodeOptions = { undeclared: 'keep', rules: true };
+
+/** Reads JSON against a shape: checks it, undoes a dialect, repairs and revives. The input is not changed. */
+export function decode(shape: Shape, value: unknown, options: DecodeOptions): Decoded {
+  const walk = new Walk(visit, options);
+  return { value: walk.read(shape, value), issues: walk.issues, repairs: walk.repairs };
+}
+
+/** Whether a value is valid as it stands. */
+export function fits(shape: Shape, value: unknown): boolean {
+  return decode(shape, value, VALIDATE).issues.length === 0;
+}
+
+function visit(shape: Shape, value: unknown, walk: Walk): unknown {
+  if (shape.kind === 'reference') {
+    if (!shape.lenient) return visit(shape.target(), value, walk);
+    const trial = walk.attempt((inner) => visit(shape.target(), value, inner));
+    return trial.issues.length === 0 && trial.repairs.length === 0 ? walk.accept(trial) : value;
+  }
+  const known = walk.issues.length;
+  const result = visitStructure(shape, value, walk);
+  if (walk.issues.length > known || !(walk.options.rules || walk.isTrial)) return result;
+  if (shape.rules && !keepsRules(shape.rules, result)) walk.breaks(() => `expected ${expected(shape)}`);
+  if (!walk.options.rules) return result;
+  for (const { text, holds } of shape.conditions ?? []) {
+    // Conditions judge what was sent, not the defaults filled into it.
+    const sent = walk.options.defaults ? value : result;
+    if (!holds(sent, fits))
+      walk.refuse(() => (text ? `must keep this rule: ${text}` : 'must fit only one of its forms'));
+  }
+  return result;
+}
+
+function visitStructure(shape: ConcreteShape, value: unknown, walk: Walk): unknown {
+  switch (shape.kind) {
+    case 'object':
+      return decodeObject(shape, value, walk);
+    case 'array':
+      return decodeArray(shape, value, walk);
+    case 'union':
+      return decodeUnion(shape, value, walk);
+    case 'enum':
+      return decodeEnum(shape, value, walk);
+    case 'choice':
+      return decodeChoice(shape, value, walk);
+    default:
+      return decodeScalar(shape, value, walk);
+  }
+}

@@ -1,0 +1,33 @@
+import { fits } from './decode.js';
+import { type Dialect, LEFT_OUT } from './dialects.js';
+import { isRecord } from './json-schema.js';
+import { portableKey } from './names.js';
+import { ANY, alternatives, type ObjectShape, resolve, type Shape } from './shape.js';
+import { isRecordOnly, nullCanStandIn } from './write-json-schema.js';
+
+/** Reshapes valid JSON into what a model would send under a dialect, which is how examples must be shown. */
+export function encode(shape: Shape, value: unknown, dialect: Dialect): unknown {
+  const concrete = resolve(shape);
+  if (concrete.kind === 'union') {
+    const option = alternatives(concrete).find((each) => fits(each, value));
+    return option ? encode(option, value, dialect) : value;
+  }
+  if (concrete.kind === 'array' && Array.isArray(value)) {
+    return value.map((item, index) => encode(concrete.prefix[index] ?? concrete.items, item, dialect));
+  }
+  return concrete.kind === 'object' && isRecord(value) ? encodeObject(concrete, value, dialect) : value;
+}
+
+function encodeObject(shape: ObjectShape, value: Record<string, unknown>, dialect: Dialect): unknown {
+  const entries = Object.entries(value).map(([key, part]): [string, unknown] => {
+    const field = shape.fields.get(key);
+    return [field ? portableKey(key) : key, encode(field?.shape ?? shape.rest ?? ANY, part, dialect)];
+  });
+  if (dialect.records === 'pairs' && isRecordOnly(shape))
+    return entries.map(([key, part]) => ({ key, value: part }));
+  for (const [key, field] of dialect.optionals === 'null' ? shape.fields : []) {
+    if (!Object.hasOwn(value, key))
+      entries.push([portableKey(key), nullCanStandIn(field.shape) ? null : LEFT_OUT]);
+  }
+  return Object.fromEntries(entries);
+}

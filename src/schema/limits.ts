@@ -1,0 +1,49 @@
+/** Limits on the arguments that a model or a client sends. */
+export interface Limits {
+  /** Their size as JSON in UTF-8. Default: 1 MiB. */
+  readonly maxInputBytes?: number;
+  /** How deeply their objects and arrays nest. Default: 64. */
+  readonly maxInputDepth?: number;
+}
+
+export const MAX_INPUT_BYTES = 1024 * 1024;
+export const MAX_INPUT_DEPTH = 64;
+
+/** A number, the thing that `measure` undercounts most, takes at most this many times its count. */
+const MOST_UNDERCOUNTED = 25;
+const TOO_DEEP = -1;
+
+/** The limit that a JSON value is past, in words. It stops looking as soon as it knows. */
+export function exceededLimit(value: unknown, limits: Limits): string | undefined {
+  const { maxInputBytes = MAX_INPUT_BYTES, maxInputDepth = MAX_INPUT_DEPTH } = limits;
+  const atLeast = measure(value, maxInputDepth, maxInputBytes);
+  if (atLeast === TOO_DEEP)
+    return `It is nested deeper than the limit of ${maxInputDepth} levels (maxInputDepth)`;
+  if (atLeast * MOST_UNDERCOUNTED <= maxInputBytes) return undefined;
+  const bytes = atLeast > maxInputBytes ? atLeast : new TextEncoder().encode(JSON.stringify(value)).length;
+  return bytes > maxInputBytes
+    ? `It is larger than the limit of ${maxInputBytes} bytes (maxInputBytes)`
+    : undefined;
+}
+
+/** Whether a JSON value nests deeper than this. */
+export function exceedsDepth(value: unknown, maxDepth: number): boolean {
+  return measure(value, maxDepth, Infinity) === TOO_DEEP;
+}
+
+/** A lower bound on a value's size as JSON, counted no further than `room`. */
+function measure(value: unknown, levels: number, room: number): number {
+  if (typeof value === 'string') return value.length + 2;
+  if (typeof value !== 'object' || value === null) return 1;
+  if (levels <= 0) return TOO_DEEP;
+  const keys = Array.isArray(value) ? undefined : Object.keys(value);
+  const count = (keys ?? (value as unknown[])).length;
+  let size = 1;
+  for (let index = 0; index < count && size <= room; index++) {
+    const key = keys?.[index];
+    const part = measure((value as Record<string | number, unknown>)[key ?? index], levels - 1, room - size);
+    if (part === TOO_DEEP) return TOO_DEEP;
+    size += part + 1 + (key?.length ?? 0);
+  }
+  return size;
+}

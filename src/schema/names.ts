@@ -1,0 +1,61 @@
+import type { ObjectShape } from './shape.js';
+
+const MAX_LENGTH = 64;
+
+/** A field name that every provider takes: a letter or `_`, then letters, digits and `_`, 64 at most. */
+export function portableKey(key: string): string {
+  const plain = key
+    .normalize('NFKD')
+    .replace(/(?<=[a-z])\p{M}+/giu, '')
+    // Letters of other scripts keep their identity as code points, so that they do not all collide as `_`.
+    .replace(/\W/gu, (sign) =>
+      /[\p{L}\p{M}\p{N}]/u.test(sign) ? `u${sign.codePointAt(0)?.toString(16)}` : '_',
+    );
+  return shortened(/^[a-z_]/i.test(plain) ? plain : `_${plain}`, key);
+}
+
+/** A tool name that every provider takes: as a field name, but starting with a letter. */
+export function portableName(name: string): string {
+  const key = portableKey(name);
+  return key.startsWith('_') ? shortened(`tool${key}`, name) : key;
+}
+
+function shortened(name: string, original: string): string {
+  if (name.length <= MAX_LENGTH) return name;
+  const hash = [...original].reduce(
+    (sum, sign) => Math.imul(sum ^ (sign.codePointAt(0) ?? 0), 0x01000193),
+    0x811c9dc5,
+  );
+  const suffix = `_${(hash >>> 0).toString(36)}`;
+  return name.slice(0, MAX_LENGTH - suffix.length) + suffix;
+}
+
+/** A key without its case and separators, so that `team_id` and `teamId` compare equal. */
+export function folded(key: string): string {
+  return key.toLowerCase().replace(/[_\-\s]/g, '');
+}
+
+const spellings = new WeakMap<ObjectShape, Spellings>();
+
+/** The other names under which an object's fields may arrive. */
+export interface Spellings {
+  /** Fields by their portable key. More than one is a collision. */
+  readonly portable: ReadonlyMap<string, string[]>;
+  /** Fields by their folded key. More than one has two readings. */
+  readonly folded: ReadonlyMap<string, string[]>;
+}
+
+/** Indexes an object's fields by their other names, once. */
+export function spellingsOf(shape: ObjectShape): Spellings {
+  let found = spellings.get(shape);
+  if (!found) {
+    const index = (spell: (key: string) => string): Map<string, string[]> => {
+      const fields = new Map<string, string[]>();
+      for (const key of shape.fields.keys()) fields.set(spell(key), [...(fields.get(spell(key)) ?? []), key]);
+      return fields;
+    };
+    found = { portable: index(portableKey), folded: index(folded) };
+    spellings.set(shape, found);
+  }
+  return found;
+}

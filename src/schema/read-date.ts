@@ -1,0 +1,75 @@
+const MONTHS = 'january february march april may june july august september october november december'.split(
+  ' ',
+);
+const WEEKDAYS = 'sunday monday tuesday wednesday thursday friday saturday'.split(' ');
+const TIME =
+  /(?:t|,? (?:at )?)(\d\d?):(\d\d)(?::(\d\d)(\.\d+)?)? ?([ap]m)? ?(?:z|(?:utc|gmt)?([+-]\d\d):?(\d\d)?|utc|gmt)$/;
+const MAX_LENGTH = 64;
+
+/** A day as `YYYY-MM-DD`, from any spelling that has one reading. A time is accepted only if it says nothing. */
+export function readDate(text: string): string | undefined {
+  const instant = readInstant(text);
+  return instant ? /^(.{10})T00:00:00(\.0+)?Z$/.exec(instant)?.[1] : readDay(tidy(text));
+}
+
+/** A moment in RFC 3339, from any spelling that has one reading. Without a zone it has many. */
+export function readInstant(text: string): string | undefined {
+  const tidied = tidy(text);
+  const time = TIME.exec(tidied);
+  const day = time && readDay(tidied.slice(0, time.index));
+  if (!time || !day) return undefined;
+  const [, hour, minute, second = '00', fraction = '', half, zoneHours, zoneMinutes = '00'] = time;
+  const hours = Number(hour);
+  // A Date keeps milliseconds only.
+  if (hours > (half ? 12 : 23) || /^\.\d{3}\d*[1-9]/.test(fraction)) return undefined;
+  const clock = `${twoDigits(half ? (hours % 12) + (half === 'pm' ? 12 : 0) : hours)}:${minute}:${second}${fraction}`;
+  const offset = zoneHours && `${zoneHours}:${zoneMinutes}`;
+  const instant = `${day}T${clock}${!offset || offset.endsWith('00:00') ? 'Z' : offset}`;
+  return Number.isNaN(Date.parse(instant)) ? undefined : instant;
+}
+
+function tidy(text: string): string {
+  return text.length > MAX_LENGTH ? '' : text.trim().toLowerCase();
+}
+
+function readDay(text: string): string | undefined {
+  const words = text
+    .replace(/^(\d{4})(\d\d)(\d\d)$/, '$1-$2-$3')
+    .replace(/(?<=\d)(st|nd|rd|th)\b( of\b)?/, '')
+    .split(/[\s,./年月日-]+/)
+    .filter(Boolean);
+  const weekday = indexIn(WEEKDAYS, words[0]);
+  if (weekday >= 0) words.shift();
+  const readings = new Set(
+    orders(words).flatMap(([year, month, day]) => calendarDay(year, month, day) ?? []),
+  );
+  const [day] = readings;
+  if (!day || readings.size > 1) return undefined;
+  return weekday < 0 || new Date(day).getUTCDay() === weekday ? day : undefined;
+}
+
+/** The orders that three words could be in, as year, month and day. */
+function orders(words: string[]): [string, string, string][] {
+  const [first, second, third] = words;
+  if (!first || !second || !third || words.length > 3) return [];
+  if (first.length === 4 && /^\d/.test(first)) return [[first, second, third]];
+  return [
+    [third, first, second],
+    [third, second, first],
+  ];
+}
+
+function calendarDay(year: string, month: string, day: string): string | undefined {
+  if (!/^\d{4}$/.test(year) || !/^\d\d?$/.test(day)) return undefined;
+  const text = `${year}-${twoDigits(/^\d\d?$/.test(month) ? month : indexIn(MONTHS, month) + 1)}-${twoDigits(day)}`;
+  // `Date` rolls 30 February over into March.
+  return new Date(text).toJSON()?.startsWith(text) ? text : undefined;
+}
+
+function indexIn(names: string[], word = ''): number {
+  return word.length < 3 ? -1 : names.findIndex((name) => name.startsWith(word));
+}
+
+function twoDigits(number: number | string): string {
+  return String(number).padStart(2, '0');
+}

@@ -1,0 +1,167 @@
+import type { Rules } from './rules.js';
+
+/**
+ * What a value looks like as JSON. Zod 4, Zod 3 and JSON Schema are all read into this one form, and
+ * dialects, repair and error messages all work from it.
+ */
+export type Shape = ConcreteShape | ReferenceShape;
+
+/** A shape that is not a reference. */
+export type ConcreteShape = ScalarShape | EnumShape | ArrayShape | ObjectShape | UnionShape | ChoiceShape;
+
+/** What any shape may carry beside its structure. */
+export interface Annotations {
+  description?: string;
+  title?: string;
+  default?: unknown;
+  examples?: readonly unknown[];
+  rules?: Rules;
+  conditions?: readonly Condition[];
+  /** The schema has a preprocessor, so it may accept more than it advertises. */
+  lenient?: boolean;
+}
+
+/** A rule that no dialect can carry, such as `if`/`then`. It is described in words and checked here. */
+export interface Condition {
+  readonly text: string;
+  holds(value: unknown, fits: (shape: Shape, value: unknown) => boolean): boolean;
+}
+
+/** A value with no parts. A string may stand for a `native` value that JSON lacks. */
+export interface ScalarShape extends Annotations {
+  kind: 'any' | 'never' | 'null' | 'boolean' | 'integer' | 'number' | 'string';
+  native?: 'date' | 'bigint' | 'bytes';
+}
+
+/** One of some fixed values. */
+export interface EnumShape extends Annotations {
+  kind: 'enum';
+  values: readonly unknown[];
+  native?: 'bigint';
+}
+
+/** A list, or a tuple when it has a `prefix`. A native map is a list of key-value tuples. */
+export interface ArrayShape extends Annotations {
+  kind: 'array';
+  prefix: readonly Shape[];
+  items: Shape;
+  native?: 'set' | 'map';
+}
+
+/** An object with declared fields, a record, or both. */
+export interface ObjectShape extends Annotations {
+  kind: 'object';
+  fields: ReadonlyMap<string, Field>;
+  /** The value under any other key: `never` forbids them. Absent when the schema does not say. */
+  rest?: Shape | undefined;
+  keys?: Shape | undefined;
+  /** Zod would drop an undeclared key here without a word. */
+  strips?: boolean;
+  /** The schema named no type, so it puts no demand on values that are not objects. */
+  implied?: boolean;
+  native?: 'map';
+}
+
+/** One declared field of an object. */
+export interface Field {
+  readonly shape: Shape;
+  readonly required: boolean;
+}
+
+/** Any of several shapes. */
+export interface UnionShape extends Annotations {
+  kind: 'union';
+  options: readonly Shape[];
+}
+
+/** The id of one of several live targets, which come and go while the application runs. */
+export interface ChoiceShape extends Annotations {
+  kind: 'choice';
+  source: Choices;
+}
+
+/** The live targets behind a choice. */
+export interface Choices {
+  /** Descriptions by id. A new map after each change. */
+  readonly current: ReadonlyMap<string, string>;
+  readonly watchers: Set<() => void>;
+}
+
+/** A shape that is worked out on first use, which is what lets shapes be recursive. */
+export interface ReferenceShape extends Annotations {
+  kind: 'reference';
+  target: () => Shape;
+}
+
+export const ANY: Shape = { kind: 'any' };
+export const NEVER: Shape = { kind: 'never' };
+
+/** Defers a shape until it is needed, and works it out once. */
+export function reference(make: () => Shape): ReferenceShape {
+  let made: Shape | undefined;
+  let isMaking = false;
+  const target = (): Shape => {
+    if (made) return made;
+    if (isMaking) throw new TypeError('a $ref leads only back to itself. Give it a type or remove it');
+    isMaking = true;
+    try {
+      const shape = make();
+      resolve(shape);
+      made = shape;
+    } finally {
+      isMaking = false;
+    }
+    return made;
+  };
+  return { kind: 'reference', target };
+}
+
+/** The shape behind any references. */
+export function resolve(shape: Shape): ConcreteShape {
+  return shape.kind === 'reference' ? resolve(shape.target()) : shape;
+}
+
+/** An annotation from the shape itself or, failing that, from what it refers to. */
+export function annotation<Name extends keyof Annotations>(shape: Shape, name: Name): Annotations[Name] {
+  return shape[name] === undefined && shape.kind === 'reference'
+    ? annotation(shape.target(), name)
+    : shape[name];
+}
+
+const flattened = new WeakMap<Shape, Shape[]>();
+
+/** The alternatives that a shape allows, with nested unions opened and `never` left out. */
+export function alternatives(shape: Shape): readonly Shape[] {
+  let options = flattened.get(shape);
+  if (!options) {
+    const seen = new Set<Shape>();
+    const open = (option: Shape): Shape[] => {
+      const concrete = resolve(option);
+      if (seen.has(concrete) || concrete.kind === 'never') return [];
+      seen.add(concrete);
+      // An inner union stays whole if it has demands of its own.
+      const hasDemands = option !== shape && (concrete.conditions || concrete.rules);
+      return concrete.kind === 'union' && !hasDemands ? concrete.options.flatMap(open) : [option];
+    };
+    options = open(shape);
+    flattened.set(shape, options);
+  }
+  return options;
+}
+
+/** Whether null is a value of this shape. */
+export function allowsNull(shape: Shape): boolean {
+  return alternatives(shape)
+    .map(resolve)
+    .some((option) => {
+      if (option.kind === 'union') return option.options.some((inner) => resolve(inner).kind === 'null');
+      return option.kind === 'enum'
+        ? option.values.includes(null)
+        : option.kind === 'null' || option.kind === 'any';
+    });
+}
+
+/** Whether an object takes keys that it does not declare, by its author's choice. */
+export function isOpen(shape: ObjectShape): shape is ObjectShape & { rest: Shape } {
+  return shape.rest !== undefined && resolve(shape.rest).kind !== 'never';
+}

@@ -1,0 +1,53 @@
+import * as z from 'zod/v4';
+import { disposable } from '../core/create-mediator.js';
+import type { Unsubscribe } from '../core/mediator.js';
+import { oneOfTargets } from './expected.js';
+import type { Choices } from './shape.js';
+import { withShape } from './shape-of.js';
+
+/** Live objects of one type, among which a model chooses. */
+export interface Targets<Instance> {
+  /**
+   * Put this in a contract's input. Callers pass a target's id and the handler gets the instance.
+   * With one target it may be left out, and a model is not asked.
+   */
+  readonly field: z.ZodType<Instance, string | undefined>;
+  /** Offers an instance until the returned function is called. */
+  add(instance: Instance, about: { readonly id: string; readonly description: string }): Unsubscribe;
+}
+
+/** Starts an empty set of targets. A tool that needs one is offered only while there is one. */
+export function createTargets<Instance>(): Targets<Instance> {
+  const instances = new Map<string, { instance: Instance; description: string }>();
+  const source = { current: new Map<string, string>(), watchers: new Set<() => void>() } satisfies Choices;
+
+  const changed = (): void => {
+    source.current = new Map([...instances].map(([id, { description }]) => [id, description]));
+    for (const watcher of source.watchers) watcher();
+  };
+
+  const id = withShape(z.string().optional(), { kind: 'choice', source });
+  const field = id.transform((given, { issues }) => {
+    const target =
+      given === undefined && instances.size === 1 ? [...instances.values()][0] : instances.get(given ?? '');
+    if (target) return target.instance;
+    issues.push({ code: 'custom', message: `expected ${oneOfTargets(source.current)}`, input: undefined });
+    return z.NEVER;
+  });
+
+  return {
+    field,
+    add(instance, { id, description }) {
+      if (!id || !description)
+        throw new TypeError('A target needs an id and a description, for the model to choose by.');
+      if (instances.has(id))
+        throw new Error(`There is already a target "${id}". Remove it first, or use another id.`);
+      const target = { instance, description };
+      instances.set(id, target);
+      changed();
+      return disposable(() => {
+        if (instances.get(id) === target && instances.delete(id)) changed();
+      });
+    },
+  };
+}

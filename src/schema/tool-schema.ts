@@ -1,0 +1,63 @@
+import type { Contract } from '../core/contract.js';
+import { type ArgumentsShape, argumentsShape } from './arguments-shape.js';
+import { type Dialect, type DialectName, dialectOf, dialects } from './dialects.js';
+import type { JsonSchema } from './json-schema.js';
+import { type Measures, measure } from './measure.js';
+import { type Written, writeJsonSchema } from './write-json-schema.js';
+
+/** A contract's arguments as one provider is told of them. */
+export interface Advertised extends ArgumentsShape, Omit<Written, 'obstacle'> {
+  /** The dialect asked for, or `portable` if that one is strict and this contract cannot be. */
+  readonly dialect: Dialect;
+  readonly measures: Measures;
+  /** False once its live targets have changed. */
+  isCurrent(): boolean;
+}
+
+const cache = new WeakMap<Dialect, WeakMap<Contract, Advertised>>();
+
+/** The JSON Schema that a provider is sent for a contract's arguments. Its root is always an object. */
+export function toolSchema(contract: Contract, dialect?: DialectName | Dialect): JsonSchema {
+  return structuredClone(advertise(contract, dialectOf(dialect)).schema);
+}
+
+/** Converts a contract's input, once per dialect. A type that cannot be sent throws, naming the contract. */
+export function advertise(contract: Contract, dialect: Dialect): Advertised {
+  const converted = cache.get(dialect) ?? new WeakMap<Contract, Advertised>();
+  const known = converted.get(contract);
+  if (known?.isCurrent()) return known;
+  const advertised = convert(contract, dialect);
+  cache.set(dialect, converted.set(contract, advertised));
+  return advertised;
+}
+
+/** A contract's portable form, in place of a strict one that it cannot have. */
+export function withoutStrict(contract: Contract, reason: string): Advertised {
+  const portable = advertise(contract, dialects.portable);
+  return { ...portable, warnings: [`is sent non-strict, because ${reason}`, ...portable.warnings] };
+}
+
+function convert(contract: Contract, dialect: Dialect): Advertised {
+  let input: ArgumentsShape;
+  let written: Written;
+  try {
+    input = argumentsShape(contract);
+    written = writeJsonSchema(input.shape, dialect);
+  } catch (cause) {
+    throw new TypeError(`${contract.name} cannot be a tool: ${(cause as Error).message}.`, { cause });
+  }
+  const measures = measure(written.schema);
+  const obstacle = dialect.strict && (written.obstacle ?? overspent(measures, dialect));
+  if (obstacle) return withoutStrict(contract, obstacle);
+  const seen = written.choices.map(({ current }) => current);
+  const isCurrent = (): boolean => written.choices.every(({ current }, index) => current === seen[index]);
+  return { ...input, ...written, dialect, measures, isCurrent };
+}
+
+function overspent(measures: Measures, { name, perTool, perRequest }: Dialect): string | undefined {
+  const limits: Partial<Measures> = { ...perRequest, ...perTool };
+  const over = (Object.keys(measures) as (keyof Measures)[]).find(
+    (each) => measures[each] > (limits[each] ?? Infinity),
+  );
+  return over && `its ${over} (${measures[over]}) is over ${name}'s limit of ${limits[over]}`;
+}
