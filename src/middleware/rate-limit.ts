@@ -54,7 +54,7 @@ export function rateLimit<Input = unknown, Services = unknown>({
   return defineMiddleware<Input, Services>({
     name: 'rateLimit',
     stage: 'guard',
-    [mark]: true,
+    ...{ [mark]: true },
     async run(ctx, next) {
       identity ??= [placeOf(mark, ctx), limit];
       // Awaited because an untyped async key would otherwise give each call a counter of its own.

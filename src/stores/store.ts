@@ -20,3 +20,8 @@ export interface Store {
   /** Adds one to a counter, which expires `ttlMs` after its first increment. */
   increment(key: string, ttlMs: number): Promise<Counter>;
 }
+
+/** A store that holds a connection, which keeps the process alive until it is closed. */
+export interface ClosableStore extends Store {
+  close(): Promise<void>;
+}

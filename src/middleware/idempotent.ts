@@ -1,0 +1,164 @@
+import type { Context } from '../core/context.js';
+import { MediatorError } from '../core/errors.js';
+import { defineKey } from '../core/keys.js';
+import { defineMiddleware, type Next, type StagedMiddleware } from '../core/middleware.js';
+import { decode, encode } from '../stores/codec.js';
+import { memoryStore } from '../stores/memory.js';
+import { checkFunctions, checkStore, checkWhole } from '../stores/options.js';
+import type { Store } from '../stores/store.js';
+import { abandonedWork } from './abandoned.js';
+import { sleep } from './abort.js';
+import { type Claim, Claims, type Settlement } from './claims.js';
+import { type Execution, Executions } from './executions.js';
+import { failClosed } from './fail-closed.js';
+import { Merger } from './merge.js';
+import { randomToken } from './random-token.js';
+import { storeKey } from './store-key.js';
+
+/** Options of `idempotent`. */
+export interface IdempotentOptions<Input = unknown, Services = unknown> {
+  /** Names the operation, within its contract, caller and tenant. With `undefined` the call just runs. */
+  readonly key: (ctx: Context<Input, Services>) => string | number | bigint | undefined;
+  /** How long a key is remembered. Default: one day. */
+  readonly ttlMs?: number | undefined;
+  /** Default: a memory store of its own. */
+  readonly store?: Store | undefined;
+  /** How long a duplicate waits for an execution elsewhere to end. Default: 10,000. */
+  readonly maxWaitMs?: number | undefined;
+  /** Frees a key this long after its process dies, so that the work may run again. Default: `ttlMs`. */
+  readonly leaseMs?: number | undefined;
+  /** Tells apart listeners of one event that share a store. */
+  readonly name?: string | undefined;
+}
+
+const MAX_POLL_MS = 250;
+const usersKey = /* @__PURE__ */ defineKey<readonly KeyUser[]>('idempotent', { inherit: false });
+
+interface KeyUser {
+  readonly owner: object;
+  readonly store: Store;
+  readonly key: string;
+}
+
+/** Runs a request, command or event once per key. Racing and later duplicates get the same result. */
+export function idempotent<Input = unknown, Services = unknown>({
+  key: keyOf,
+  ttlMs = 86_400_000,
+  store = memoryStore(),
+  maxWaitMs = 10_000,
+  leaseMs = ttlMs,
+  name,
+}: IdempotentOptions<Input, Services>): StagedMiddleware<Input, Services> {
+  checkFunctions('idempotent', { key: keyOf });
+  checkWhole('idempotent', { ttlMs, leaseMs });
+  checkWhole('idempotent', { maxWaitMs }, { min: 0 });
+  checkStore('idempotent', store);
+  const claims = new Claims(store, ttlMs, leaseMs);
+  const executions = new Executions();
+  const merger = new Merger<string>();
+
+  /** Takes the key, or else gives the record of the execution that had it. */
+  async function acquire(
+    claim: Claim,
+    input: string,
+    ctx: Context,
+    signal: AbortSignal,
+  ): Promise<string | undefined> {
+    const giveUpAt = Date.now() + maxWaitMs;
+    for (let pollMs = 5; ; pollMs = Math.min(pollMs * 2, MAX_POLL_MS)) {
+      if (await failClosed(ctx, 'idempotency key', () => claims.take(claim, ctx))) return undefined;
+      const record = await failClosed(ctx, 'idempotency key', () => store.get(claim.key));
+      const other = record === undefined ? undefined : decode<Execution>(record);
+      if (other && other.input !== input) throw keyReused(ctx);
+      if (other && other.state !== 'running') return record;
+      if (Date.now() >= giveUpAt) throw stillRunning(ctx);
+      await sleep(pollMs, signal);
+    }
+  }
+
+  /** Frees the key after a failure, unless the work turns out to have happened. */
+  async function settleFailure(
+    claim: Claim,
+    execution: Execution,
+    error: unknown,
+    ctx: Context,
+  ): Promise<void> {
+    const recordOf = (failure: unknown): Settlement | undefined =>
+      failure instanceof MediatorError && failure.code === 'invalid_output'
+        ? executions.ran(execution)
+        : undefined;
+    const late = abandonedWork(ctx, error).map((work) =>
+      work.then((result) => executions.done(execution, result, ctx), recordOf),
+    );
+    const settled = Promise.all(late).then((records) =>
+      claims.settle(claim, records.find(Boolean) ?? recordOf(error), ctx),
+    );
+    // After a timeout the caller hears at once, while the key stays taken until the handler has ended.
+    if (late.length === 0) await settled;
+  }
+
+  async function run(given: unknown, ctx: Context, next: Next): Promise<unknown> {
+    const { contract, caller } = ctx;
+    const key = await storeKey('once', contract.name, caller?.tenant, caller?.id, name, String(given));
+    const input = await storeKey('input', ctx.input);
+    refuseSharedKey({ owner: claims, store, key }, ctx);
+    let own: { result: unknown } | undefined;
+    const record = await merger.run(key + input, ctx, async (signal) => {
+      const execution: Execution = { id: randomToken(), input, state: 'running' };
+      const claim = { key, text: encode(execution) };
+      const earlier = await acquire(claim, input, ctx, signal);
+      if (earlier) return earlier;
+      try {
+        own = { result: await next({ signal }) };
+      } catch (error) {
+        await settleFailure(claim, execution, error, ctx);
+        throw error;
+      }
+      const done = executions.done(execution, own.result, ctx);
+      await claims.settle(claim, done, ctx);
+      return done.record;
+    });
+    return own ? own.result : executions.resultOf(record, ctx);
+  }
+
+  return defineMiddleware({
+    name: 'idempotent',
+    stage: 'reuse',
+    run(ctx, next) {
+      const given = ctx.contract.kind === 'stream' ? undefined : keyOf(ctx);
+      if (given === undefined) return next();
+      if (given !== '' && /^(string|number|bigint)$/.test(typeof given)) return run(given, ctx, next);
+      throw new TypeError(
+        `idempotent: the key for ${ctx.contract.name} must be a number or a string that is not empty.`,
+      );
+    },
+  });
+}
+
+/** Otherwise a second listener would take the first one's work for its own, and never run. */
+function refuseSharedKey(user: KeyUser, ctx: Context): void {
+  const users = ctx.get(usersKey) ?? [];
+  if (
+    users.some(({ owner, store, key }) => owner !== user.owner && store === user.store && key === user.key)
+  ) {
+    throw new TypeError(
+      `Two idempotent() on ${ctx.contract.name} share a store and a key. Give each a name.`,
+    );
+  }
+  ctx.set(usersKey, [...users, user]);
+}
+
+function keyReused({ contract }: Context): MediatorError {
+  return new MediatorError(
+    'conflict',
+    `${contract.name} was already called with this key and other input. It did not run.`,
+  );
+}
+
+function stillRunning({ contract }: Context): MediatorError {
+  return new MediatorError(
+    'unavailable',
+    `An earlier ${contract.name} with this key is still running, or stopped before its outcome was recorded. It was not run again.`,
+    { details: { retryAfterMs: 1_000 } },
+  );
+}

@@ -1,0 +1,77 @@
+import type { Context } from '../core/context.js';
+import { isAbort, MediatorError } from '../core/errors.js';
+import { modelNoteKey } from '../core/keys.js';
+import { defineMiddleware, type Next, type StagedMiddleware } from '../core/middleware.js';
+import { reportHidden } from '../core/report.js';
+import { memoryStore } from '../stores/memory.js';
+import { checkFunctions, checkWhole } from '../stores/options.js';
+import { isOutage } from './failures.js';
+import { ageOf, bestEffort, type KeepOptions, pack, resultKeys, staleKey, unpack } from './kept-result.js';
+
+/** Options of `offline`. */
+export interface OfflineOptions<Input = unknown, Services = unknown> extends KeepOptions<Input, Services> {
+  /** How long a result is kept. Default: one day. */
+  readonly maxAgeMs?: number | undefined;
+  /** Which errors mean that the source is down. Default: `unavailable`, `timeout` and network errors. */
+  readonly on?: ((error: unknown) => boolean) | undefined;
+}
+
+/** Answers a request whose source is down with its last good result, marked with its age. */
+export function offline<Input = unknown, Services = unknown>({
+  maxAgeMs = 86_400_000,
+  on = isOutage,
+  store = memoryStore(),
+  ...keyOptions
+}: OfflineOptions<Input, Services> = {}): StagedMiddleware<Input, Services> {
+  checkWhole('offline', { maxAgeMs });
+  checkFunctions('offline', { on });
+  const keyOf = resultKeys('offline', { ...keyOptions, store });
+
+  async function run(ctx: Context<Input, Services>, next: Next): Promise<unknown> {
+    const key = await keyOf(ctx);
+    try {
+      const result = await next();
+      const text = ctx.get(staleKey) ? undefined : pack(result, ctx);
+      if (text) await bestEffort(ctx, () => store.set(key, text, maxAgeMs));
+      return result;
+    } catch (error) {
+      if (isWithdrawn(error)) await bestEffort(ctx, () => store.delete(key));
+      if (isAbort(error, ctx.signal) || !on(error)) throw error;
+      const kept = unpack(await bestEffort(ctx, () => store.get(key)), ctx);
+      if (!kept || ageOf(kept) > maxAgeMs) throw error;
+      reportHidden(error, ctx);
+      if (kept.note) ctx.set(modelNoteKey, kept.note);
+      markStale(ctx, ageOf(kept));
+      return kept.value;
+    }
+  }
+
+  return defineMiddleware({
+    name: 'offline',
+    stage: 'reuse',
+    run: (ctx, next) => (ctx.contract.kind === 'request' ? run(ctx, next) : next()),
+  });
+}
+
+/** What the source has since removed or forbidden must not come back in an outage. */
+function isWithdrawn(error: unknown): boolean {
+  return error instanceof MediatorError && (error.code === 'not_found' || error.code === 'forbidden');
+}
+
+/** Marks the calls above this one too, since the model reads only the top one's note. */
+function markStale(stale: Context, ageMs: number): void {
+  const note = `${stale.contract.name} is unavailable, so its last known result was used, which is ${inWords(ageMs)} old.`;
+  for (let ctx: Context | undefined = stale; ctx; ctx = ctx.parent) {
+    const earlier = ctx.get(staleKey);
+    if (earlier && earlier.ageMs >= ageMs) continue;
+    const otherNote = earlier ? undefined : ctx.get(modelNoteKey);
+    ctx.set(staleKey, { ageMs });
+    ctx.set(modelNoteKey, otherNote ? `${otherNote} ${note}` : note);
+  }
+}
+
+function inWords(durationMs: number): string {
+  const seconds = durationMs / 1000;
+  if (seconds < 120) return `${Math.round(seconds)} s`;
+  return seconds < 7200 ? `${Math.round(seconds / 60)} minutes` : `${Math.round(seconds / 3600)} hours`;
+}

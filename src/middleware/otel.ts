@@ -1,0 +1,131 @@
+import type { Attributes, Histogram, MeterProvider, Span, TracerProvider } from '@opentelemetry/api';
+import type { Context } from '../core/context.js';
+import { isPublic } from '../core/errors.js';
+import { defineKey } from '../core/keys.js';
+import { defineMiddleware, type StagedMiddleware } from '../core/middleware.js';
+import { loadPeer } from '../core/peer.js';
+import { oneLine } from './describe-error.js';
+import { observe } from './observe.js';
+
+const { context, metrics, SpanStatusCode, trace } = await loadPeer(
+  '@opentelemetry/api',
+  () => import('@opentelemetry/api'),
+);
+
+/** Options of `tracing`. */
+export interface TracingOptions {
+  /** Default: the global one. */
+  readonly tracerProvider?: TracerProvider | undefined;
+  /** Default: the global one. */
+  readonly meterProvider?: MeterProvider | undefined;
+  /** Whether spans carry the input as it was sent. Default: false. */
+  readonly includeInput?: boolean | undefined;
+}
+
+const SCOPE = 'tool-mediator';
+/** The conventions' buckets for tool execution: 10 ms, doubling up to 81.92 s. */
+const BUCKETS = Array.from({ length: 14 }, (_, step) => 0.01 * 2 ** step);
+const spanKey = defineKey<Span>('span');
+
+/**
+ * Gives each call a span and a duration metric. A model's own call follows OpenTelemetry's conventions
+ * for tool execution; other calls, nested ones among them, are named by their kind and contract.
+ */
+export function tracing({
+  tracerProvider = trace.getTracerProvider(),
+  meterProvider,
+  includeInput = false,
+}: TracingOptions = {}): StagedMiddleware {
+  const tracer = tracerProvider.getTracer(SCOPE);
+  return defineMiddleware({
+    name: 'tracing',
+    stage: 'observe',
+    run(ctx, next) {
+      const { name, metric, labels, details, inputAttribute } = describe(ctx);
+      const attributes = {
+        ...labels,
+        ...details,
+        ...(includeInput && { [inputAttribute]: toText(ctx.input) }),
+      };
+      // Without a context manager nothing is active, and nested calls are linked through `ctx`.
+      const above = trace.getActiveSpan() ?? ctx.parent?.get(spanKey);
+      const parent = above ? trace.setSpan(context.active(), above) : context.active();
+      const span = tracer.startSpan(name, { attributes }, parent);
+      ctx.set(spanKey, span);
+      return observe(
+        ctx,
+        () => context.with(trace.setSpan(parent, span), next),
+        ({ outcome, durationMs, error }) => {
+          const failure = outcome === 'ok' || outcome === 'aborted' ? undefined : { 'error.type': outcome };
+          span.setAttributes({ 'tool_mediator.outcome': outcome, ...failure });
+          // Any other error's message may quote the input.
+          if (failure)
+            span.setStatus({
+              code: SpanStatusCode.ERROR,
+              message: isPublic(error) ? oneLine(error.message) : outcome,
+            });
+          span.end();
+          // Looked up late, because the global meter provider has no proxy for one that is set afterwards.
+          histogram(meterProvider ?? metrics.getMeterProvider(), metric).record(durationMs / 1000, {
+            ...labels,
+            ...failure,
+          });
+        },
+      );
+    },
+  });
+}
+
+interface Description {
+  readonly name: string;
+  readonly metric: string;
+  /** Few enough in their values to go on a metric. */
+  readonly labels: Attributes;
+  readonly details: Attributes;
+  readonly inputAttribute: string;
+}
+
+function describe({ contract, origin, parent, id }: Context): Description {
+  const labels = { 'tool_mediator.contract': contract.name, 'tool_mediator.origin': origin.kind };
+  const details = { 'tool_mediator.call.id': id };
+  if (origin.kind !== 'ai' || origin === parent?.origin) {
+    return {
+      name: `${contract.kind} ${contract.name}`,
+      metric: 'tool_mediator.call.duration',
+      labels,
+      details,
+      inputAttribute: 'tool_mediator.call.input',
+    };
+  }
+  return {
+    name: `execute_tool ${origin.toolName}`,
+    metric: 'gen_ai.execute_tool.duration',
+    labels: { ...labels, 'gen_ai.tool.name': origin.toolName, 'gen_ai.tool.type': 'function' },
+    details: {
+      ...details,
+      'gen_ai.operation.name': 'execute_tool',
+      'gen_ai.tool.call.id': oneLine(origin.toolCallId),
+      'gen_ai.tool.description': contract.description,
+    },
+    inputAttribute: 'gen_ai.tool.call.arguments',
+  };
+}
+
+const histograms = new WeakMap<MeterProvider, Record<string, Histogram>>();
+
+function histogram(provider: MeterProvider, name: string): Histogram {
+  const made = histograms.get(provider) ?? {};
+  histograms.set(provider, made);
+  made[name] ??= provider
+    .getMeter(SCOPE)
+    .createHistogram(name, { unit: 's', advice: { explicitBucketBoundaries: BUCKETS } });
+  return made[name];
+}
+
+function toText(input: unknown): string | undefined {
+  try {
+    return JSON.stringify(input, (_, value) => (typeof value === 'bigint' ? String(value) : value));
+  } catch {
+    return undefined;
+  }
+}

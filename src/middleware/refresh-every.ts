@@ -1,0 +1,23 @@
+import type { Context } from '../core/context.js';
+import { defineMiddleware, type Next, type StagedMiddleware } from '../core/middleware.js';
+import { checkWhole, MAX_TIMER_MS } from '../stores/options.js';
+import { sleep } from './abort.js';
+
+/** Runs a stream again a while after each time it ends, until the reader leaves or it fails. */
+export function refreshEvery(intervalMs: number): StagedMiddleware {
+  checkWhole('refreshEvery', { intervalMs }, { max: MAX_TIMER_MS });
+
+  async function repeat(ctx: Context, next: Next): Promise<never> {
+    for (;;) {
+      await next();
+      // A reader who leaves aborts the signal, which ends this loop.
+      await sleep(intervalMs, ctx.signal);
+    }
+  }
+
+  return defineMiddleware({
+    name: 'refreshEvery',
+    stage: 'app',
+    run: (ctx, next) => (ctx.contract.kind === 'stream' ? repeat(ctx, next) : next()),
+  });
+}

@@ -1,0 +1,50 @@
+import type { Context, Emit } from '../core/context.js';
+import { defineKey } from '../core/keys.js';
+import { defineMiddleware, type Next, type StagedMiddleware } from '../core/middleware.js';
+import { memoryStore } from '../stores/memory.js';
+import { checkWhole } from '../stores/options.js';
+import { bestEffort, type KeepOptions, pack, resultKeys, unpack } from './kept-result.js';
+
+/** Options of `replay`. */
+export interface ReplayOptions<Input = unknown, Services = unknown> extends KeepOptions<Input, Services> {
+  /** How long an item is kept. Default: one day. */
+  readonly maxAgeMs?: number | undefined;
+}
+
+/** `refreshEvery` runs a call's stream many times, and only the first may start with the old item. */
+const hasReplayedKey = /* @__PURE__ */ defineKey<boolean>('hasReplayed', { inherit: false });
+
+/** Starts a stream with the last item that it gave before, then goes live. */
+export function replay<Input = unknown, Services = unknown>({
+  maxAgeMs = 86_400_000,
+  store = memoryStore(),
+  ...keyOptions
+}: ReplayOptions<Input, Services> = {}): StagedMiddleware<Input, Services> {
+  checkWhole('replay', { maxAgeMs });
+  const keyOf = resultKeys('replay', { ...keyOptions, store });
+
+  async function run(ctx: Context<Input, Services>, next: Next, emit: Emit): Promise<unknown> {
+    const key = await keyOf(ctx);
+    if (!ctx.get(hasReplayedKey)) {
+      ctx.set(hasReplayedKey, true);
+      const last = unpack(await bestEffort(ctx, () => store.get(key)), ctx);
+      if (last && !(await emit(last.value))) return undefined;
+    }
+    // After one failure it stops keeping items, which spares a long stream a report and a wait for each.
+    let isKeeping = true;
+    return next({
+      async emit(item) {
+        const text = isKeeping && pack(item, ctx);
+        isKeeping =
+          !!text && !!(await bestEffort(ctx, () => store.set(key, text, maxAgeMs).then(() => true)));
+        return emit(item);
+      },
+    });
+  }
+
+  return defineMiddleware({
+    name: 'replay',
+    stage: 'reuse',
+    run: (ctx, next) => (ctx.emit ? run(ctx, next, ctx.emit) : next()),
+  });
+}

@@ -1,0 +1,78 @@
+import { ExponentialBackoff, halfJitterGenerator, type IBackoff } from 'cockatiel';
+import type { Context } from '../core/context.js';
+import type { Contract } from '../core/contract.js';
+import { MediatorError } from '../core/errors.js';
+import { defineMiddleware, type Next, type StagedMiddleware } from '../core/middleware.js';
+import { checkFunctions, checkWhole, MAX_TIMER_MS } from '../stores/options.js';
+import { sleep } from './abort.js';
+import { isFault } from './failures.js';
+
+/** Options of `retry`. */
+export interface RetryOptions {
+  /** How many attempts may follow the first. Default: 2. */
+  readonly maxRetries?: number | undefined;
+  /** The first wait, which doubles each time; chance takes up to half off. Default: 200. */
+  readonly delayMs?: number | undefined;
+  /** The longest wait. An error whose `retryAfterMs` is longer is not retried. Default: 10,000. */
+  readonly maxDelayMs?: number | undefined;
+  /** Declares that running twice does no harm, so that commands, events and the like are retried too. */
+  readonly safe?: boolean | undefined;
+  /** Narrows which failures are retried. */
+  readonly on?: ((error: unknown) => boolean) | undefined;
+}
+
+/** Runs a handler again after a fault, unless it has effects or has already emitted an item. */
+export function retry({
+  maxRetries = 2,
+  delayMs = 200,
+  maxDelayMs = 10_000,
+  safe = false,
+  on = () => true,
+}: RetryOptions = {}): StagedMiddleware {
+  checkWhole('retry', { maxRetries, delayMs, maxDelayMs }, { min: 0, max: MAX_TIMER_MS });
+  checkFunctions('retry', { on });
+  const delays = new ExponentialBackoff({
+    initialDelay: delayMs,
+    maxDelay: maxDelayMs,
+    generator: halfJitterGenerator,
+  });
+
+  // cockatiel's own retry loop is not used, because its wait cannot be aborted.
+  async function run(ctx: Context, next: Next): Promise<unknown> {
+    let hasEmitted = false;
+    let backoff: IBackoff<unknown> | undefined;
+    const { emit } = ctx;
+    const changes = emit && {
+      emit(item: unknown) {
+        hasEmitted = true;
+        return emit(item);
+      },
+    };
+    for (let retries = 0; ; retries++) {
+      try {
+        return await next(changes);
+      } catch (error) {
+        const retryAfterMs = retryAfterOf(error);
+        const mayPass = retryAfterMs === undefined ? isFault(error) : retryAfterMs <= maxDelayMs;
+        if (!mayPass || retries >= maxRetries || hasEmitted || ctx.signal.aborted || !on(error)) throw error;
+        backoff = backoff ? backoff.next(undefined) : delays.next();
+        await sleep(Math.max(backoff.duration, retryAfterMs ?? 0), ctx.signal);
+      }
+    }
+  }
+
+  return defineMiddleware({
+    name: 'retry',
+    stage: 'attempt',
+    run: (ctx, next) => (safe === true || !hasEffects(ctx.contract) ? run(ctx, next) : next()),
+  });
+}
+
+function hasEffects({ kind, approval, tool }: Contract): boolean {
+  return kind === 'command' || kind === 'event' || !!approval || (tool !== false && !!tool?.destructive);
+}
+
+function retryAfterOf(error: unknown): number | undefined {
+  if (!(error instanceof MediatorError)) return undefined;
+  return error.code === 'rate_limited' || isFault(error) ? error.details?.retryAfterMs : undefined;
+}

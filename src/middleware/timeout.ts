@@ -1,0 +1,61 @@
+import type { Context } from '../core/context.js';
+import { isAbort, MediatorError } from '../core/errors.js';
+import { defineMiddleware, type Next, type StagedMiddleware } from '../core/middleware.js';
+import { reportHidden } from '../core/report.js';
+import { checkWhole, MAX_TIMER_MS } from '../stores/options.js';
+import { abandon } from './abandoned.js';
+import { onAbort } from './abort.js';
+
+/**
+ * Fails a call that takes too long with `timeout`, and aborts its handler's signal. For a stream it
+ * limits the wait for each item; the time that the reader takes does not count.
+ */
+export function timeout(timeoutMs: number): StagedMiddleware {
+  checkWhole('timeout', { timeoutMs }, { max: MAX_TIMER_MS });
+  return defineMiddleware({
+    name: 'timeout',
+    stage: 'attempt',
+    run: (ctx, next) => runWithin(timeoutMs, ctx, next),
+  });
+}
+
+function runWithin(timeoutMs: number, ctx: Context, next: Next): Promise<unknown> {
+  return new Promise((resolve, reject) => {
+    const controller = new AbortController();
+    const { signal } = controller;
+    const stopWatching = onAbort(ctx, (reason) => controller.abort(reason));
+    let timer: ReturnType<typeof setTimeout> | undefined = setTimeout(expire, timeoutMs);
+
+    function expire(): void {
+      // If the caller aborted first, the signal keeps their reason, and the abort stays an abort.
+      controller.abort(timedOut(ctx, timeoutMs));
+      stopWatching();
+      abandon(ctx, signal.reason, work);
+      reject(signal.reason);
+      work.catch((error) => isAbort(error, signal) || reportHidden(error, ctx));
+    }
+
+    async function emit(item: unknown): Promise<boolean> {
+      signal.throwIfAborted();
+      clearTimeout(timer);
+      const wantsMore = await ctx.emit?.(item);
+      clearTimeout(timer);
+      timer &&= setTimeout(expire, timeoutMs);
+      return !!wantsMore;
+    }
+
+    const work = next(ctx.emit ? { signal, emit } : { signal });
+    work.then(resolve, reject).finally(() => {
+      clearTimeout(timer);
+      timer = undefined;
+      stopWatching();
+    });
+  });
+}
+
+function timedOut({ contract }: Context, timeoutMs: number): MediatorError {
+  return new MediatorError(
+    'timeout',
+    `${contract.name} gave no answer within ${timeoutMs} ms. It may or may not have taken effect.`,
+  );
+}

@@ -1,0 +1,74 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import {
+  authorize,
+  cache,
+  circuitBreaker,
+  idempotent,
+  logging,
+  memoryStore,
+  offline,
+  rateLimit,
+  refreshEvery,
+  replay,
+  retry,
+  sample,
+  throttle,
+  timeout,
+} from 'tool-mediator/middleware';
+import { expect, it } from 'vitest';
+import { Act, Ask, Happened, setUp, take, Watch } from './support.js';
+
+it('lets every kind through all built-ins registered globally, each touching only its own', async () => {
+  const { mediator, errors } = setUp(
+    authorize(() => true),
+    rateLimit({ limit: 100, windowMs: 60_000 }),
+    cache({ ttlMs: 60_000 }),
+    offline(),
+    replay(),
+    idempotent({ key: (ctx) => (ctx.contract.kind === 'stream' ? 'k' : undefined) }),
+    throttle({ windowMs: 60_000 }),
+    retry(),
+    circuitBreaker(),
+    timeout(60_000),
+  );
+  const ran = [];
+  const handler = (_, ctx) => [ran.push(ctx.contract.name)];
+  mediator.handle(Ask, handler).handle(Act, handler).handle(Watch, handler).on(Happened, handler);
+  for (let round = 0; round < 2; round++) {
+    await mediator.request(Ask, 0);
+    await mediator.send(Act, 0);
+    await mediator.publish(Happened, 0);
+    await take(mediator.stream(Watch, 0));
+  }
+  expect(ran).toEqual(['Ask', 'Act', 'Happened', 'Watch', 'Act', 'Watch']);
+  expect(errors).toEqual([]);
+  expect(
+    await setUp(sample({ windowMs: 1 }), refreshEvery(1))
+      .mediator.handle(Ask, () => 1)
+      .request(Ask, 0),
+  ).toBe(1);
+});
+
+it.each([
+  [() => rateLimit({ limit: 0, windowMs: 1 }), 'rateLimit: limit must be a whole number of 1 or more, not 0'],
+  [() => rateLimit({ limit: 1, windowMs: '60' }), 'windowMs must be a whole number of 1 or more, not "60"'],
+  [() => cache({ ttl: 5 }), 'cache: ttlMs'],
+  [() => cache({ ttlMs: 1, store: Promise.resolve(memoryStore()) }), 'await redisStore'],
+  [() => idempotent({}), 'idempotent: key must be a function'],
+  [() => timeout(2 ** 31), 'from 1 to 2147483647'],
+  [() => retry({ maxRetries: -1 }), 'retry: maxRetries'],
+  [() => refreshEvery(Number.NaN), 'refreshEvery: intervalMs'],
+  [() => logging({ logger: {} }), 'logger.info'],
+  [() => authorize(), 'authorize: check'],
+])('refuses a bad option at set-up: %s', (make, message) => {
+  expect(make).toThrow(message);
+});
+
+it('uses no node: module and no Node global', () => {
+  const folders = ['middleware', 'stores'].map((name) => new URL(`../../src/${name}/`, import.meta.url));
+  const files = folders.flatMap((folder) => readdirSync(folder).map((name) => new URL(name, folder)));
+  const offenders = files.filter((file) =>
+    /'node:|\b(process|Buffer)\.\w|\bsetImmediate\(/.test(readFileSync(file, 'utf8')),
+  );
+  expect(offenders).toEqual([]);
+});
