@@ -1,52 +1,58 @@
-import { type ParseResult, parserFor } from '../core/parse.js';
+import { type ParseResult, type Parser, parserFor } from '../core/parse.js';
 import type { Issue, Schema } from '../core/schema.js';
 import { decode } from './decode.js';
 import type { Shape } from './shape.js';
 import { ownShape, shapeOf } from './shape-of.js';
-import type { DecodeOptions } from './walk.js';
+import type { Decoded, DecodeOptions } from './walk.js';
 
 /** A schema's input side as a shape, whether Zod or `fromJsonSchema` made it. */
 export function inputShape(schema: Schema): Shape {
   return ownShape(schema) ?? shapeOf(schema, 'input');
 }
 
-/**
- * Parses JSON from outside with a schema. The decoder judges structure and revives what JSON lacks;
- * the schema then runs once, on a value of the right structure.
- */
+/** Parses JSON from outside with a schema, reviving the dates, bigints, sets and maps that JSON lacks. */
 export function parseJson(
   schema: Schema,
   value: unknown,
   options: DecodeOptions = {},
 ): ParseResult | Promise<ParseResult> {
   const shape = inputShape(schema);
-  const decoded = decode(shape, value, { ...options, revive: true });
-  if (decoded.issues.length > 0) return refusal(decoded.issues, brokenRules(shape, value, options));
-  const reword = (result: ParseResult): ParseResult =>
-    result.success ? result : reworded(result.error.issues, brokenRules(shape, value, options));
-  const result = parserFor(schema)(decoded.value);
-  return result instanceof Promise ? result.then(reword) : reword(result);
+  return parseDecoded(decode(shape, value, { ...options, revive: true }), parserFor(schema), () =>
+    decode(shape, value, { ...options, rules: true }),
+  );
 }
 
-/** Every fault that the shape can see, so that one retry can mend them all. */
-function brokenRules(shape: Shape, value: unknown, options: DecodeOptions): readonly Issue[] {
-  return decode(shape, value, { ...options, rules: true }).issues;
+/**
+ * Runs a parser once, and only on a value of the right structure. On a refusal, `withRules` decodes
+ * again with constraints on, so that the sender hears of every fault and one retry can mend them all.
+ */
+export function parseDecoded(
+  { value, issues }: Decoded,
+  parse: Parser,
+  withRules: () => Decoded,
+): ParseResult | Promise<ParseResult> {
+  if (issues.length > 0) {
+    const places = new Set(issues.map(placeOf));
+    return refusal([...issues, ...withRules().issues.filter((issue) => !places.has(placeOf(issue)))]);
+  }
+  const result = parse(value);
+  return result instanceof Promise
+    ? result.then((parsed) => reworded(parsed, withRules))
+    : reworded(result, withRules);
 }
 
-function refusal(found: readonly Issue[], others: readonly Issue[]): ParseResult {
-  const places = new Set(found.map(placeOf));
-  return {
-    success: false,
-    error: { issues: [...found, ...others.filter((each) => !places.has(placeOf(each)))] },
-  };
+/** A failed parse. */
+export function refusal(issues: readonly Issue[]): ParseResult {
+  return { success: false, error: { issues } };
 }
 
-/** `zod/mini` says only "Invalid input", which does not tell the sender what is wanted. */
-function reworded(issues: readonly Issue[], worded: readonly Issue[]): ParseResult {
-  const byPlace = new Map(worded.map((issue) => [placeOf(issue), issue]));
+/** `zod/mini`, and a failed union in any Zod, say only "Invalid input", which does not tell what is wanted. */
+function reworded(result: ParseResult, withRules: () => Decoded): ParseResult {
+  if (result.success) return result;
+  const worded = new Map(withRules().issues.map((issue) => [placeOf(issue), issue]));
   const clearer = (issue: Issue): Issue =>
-    (/^Invalid( input)?$/.test(issue.message) && byPlace.get(placeOf(issue))) || issue;
-  return { success: false, error: { issues: issues.map(clearer) } };
+    (/^Invalid( input)?$/.test(issue.message) && worded.get(placeOf(issue))) || issue;
+  return refusal(result.error.issues.map(clearer));
 }
 
 function placeOf({ path }: Issue): string {

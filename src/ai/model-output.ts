@@ -1,0 +1,23 @@
+import type { JSONValue, Tool as SdkTool } from 'ai';
+import type { ModelFile } from '../core/contract.js';
+import type { ModelResult } from '../tools/result.js';
+import { sdkToolSearch } from './sdk.js';
+
+type ModelOutput = Awaited<ReturnType<NonNullable<SdkTool['toModelOutput']>>>;
+type Part = Extract<ModelOutput, { type: 'content' }>['value'][number];
+
+/** The model's copy of a result, in the SDK's terms. */
+export function toModelOutput({ value, files }: ModelResult): ModelOutput {
+  if (files.length === 0)
+    return typeof value === 'string' ? { type: 'text', value } : { type: 'json', value: value as JSONValue };
+  const text = typeof value === 'string' ? value : JSON.stringify(value);
+  return { type: 'content', value: [{ type: 'text', text }, ...files.map(toPart)] };
+}
+
+function toPart({ data, mediaType, filename }: ModelFile): Part {
+  // AI SDK 7 warns of the two forms that are all that 6 knows.
+  if (sdkToolSearch()) return { type: 'file', data: { type: 'data', data }, mediaType, filename };
+  return mediaType.startsWith('image/')
+    ? { type: 'image-data', data, mediaType }
+    : { type: 'file-data', data, mediaType, filename };
+}

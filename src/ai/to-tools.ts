@@ -1,0 +1,64 @@
+import type { ToolSet } from 'ai';
+import type { HandledContract } from '../core/contract.js';
+import type { Mediator } from '../core/mediator.js';
+import { checkStore } from '../stores/options.js';
+import { checkLimit, Toolbox } from '../tools/toolbox.js';
+import { liveRecord, type Offers } from './live.js';
+import type { ToToolsOptions } from './options.js';
+import { toSdkTool } from './sdk-tool.js';
+import { withSearch } from './search.js';
+import type { NamedToolOf, ToolsOf } from './tool-types.js';
+
+type OptionsFor<C> = ToToolsOptions & { readonly contracts?: readonly C[] | undefined };
+
+/**
+ * A mediator's described contracts as tools for `generateText`, `streamText` and `ToolLoopAgent`.
+ * It is cheap enough to call per request, with that request's `caller`.
+ */
+export function toTools<C extends HandledContract = HandledContract>(
+  mediator: Mediator,
+  options: OptionsFor<C> = {},
+): NoInfer<ToolsOf<C>> {
+  const toolbox = openToolbox(mediator, options);
+  return liveRecord(toolbox, () => offersOf(toolbox, options)) as ToolsOf<C>;
+}
+
+/** The same tools as an array, each with its `name`, to filter and concatenate. It is a snapshot. */
+export function toToolArray<C extends HandledContract = HandledContract>(
+  mediator: Mediator,
+  options: OptionsFor<C> = {},
+): NoInfer<NamedToolOf<C>>[] {
+  return offersOf(openToolbox(mediator, options), options)
+    .filter(({ isOffered }) => isOffered)
+    .map(({ name, tool }) => ({ ...tool, name }) as NamedToolOf<C>);
+}
+
+/** Turns an array of named tools into the record that the SDK takes. Two of one name throw. */
+export function toToolSet<Named extends ToolSet[string] & { readonly name: string }>(
+  tools: readonly Named[],
+): { [Each in Named as Each['name']]: Each } {
+  const byName = new Map<string, Named>();
+  for (const tool of tools) {
+    if (!tool?.name) throw new TypeError("Each tool needs a name: { name: 'weather', ...tool({ … }) }.");
+    if (byName.has(tool.name))
+      throw new TypeError(`Two tools are named "${tool.name}". Rename or remove one.`);
+    byName.set(tool.name, tool);
+  }
+  return Object.fromEntries(byName) as never;
+}
+
+function openToolbox(mediator: Mediator, options: ToToolsOptions): Toolbox {
+  if (options.store !== undefined) checkStore('Tool options', options.store);
+  checkLimit('maxCalls', options.maxCalls, 0);
+  return new Toolbox(mediator, options);
+}
+
+function offersOf(toolbox: Toolbox, options: ToToolsOptions): Offers {
+  const offers = toolbox.list().map((tool) => {
+    const { name, contract, isOffered } = tool;
+    return { name, contract, isOffered, tool: toSdkTool(tool, options) };
+  });
+  if (options.search) return withSearch(offers, options.search === true ? {} : options.search);
+  toolbox.checkCount(offers.reduce((count, { isOffered }) => count + Number(isOffered), 0));
+  return offers;
+}

@@ -1,0 +1,51 @@
+import type { Tool as SdkTool } from 'ai';
+import type { HandledContract, InputOf, OutputOf } from '../core/contract.js';
+import type { Json } from '../core/schema.js';
+
+type Separator = '.' | '-' | ' ' | '/' | ':';
+
+type Underscored<Name extends string> = Name extends `${string}${Separator}${string}`
+  ? Name extends `${infer First}${infer Rest}`
+    ? `${First extends Separator ? '_' : First}${Underscored<Rest>}`
+    : Name
+  : Name;
+
+/** The name under which a contract is a tool. */
+export type ToolNameOf<C extends HandledContract> = Underscored<
+  NonNullable<Extract<C['tool'], object>['name']>
+>;
+
+type IsOneObject<Value, Whole = Value> = Value extends readonly unknown[]
+  ? false
+  : Value extends object
+    ? [Whole] extends [Value]
+      ? true
+      : false
+    : false;
+
+/** Providers take only an object, so any other input travels under `input`. */
+type ArgumentsOf<Input> = unknown extends Input
+  ? unknown
+  : [Input] extends [undefined]
+    ? Record<string, never>
+    : IsOneObject<Exclude<Input, undefined>> extends true
+      ? Exclude<Input, undefined>
+      : { input: Input };
+
+type ResultOf<C extends HandledContract> = {
+  request: Json<OutputOf<C>>;
+  stream: Json<OutputOf<C>>[];
+  command: string;
+}[C['kind']];
+
+/** The AI SDK tool that a contract becomes. Its input and output are what JSON makes of the contract's. */
+export type ToolOf<C extends HandledContract> = SdkTool<ArgumentsOf<Json<InputOf<C>>>, ResultOf<C>> &
+  Required<Pick<SdkTool<ArgumentsOf<Json<InputOf<C>>>, ResultOf<C>>, 'execute'>>;
+
+/** Tools by name, typed one by one when the contracts are known. */
+export type ToolsOf<C extends HandledContract> = { [Each in C as ToolNameOf<Each>]: ToolOf<Each> };
+
+/** A tool that carries its name. */
+export type NamedToolOf<C extends HandledContract> = C extends unknown
+  ? ToolOf<C> & { readonly name: ToolNameOf<C> }
+  : never;

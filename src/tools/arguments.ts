@@ -1,0 +1,87 @@
+import type { Context } from '../core/context.js';
+import type { Contract } from '../core/contract.js';
+import { type Repair, repairsKey } from '../core/keys.js';
+import { type ParseResult, type Parser, parserFor } from '../core/parse.js';
+import { WRAPPER_KEY } from '../schema/arguments-shape.js';
+import { decode } from '../schema/decode.js';
+import { isRecord } from '../schema/json-schema.js';
+import { exceededLimit } from '../schema/limits.js';
+import { parseDecoded, refusal } from '../schema/parse-json.js';
+import type { Advertised } from '../schema/tool-schema.js';
+import type { Decoded, DecodeOptions } from '../schema/walk.js';
+import type { ToolsOptions } from './options.js';
+
+/** Stands in a history for arguments past a limit, which could break every later request that carried them. */
+const OVER_LIMIT = '(over the limit)';
+
+/** The repairs behind a value that `tidy` returned. The value itself no longer shows them. */
+const earlierRepairs = new WeakMap<object, readonly Repair[]>();
+
+/** Reads what a model sent to one tool. */
+export class Arguments {
+  readonly #advertised: Advertised;
+  readonly #limits: ToolsOptions;
+  readonly #parser: Parser;
+  readonly #asJson: DecodeOptions;
+  readonly #revived: DecodeOptions;
+
+  constructor(contract: Contract, advertised: Advertised, options: ToolsOptions) {
+    const { repair = true, maxInputDepth: maxDepth } = options;
+    this.#advertised = advertised;
+    this.#limits = options;
+    this.#parser = argumentsParser(contract, advertised.form);
+    this.#asJson = { repair, dialect: advertised.dialect, maxDepth, revive: false };
+    this.#revived = { ...this.#asJson, revive: true };
+  }
+
+  /**
+   * The arguments as plain JSON with repairs made and the dialect undone, for a history to keep and a
+   * person to approve. Invalid ones come back as they are, to be refused inside the pipeline.
+   */
+  tidy(sent: unknown): unknown {
+    const limit = exceededLimit(sent, this.#limits);
+    if (limit) return { [OVER_LIMIT]: limit };
+    const { value, issues, repairs } = this.#decode(sent, this.#asJson);
+    if (issues.length > 0) return sent;
+    if (repairs.length > 0) earlierRepairs.set(value as object, repairs);
+    return value;
+  }
+
+  /** Turns a call's arguments, tidied or not, into the contract's parsed input. */
+  parse(ctx: Context): ParseResult | Promise<ParseResult> {
+    const sent = ctx.input;
+    const limit = (sent as Record<string, unknown> | null)?.[OVER_LIMIT] ?? exceededLimit(sent, this.#limits);
+    if (typeof limit === 'string') return refusal([{ path: [], message: limit }]);
+    const decoded = this.#decode(sent, this.#revived);
+    const repairs = earlierRepairs.get(sent as object) ?? decoded.repairs;
+    if (repairs.length > 0) ctx.set(repairsKey, repairs);
+    return parseDecoded(decoded, this.#parser, () => this.#decode(sent, { ...this.#asJson, rules: true }));
+  }
+
+  #decode(sent: unknown, options: DecodeOptions): Decoded {
+    const { shape, form } = this.#advertised;
+    const decoded = decode(shape, sent ?? {}, options);
+    if (decoded.issues.length === 0 || form !== 'wrapped' || !options.repair) return decoded;
+    // The wrapper is ours, and a model may well send the input without it.
+    const bare = decode(shape, { [WRAPPER_KEY]: sent }, options);
+    const isNearer =
+      isRecord(sent) && !(WRAPPER_KEY in sent) && bare.issues.every(({ path }) => path.length > 1);
+    return bare.issues.length === 0 || isNearer
+      ? { ...bare, repairs: [{ path: '', kind: 'wrapper' }, ...bare.repairs] }
+      : decoded;
+  }
+}
+
+function argumentsParser({ input }: Contract, form: Advertised['form']): Parser {
+  if (!input) return () => ({ success: true, data: undefined });
+  const parse = parserFor(input);
+  if (form === 'same') return parse;
+  const underWrapper = (result: ParseResult): ParseResult =>
+    result.success
+      ? result
+      : refusal(result.error.issues.map(({ path, message }) => ({ path: [WRAPPER_KEY, ...path], message })));
+  return (value) => {
+    const result = parse((value as Record<string, unknown>)[WRAPPER_KEY]);
+    return result instanceof Promise ? result.then(underWrapper) : underWrapper(result);
+  };
+}

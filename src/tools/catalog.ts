@@ -1,0 +1,81 @@
+import type { Contract, HandledContract } from '../core/contract.js';
+import type { Dispatcher } from '../core/dispatcher.js';
+import type { StagedMiddleware } from '../core/middleware.js';
+import { portableName } from '../schema/names.js';
+import type { Choices } from '../schema/shape.js';
+
+/** A handled contract that can be a tool. */
+export interface Entry {
+  readonly name: string;
+  readonly contract: HandledContract;
+  readonly isEnabled: boolean;
+  /** The middleware that has a say in who is offered it. */
+  readonly gates: readonly StagedMiddleware[];
+}
+
+const catalogs = new WeakMap<Dispatcher, Catalog>();
+
+/** The one catalog of a mediator. */
+export function catalogOf(dispatcher: Dispatcher): Catalog {
+  const catalog = catalogs.get(dispatcher) ?? new Catalog(dispatcher);
+  catalogs.set(dispatcher, catalog);
+  return catalog;
+}
+
+/** The name under which a contract is a tool. */
+export function toolNameOf({ name, tool }: Contract): string {
+  return portableName((tool || undefined)?.name ?? name);
+}
+
+/** Why a contract is not a tool, if it is not. */
+export function whyNoTool({ kind, description, tool }: Contract): string | undefined {
+  if (kind === 'event') return 'it is an event';
+  if (tool === false) return 'it has tool: false';
+  return description?.trim() ? undefined : 'it has no description';
+}
+
+/** What a mediator has to offer, to any caller. It is worked out once per change. */
+export class Catalog {
+  /** The warnings that the console has had. */
+  readonly warned = new Set<string>();
+  readonly #dispatcher: Dispatcher;
+  readonly #watchers = new Set<() => void>();
+  #entries: Map<Contract, Entry> | undefined;
+
+  constructor(dispatcher: Dispatcher) {
+    this.#dispatcher = dispatcher;
+    dispatcher.registry.watch(this.#changed);
+  }
+
+  /** In the order of registration. */
+  get entries(): ReadonlyMap<Contract, Entry> {
+    if (this.#entries) return this.#entries;
+    this.#entries = new Map();
+    for (const { contract, state } of this.#dispatcher.registry.routes.values()) {
+      if (whyNoTool(contract)) continue;
+      this.#entries.set(contract, {
+        name: toolNameOf(contract),
+        contract: contract as HandledContract,
+        isEnabled: state.enabled,
+        gates: this.#dispatcher.middlewareOf(contract).filter(({ offers }) => offers),
+      });
+    }
+    return this.#entries;
+  }
+
+  /** Calls back when handlers, groups, middleware or followed targets change. Returns what stops it. */
+  watch(watcher: () => void): () => void {
+    this.#watchers.add(watcher);
+    return () => void this.#watchers.delete(watcher);
+  }
+
+  /** Counts a change to these targets as a change to the catalog. */
+  follow(targets: Choices): void {
+    targets.watchers.add(this.#changed);
+  }
+
+  readonly #changed = (): void => {
+    this.#entries = undefined;
+    for (const watcher of this.#watchers) watcher();
+  };
+}

@@ -1,0 +1,116 @@
+import type { CallOptions } from '../core/context.js';
+import type { HandledContract } from '../core/contract.js';
+import type { Dispatcher } from '../core/dispatcher.js';
+import { modelNoteKey } from '../core/keys.js';
+import type { Advertised } from '../schema/tool-schema.js';
+import { Arguments } from './arguments.js';
+import type { Entry } from './catalog.js';
+import { toToolError } from './failure.js';
+import type { ToolsOptions } from './options.js';
+import { forModel, MAX_RESULT_CHARS, type ModelResult, resultAsJson } from './result.js';
+import { type Invocation, ToolCall } from './tool-call.js';
+
+/** A contract as a tool for one caller, whatever the protocol. Adapters only translate to and from it. */
+export class Tool {
+  readonly name: string;
+  readonly contract: HandledContract;
+  readonly advertised: Advertised;
+  /** False while its group is disabled or it has no target. A call is then refused by the pipeline. */
+  readonly isOffered: boolean;
+  readonly #dispatcher: Dispatcher;
+  readonly #options: ToolsOptions;
+  #reader: Arguments | undefined;
+
+  constructor(
+    { name, contract }: Entry,
+    advertised: Advertised,
+    isOffered: boolean,
+    dispatcher: Dispatcher,
+    options: ToolsOptions,
+  ) {
+    this.name = name;
+    this.contract = contract;
+    this.advertised = advertised;
+    this.isOffered = isOffered;
+    this.#dispatcher = dispatcher;
+    this.#options = options;
+  }
+
+  /** Made on first use: of the tools made for a request, most are never called. */
+  get arguments(): Arguments {
+    this.#reader ??= new Arguments(this.contract, this.advertised, this.#options);
+    return this.#reader;
+  }
+
+  /** Whether a person must be asked first. Not for a call that is invalid or forbidden anyway. */
+  wouldAsk(args: unknown, invocation: Invocation): Promise<boolean> {
+    return (
+      this.#dispatcher
+        .wouldAsk(this.contract, args, this.#callOptions(invocation), this.#start(invocation))
+        // The real call meets the same failure, where observers and `onError` see it, or stops at the gate.
+        .catch(() => false)
+    );
+  }
+
+  /** Runs a request or a command, and resolves to its whole result as JSON. It rejects as `toToolError` says. */
+  call(args: unknown, invocation: Invocation): Promise<unknown> {
+    const { contract } = this;
+    const call = this.#start(invocation);
+    return this.#dispatcher
+      .run(contract.kind, contract, args, this.#callOptions(invocation), undefined, call)
+      .then(
+        (result) => {
+          passNote(call, invocation);
+          return resultAsJson(contract, result);
+        },
+        (error) => Promise.reject(toToolError(error, call.ctx, invocation.signal)),
+      );
+  }
+
+  /** Runs a stream, and yields each item as JSON. It throws as `toToolError` says. */
+  async *stream(args: unknown, invocation: Invocation): AsyncGenerator<unknown> {
+    const call = this.#start(invocation);
+    const items = this.#dispatcher.stream(
+      this.contract,
+      args,
+      this.#callOptions(invocation),
+      undefined,
+      call,
+    );
+    try {
+      for await (const item of items) yield resultAsJson(this.contract, item);
+    } catch (error) {
+      throw toToolError(error, call.ctx, invocation.signal);
+    }
+    passNote(call, invocation);
+  }
+
+  /** The model's copy of a result, or of a stream's items. It never throws, for the work is done. */
+  forModel(json: unknown, note?: string): ModelResult {
+    const { maxResultChars = MAX_RESULT_CHARS, onWarning = console.warn } = this.#options;
+    try {
+      return forModel(this.contract, json, maxResultChars, note);
+    } catch (error) {
+      onWarning(`${this.contract.name}: tool.toModel or tool.files threw ${JSON.stringify(String(error))}.`);
+      // The result itself is no fallback: `toModel` may be there to keep part of it from the model.
+      return { value: 'The call succeeded, but its result cannot be shown.', files: [] };
+    }
+  }
+
+  #start(invocation: Invocation): ToolCall {
+    return new ToolCall(this.arguments, invocation, this.#options.approve);
+  }
+
+  #callOptions({ via, toolCallId, signal }: Invocation): CallOptions {
+    return {
+      origin: { kind: 'ai', via, toolName: this.name, toolCallId },
+      caller: this.#options.caller,
+      signal,
+    };
+  }
+}
+
+function passNote({ ctx }: ToolCall, { onNote }: Invocation): void {
+  const note = ctx?.get(modelNoteKey);
+  if (note) onNote?.(note);
+}

@@ -1,0 +1,101 @@
+import { dispatcherOf } from '../core/create-mediator.js';
+import type { Dispatcher } from '../core/dispatcher.js';
+import type { Mediator } from '../core/mediator.js';
+import { type Dialect, dialectOf } from '../schema/dialects.js';
+import { advertise } from '../schema/tool-schema.js';
+import { checkWhole } from '../stores/options.js';
+import { StrictBudget } from './budget.js';
+import { type Catalog, catalogOf, type Entry, whyNoTool } from './catalog.js';
+import type { ToolsOptions } from './options.js';
+import { LEAST_RESULT_CHARS } from './result.js';
+import { Tool } from './tool.js';
+
+/** A mediator's tools under one set of options. A mistake in the options throws here. */
+export class Toolbox {
+  readonly #dispatcher: Dispatcher;
+  readonly #catalog: Catalog;
+  readonly #options: ToolsOptions;
+  readonly #dialect: Dialect;
+  readonly #warned: Set<string>;
+
+  constructor(mediator: Mediator, options: ToolsOptions) {
+    this.#dispatcher = dispatcherOf(mediator);
+    this.#catalog = catalogOf(this.#dispatcher);
+    this.#options = options;
+    this.#dialect = dialectOf(options.dialect);
+    this.#warned = options.onWarning ? new Set() : this.#catalog.warned;
+    checkLimit('maxResultChars', options.maxResultChars, LEAST_RESULT_CHARS);
+    checkLimit('maxInputBytes', options.maxInputBytes);
+    checkLimit('maxInputDepth', options.maxInputDepth);
+    for (const contract of options.contracts ?? []) {
+      if (this.#catalog.entries.has(contract)) continue;
+      if (!contract?.kind) throw new TypeError('contracts must hold contracts, such as defineRequest makes.');
+      const reason = whyNoTool(contract) ?? 'it has no handler in this mediator';
+      throw new TypeError(
+        `${contract.name} cannot be a tool, because ${reason}. Change that, or leave it out.`,
+      );
+    }
+  }
+
+  /** The tools that this caller may have, as things stand, in a stable order. Some may not be on offer. */
+  list(): Tool[] {
+    const tools = new Map<string, Tool>();
+    const budget = new StrictBudget(this.#dialect);
+    for (const entry of this.#entries()) {
+      if (!this.#isAllowed(entry)) continue;
+      const { name, contract } = entry;
+      const rival = tools.get(name)?.contract;
+      if (rival === contract) continue;
+      if (rival) {
+        throw new TypeError(
+          `${rival.name} and ${contract.name} would both be the tool "${name}". Give one another tool.name.`,
+        );
+      }
+      let advertised = advertise(contract, this.#dialect);
+      for (const targets of advertised.choices) this.#catalog.follow(targets);
+      const isOffered = entry.isEnabled && advertised.choices.every(({ current }) => current.size > 0);
+      if (isOffered) {
+        advertised = budget.admit(contract, advertised);
+        for (const warning of advertised.warnings) this.warn(`${contract.name}: ${warning}.`);
+      }
+      tools.set(name, new Tool(entry, advertised, isOffered, this.#dispatcher, this.#options));
+    }
+    return [...tools.values()];
+  }
+
+  /** Warns if one request would carry more tools than providers take. */
+  checkCount(count: number): void {
+    const { name, perRequest: { tools: limit = Infinity } = {} } = this.#dialect;
+    if (count <= limit) return;
+    this.warn(
+      `${count} tools are more than the ${limit} that the ${name} dialect allows. Narrow them with contracts or filter, or use search.`,
+    );
+  }
+
+  /** Calls back when `list` may answer differently. Returns the function that stops it. */
+  watch(watcher: () => void): () => void {
+    return this.#catalog.watch(watcher);
+  }
+
+  warn(message: string): void {
+    if (this.#warned.has(message)) return;
+    this.#warned.add(message);
+    if (this.#options.onWarning) this.#options.onWarning(message);
+    else console.warn('tool-mediator: %s', message);
+  }
+
+  #entries(): Iterable<Entry> {
+    const { entries } = this.#catalog;
+    return this.#options.contracts?.flatMap((contract) => entries.get(contract) ?? []) ?? entries.values();
+  }
+
+  #isAllowed({ contract, gates }: Entry): boolean {
+    const { filter, caller } = this.#options;
+    return (!filter || !!filter(contract)) && gates.every(({ offers }) => offers?.({ contract, caller }));
+  }
+}
+
+/** Throws unless a limit is absent, `Infinity` or a large enough whole number. */
+export function checkLimit(name: string, value: number | undefined, min = 1): void {
+  if (value !== undefined && value !== Infinity) checkWhole('Tool options', { [name]: value }, { min });
+}
