@@ -57,11 +57,24 @@ export async function sqliteStore({ url, timeoutMs = 2_000 }: SqliteStoreOptions
   const database = client;
   const utf8 = new TextDecoder('utf-8', { ignoreBOM: true });
   let writes = 0;
+  let previous: Promise<unknown> = Promise.resolve();
 
-  const run = (sql: string, args: InArgs): Promise<ResultSet> =>
-    database.execute(sql, args).catch((cause) => {
+  const execute = async (sql: string, args: InArgs): Promise<ResultSet> => {
+    try {
+      return await database.execute(sql, args);
+    } catch (cause) {
+      // libSQL leaves a statement that met SQLITE_BUSY unfinished. Later writes on its connection
+      // would seem to succeed and never be committed.
+      if (!database.closed) await database.reconnect();
       throw new MediatorError('unavailable', 'The SQLite store is unavailable.', { cause });
-    });
+    }
+  };
+  // One at a time, so that none is handed a spoilt connection before it is replaced.
+  const run = (sql: string, args: InArgs): Promise<ResultSet> => {
+    const running = previous.then(() => execute(sql, args));
+    previous = running.catch(() => {});
+    return running;
+  };
   const write = async (
     sql: string,
     args: Record<string, string>,
@@ -91,6 +104,6 @@ export async function sqliteStore({ url, timeoutMs = 2_000 }: SqliteStoreOptions
       const [row] = (await write(INCREMENT, { key, value: '1' }, ttlMs)).rows;
       return { count: Number(row?.value), remainingMs: Math.max(1, Number(row?.expires_at) - Date.now()) };
     },
-    close: async () => database.close(),
+    close: () => previous.then(() => database.close()),
   };
 }

@@ -52,6 +52,21 @@ it('fails while another writer holds the file, then recovers', async () => {
   expect((await other.execute('SELECT key FROM tool_mediator_v1')).rows).toEqual([{ key: 'key' }]);
 });
 
+it('commits a write that was waiting behind one that failed', async () => {
+  const store = await open(file('behind.db'), 20);
+  const other = connect(file('behind.db'));
+  await store.set('first', 'value');
+  const lock = await other.transaction('write');
+  const failing = store.set('failed', 'value').catch(() => lock.rollback());
+  const writes = await Promise.allSettled(Array.from({ length: 20 }, (_, n) => store.set(`key ${n}`, '')));
+  await failing;
+  const written = writes.filter(({ status }) => status === 'fulfilled');
+  expect(written.length).toBeGreaterThan(0);
+  expect((await other.execute("SELECT key FROM tool_mediator_v1 WHERE value = ''")).rows).toHaveLength(
+    written.length,
+  );
+});
+
 it('says what is wrong with a url', async () => {
   await expect(sqliteStore({ url: 'store.db' })).rejects.toThrow('file:mediator.db');
   await expect(sqliteStore({ url: file('missing/store.db') })).rejects.toThrow('folder must exist');
