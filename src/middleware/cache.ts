@@ -3,7 +3,7 @@ import { defineKey, type Key, modelNoteKey } from '../core/keys.js';
 import { defineMiddleware, type Next, type StagedMiddleware } from '../core/middleware.js';
 import { memoryStore } from '../stores/memory.js';
 import { checkFunctions, checkWhole } from '../stores/options.js';
-import { endGeneration, type Generation, generationOf, type Label } from './cache-labels.js';
+import { endGeneration, type Generation, generationOf, type Label } from './support/cache-labels.js';
 import {
   ageOf,
   bestEffort,
@@ -14,9 +14,9 @@ import {
   resultKeys,
   staleKey,
   unpack,
-} from './kept-result.js';
-import { Merger } from './merge.js';
-import { storeKey } from './store-key.js';
+} from './support/kept-result.js';
+import { Merger } from './support/merge.js';
+import { storeKey } from './support/store-key.js';
 
 /** Pass `cacheRefreshKey.of(true)` in a call's `values` to run the handler and replace the cached result. */
 export const cacheRefreshKey: Key<boolean> = /* @__PURE__ */ defineKey('cacheRefresh', { inherit: false });

@@ -9,10 +9,11 @@ import type { Context } from '../core/context.js';
 import type { Contract } from '../core/contract.js';
 import { MediatorError } from '../core/errors.js';
 import { defineMiddleware, type Next, type StagedMiddleware } from '../core/middleware.js';
+import { turnedAway } from '../stores/job-keys.js';
 import { checkWhole } from '../stores/options.js';
-import { onAbort } from './abort.js';
-import { isFault } from './failures.js';
-import { placeOf } from './place.js';
+import { onAbort } from './support/abort.js';
+import { isFault } from './support/failures.js';
+import { placeOf } from './support/place.js';
 
 /** Options of `circuitBreaker`. */
 export interface CircuitBreakerOptions {
@@ -68,7 +69,9 @@ export function circuitBreaker({
 function runThrough({ policy, openUntil }: Circuit, ctx: Context, next: Next): Promise<unknown> {
   const waitMs = openUntil - Date.now();
   // During a trial cockatiel would hold other calls until it ends, where no abort reaches them.
-  if (waitMs > 0 || policy.state === CircuitState.HalfOpen) throw isOpen(ctx, waitMs > 0 ? waitMs : 1_000);
+  if (waitMs > 0 || policy.state === CircuitState.HalfOpen) {
+    throw turnedAway(ctx, isOpen(ctx, waitMs > 0 ? waitMs : 1_000));
+  }
   const isTrial = policy.state === CircuitState.Open;
   const { result, verdict } = attempt(ctx, next);
   const recorded = policy

@@ -1,8 +1,9 @@
 import type { AiOrigin, Caller } from '../core/context.js';
 import { type Repair, repairsKey } from '../core/keys.js';
 import { defineMiddleware, type StagedMiddleware } from '../core/middleware.js';
+import { type JobInfo, jobKey } from '../stores/job-keys.js';
 import { checkFunctions } from '../stores/options.js';
-import { type Outcome, observe } from './observe.js';
+import { type Outcome, observe } from './support/observe.js';
 
 /** One call that came from a model. */
 export interface AiCall {
@@ -14,6 +15,8 @@ export interface AiCall {
   readonly outcome: Outcome;
   readonly durationMs: number;
   readonly repairs: readonly Repair[];
+  /** Present for a queued command, which is two calls: the one that queues it and the one that runs it. */
+  readonly job?: JobInfo;
   /** The input as it was sent. Present only with `includeInput`. */
   readonly input?: unknown;
 }
@@ -30,6 +33,7 @@ export function flagAiCalls(
     run(ctx, next) {
       const { origin } = ctx;
       if (origin.kind !== 'ai') return next();
+      const job = ctx.get(jobKey);
       return observe(ctx, next, ({ outcome, durationMs }) =>
         report({
           id: ctx.id,
@@ -39,6 +43,7 @@ export function flagAiCalls(
           outcome,
           durationMs,
           repairs: ctx.get(repairsKey) ?? [],
+          ...(job && { job }),
           ...(includeInput && { input: ctx.input }),
         }),
       );

@@ -3,17 +3,18 @@ import { MediatorError } from '../core/errors.js';
 import { defineKey } from '../core/keys.js';
 import { defineMiddleware, type Next, type StagedMiddleware } from '../core/middleware.js';
 import { decode, encode } from '../stores/codec.js';
+import { turnedAway } from '../stores/job-keys.js';
 import { memoryStore } from '../stores/memory.js';
 import { checkFunctions, checkStore, checkWhole } from '../stores/options.js';
 import type { Store } from '../stores/store.js';
-import { abandonedWork } from './abandoned.js';
-import { sleep } from './abort.js';
-import { type Claim, Claims, type Settlement } from './claims.js';
-import { type Execution, Executions } from './executions.js';
-import { failClosed } from './fail-closed.js';
-import { Merger } from './merge.js';
-import { randomToken } from './random-token.js';
-import { storeKey } from './store-key.js';
+import { abandonedWork } from './support/abandoned.js';
+import { sleep } from './support/abort.js';
+import { type Claim, Claims, type Settlement } from './support/claims.js';
+import { type Execution, Executions } from './support/executions.js';
+import { failClosed } from './support/fail-closed.js';
+import { Merger } from './support/merge.js';
+import { randomToken } from './support/random-token.js';
+import { storeKey } from './support/store-key.js';
 
 /** Options of `idempotent`. */
 export interface IdempotentOptions<Input = unknown, Services = unknown> {
@@ -71,7 +72,7 @@ export function idempotent<Input = unknown, Services = unknown>({
       const other = record === undefined ? undefined : decode<Execution>(record);
       if (other && other.input !== input) throw keyReused(ctx);
       if (other && other.state !== 'running') return record;
-      if (Date.now() >= giveUpAt) throw stillRunning(ctx);
+      if (Date.now() >= giveUpAt) throw turnedAway(ctx, stillRunning(ctx));
       await sleep(pollMs, signal);
     }
   }

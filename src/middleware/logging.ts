@@ -2,9 +2,10 @@ import { callOf } from '../core/call-context.js';
 import type { Context } from '../core/context.js';
 import { isPublic } from '../core/errors.js';
 import { defineMiddleware, type StagedMiddleware } from '../core/middleware.js';
+import { jobKey } from '../stores/job-keys.js';
 import { checkFunctions, checkWhole } from '../stores/options.js';
-import { describeError, oneLine } from './describe-error.js';
-import { observe } from './observe.js';
+import { describeError, oneLine } from './support/describe-error.js';
+import { observe } from './support/observe.js';
 
 /** Anything that takes fields and then a message, as pino and `console` do. */
 export type Logger = Record<'info' | 'warn' | 'error', (fields: object, message: string) => unknown>;
@@ -55,12 +56,14 @@ export function logging({
 
 function identify(ctx: Context): object {
   const { contract, origin, caller, parent } = ctx;
+  const job = ctx.get(jobKey);
   return {
     contract: contract.name,
     kind: contract.kind,
     callId: ctx.id,
     ...(parent && { parentId: parent.id }),
     correlationId: callOf(ctx).root.id,
+    ...(job && { jobId: job.id, jobPhase: job.phase }),
     origin: origin.kind,
     ...(origin.kind === 'ai' && {
       via: origin.via,

@@ -5,8 +5,16 @@ import { defineMiddleware, type Next, type StagedMiddleware } from '../core/midd
 import { reportHidden } from '../core/report.js';
 import { memoryStore } from '../stores/memory.js';
 import { checkFunctions, checkWhole } from '../stores/options.js';
-import { isOutage } from './failures.js';
-import { ageOf, bestEffort, type KeepOptions, pack, resultKeys, staleKey, unpack } from './kept-result.js';
+import { isOutage } from './support/failures.js';
+import {
+  ageOf,
+  bestEffort,
+  type KeepOptions,
+  pack,
+  resultKeys,
+  staleKey,
+  unpack,
+} from './support/kept-result.js';
 
 /** Options of `offline`. */
 export interface OfflineOptions<Input = unknown, Services = unknown> extends KeepOptions<Input, Services> {

@@ -4,8 +4,9 @@ import { isPublic } from '../core/errors.js';
 import { defineKey } from '../core/keys.js';
 import { defineMiddleware, type StagedMiddleware } from '../core/middleware.js';
 import { loadPeer } from '../core/peer.js';
-import { oneLine } from './describe-error.js';
-import { observe } from './observe.js';
+import { jobKey } from '../stores/job-keys.js';
+import { oneLine } from './support/describe-error.js';
+import { observe } from './support/observe.js';
 
 const { context, metrics, SpanStatusCode, trace } = await loadPeer(
   '@opentelemetry/api',
@@ -85,10 +86,15 @@ interface Description {
   readonly inputAttribute: string;
 }
 
-function describe({ contract, origin, parent, id }: Context): Description {
+function describe(ctx: Context): Description {
+  const { contract, origin, parent, id } = ctx;
+  const job = ctx.get(jobKey);
   const labels = { 'tool_mediator.contract': contract.name, 'tool_mediator.origin': origin.kind };
-  const details = { 'tool_mediator.call.id': id };
-  if (origin.kind !== 'ai' || origin === parent?.origin) {
+  const details = {
+    'tool_mediator.call.id': id,
+    ...(job && { 'tool_mediator.job.id': job.id, 'tool_mediator.job.phase': job.phase }),
+  };
+  if (origin.kind !== 'ai' || origin === parent?.origin || job) {
     return {
       name: `${contract.kind} ${contract.name}`,
       metric: 'tool_mediator.call.duration',

@@ -2,13 +2,13 @@ import type { Context, Origin } from '../core/context.js';
 import { MediatorError } from '../core/errors.js';
 import { defineKey } from '../core/keys.js';
 import { defineMiddleware, type StagedMiddleware } from '../core/middleware.js';
-import { countedKey } from '../stores/counted.js';
+import { jobKey } from '../stores/job-keys.js';
 import { memoryStore } from '../stores/memory.js';
 import { checkFunctions, checkStore, checkWhole } from '../stores/options.js';
 import type { Store } from '../stores/store.js';
-import { failClosed } from './fail-closed.js';
-import { placeOf } from './place.js';
-import { storeKey } from './store-key.js';
+import { failClosed } from './support/fail-closed.js';
+import { placeOf } from './support/place.js';
+import { storeKey } from './support/store-key.js';
 
 /** Options of `rateLimit`. */
 export interface RateLimitOptions<Input = unknown, Services = unknown> {
@@ -62,7 +62,8 @@ export function rateLimit<Input = unknown, Services = unknown>({
       // A call pays for its nested calls, or a limit could stop a handler half-way through its work.
       const paid = ctx.parent?.get(paidKey);
       const isCovered = paid?.counter === counter && paid.origin === ctx.origin;
-      if (!isCovered && !ctx.get(countedKey)) await count(counter, ctx);
+      // A queued command was counted when it was queued.
+      if (!isCovered && ctx.get(jobKey)?.phase !== 'running') await count(counter, ctx);
       ctx.set(paidKey, { counter, origin: ctx.origin });
       return next();
     },

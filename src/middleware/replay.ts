@@ -3,7 +3,7 @@ import { defineKey } from '../core/keys.js';
 import { defineMiddleware, type Next, type StagedMiddleware } from '../core/middleware.js';
 import { memoryStore } from '../stores/memory.js';
 import { checkWhole } from '../stores/options.js';
-import { bestEffort, type KeepOptions, pack, resultKeys, unpack } from './kept-result.js';
+import { bestEffort, type KeepOptions, pack, resultKeys, unpack } from './support/kept-result.js';
 
 /** Options of `replay`. */
 export interface ReplayOptions<Input = unknown, Services = unknown> extends KeepOptions<Input, Services> {

@@ -4,8 +4,8 @@ import type { Contract } from '../core/contract.js';
 import { MediatorError } from '../core/errors.js';
 import { defineMiddleware, type Next, type StagedMiddleware } from '../core/middleware.js';
 import { checkFunctions, checkWhole, MAX_TIMER_MS } from '../stores/options.js';
-import { sleep } from './abort.js';
-import { isFault } from './failures.js';
+import { sleep } from './support/abort.js';
+import { isFault } from './support/failures.js';
 
 /** Options of `retry`. */
 export interface RetryOptions {

@@ -1,6 +1,6 @@
 import { defineMiddleware, type StagedMiddleware } from '../core/middleware.js';
 import { memoryStore } from '../stores/memory.js';
-import { type EventWindowOptions, eventKeys } from './event-key.js';
+import { type EventWindowOptions, eventKeys } from './support/event-key.js';
 
 /** Lets an event through at once, then drops those that follow within the window. */
 export function throttle<Input = unknown, Services = unknown>(

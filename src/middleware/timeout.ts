@@ -3,8 +3,8 @@ import { isAbort, MediatorError } from '../core/errors.js';
 import { defineMiddleware, type Next, type StagedMiddleware } from '../core/middleware.js';
 import { reportHidden } from '../core/report.js';
 import { checkWhole, MAX_TIMER_MS } from '../stores/options.js';
-import { abandon } from './abandoned.js';
-import { onAbort } from './abort.js';
+import { abandon } from './support/abandoned.js';
+import { onAbort } from './support/abort.js';
 
 /**
  * Fails a call that takes too long with `timeout`, and aborts its handler's signal. For a stream it

@@ -9,7 +9,7 @@ import { checkFunctions } from '../stores/options.js';
  */
 export function when<Input = unknown, Services = unknown>(
   predicate: (ctx: Context<Input, Services>) => boolean | undefined | Promise<boolean | undefined>,
-  middleware: Middleware<Input, Services>,
+  middleware: NoInfer<Middleware<Input, Services>>,
 ): StagedMiddleware<Input, Services> {
   checkFunctions('when', { predicate });
   const inner = toStaged(middleware);

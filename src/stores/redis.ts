@@ -1,19 +1,12 @@
-import type { RedisOptions } from 'ioredis';
 import { MediatorError } from '../core/errors.js';
-import { loadPeer } from '../core/peer.js';
-import { checkWhole, MAX_TIMER_MS } from './options.js';
+import type { RedisAddress } from './redis-address.js';
+import { connectRedis } from './redis-connection.js';
 import type { ClosableStore } from './store.js';
 
 /** Options of `redisStore`. */
-export interface RedisStoreOptions {
-  /** Such as `redis://localhost:6379`, or `rediss://` for TLS. */
-  readonly url: string;
+export interface RedisStoreOptions extends RedisAddress {
   /** Put before every key. Default: `'tool-mediator:'`. */
   readonly prefix?: string | undefined;
-  /** How long Redis may take to connect or to answer. Default: 2,000. */
-  readonly timeoutMs?: number | undefined;
-  /** Certificates and other TLS settings. */
-  readonly tls?: RedisOptions['tls'];
 }
 
 const SWAP = `
@@ -31,50 +24,14 @@ const INCREMENT = `
  * operation fails with `unavailable` and the store keeps reconnecting.
  */
 export async function redisStore({
-  url,
   prefix = 'tool-mediator:',
-  timeoutMs = 2_000,
-  tls,
+  ...options
 }: RedisStoreOptions): Promise<ClosableStore> {
-  // The URL is not echoed, since it may hold a password.
-  if (!/^rediss?:\/\/./.test(url))
-    throw new TypeError('redisStore: url must start with redis:// or rediss://.');
-  checkWhole('redisStore', { timeoutMs }, { max: MAX_TIMER_MS });
-  const { Redis } = await loadPeer('ioredis', () => import('ioredis'));
-  const redis = new Redis(url, {
-    ...(tls && { tls }),
-    keyPrefix: prefix,
-    lazyConnect: true,
-    connectTimeout: timeoutMs,
-    commandTimeout: timeoutMs,
-    socketTimeout: timeoutMs,
-    retryStrategy: (attempt) => Math.min(attempt * 50, 1_000),
-    // A command that was reported as failed must not be kept back and sent later.
-    enableOfflineQueue: false,
-    autoResendUnfulfilledCommands: false,
-    maxRetriesPerRequest: 0,
-  });
-
-  // A command on a dead connection says only that; the reason came earlier, as an event.
-  let connectionError: Error | undefined;
-  redis.on('error', (error) => {
-    connectionError = error;
-  });
-  redis.on('ready', () => {
-    connectionError = undefined;
-  });
-  await redis.connect().catch(() => {
-    if (!/^(WRONGPASS|NOAUTH)/.test(connectionError?.message ?? '')) return;
-    redis.disconnect();
-    throw new Error('redisStore: Redis refused the user name or password in url.', {
-      cause: connectionError,
-    });
-  });
-
+  const { redis, causeOf, close } = await connectRedis('redisStore', options, prefix);
   const run = <Reply>(command: Promise<Reply>): Promise<Reply> =>
     command.catch((error) => {
       throw new MediatorError('unavailable', 'The Redis store is unavailable.', {
-        cause: connectionError ?? error,
+        cause: causeOf(error),
       });
     });
   const expiry = (ttlMs: number | undefined): (string | number)[] =>
@@ -94,10 +51,6 @@ export async function redisStore({
       const [count, remainingMs] = (await run(redis.eval(INCREMENT, 1, key, ttlMs))) as [number, number];
       return { count, remainingMs: Math.max(1, remainingMs) };
     },
-    close: () =>
-      redis.quit().then(
-        () => {},
-        () => redis.disconnect(),
-      ),
+    close,
   };
 }

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { canonical } from '../../src/middleware/canonical.js';
+import { canonical } from '../../src/middleware/support/canonical.js';
 
 it('tells look-alikes apart', () => {
   const values = [

@@ -57,3 +57,9 @@ mediator.on(Refunded, () => {}, { use: [sample({ windowMs: 1, key: (ctx) => ctx.
 authorize((ctx) => ctx.input === 1, { hide: true });
 // @ts-expect-error a check that hides is synchronous
 authorize(async () => true, { hide: true });
+
+// `when` takes a middleware that was typed elsewhere, and can itself be kept in a variable.
+const small = authorize<{ cents: number }>((ctx) => ctx.input.cents < 100);
+mediator.handle(Refund, () => 1, { use: [when((ctx) => ctx.input.cents > 0, small)] });
+const onlyHttp = when((ctx) => ctx.origin.kind === 'http', rateLimit({ limit: 1, windowMs: 1 }));
+mediator.use(onlyHttp).handle(Refund, () => 1, { use: [onlyHttp] });

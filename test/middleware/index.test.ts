@@ -65,8 +65,14 @@ it.each([
 });
 
 it('uses no node: module and no Node global', () => {
-  const folders = ['middleware', 'stores'].map((name) => new URL(`../../src/${name}/`, import.meta.url));
-  const files = folders.flatMap((folder) => readdirSync(folder).map((name) => new URL(name, folder)));
+  const folders = ['middleware', 'stores', 'queue'].map(
+    (name) => new URL(`../../src/${name}/`, import.meta.url),
+  );
+  const files = folders.flatMap((folder) =>
+    readdirSync(folder, { recursive: true })
+      .filter((name) => name.endsWith('.ts'))
+      .map((name) => new URL(name, folder)),
+  );
   const offenders = files.filter((file) =>
     /'node:|\b(process|Buffer)\.\w|\bsetImmediate\(/.test(readFileSync(file, 'utf8')),
   );

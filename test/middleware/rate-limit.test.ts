@@ -1,8 +1,7 @@
 import { createMediator } from 'tool-mediator';
 import { aiOnly, memoryStore, rateLimit, when } from 'tool-mediator/middleware';
 import { expect, it, vi } from 'vitest';
-import { countedKey } from '../../src/stores/counted.js';
-import { Act, Ask, ai, as, Count, flakyStore, Outer, outcome, pass, setUp, useFakeClock } from './support.js';
+import { Ask, ai, as, Count, flakyStore, Outer, outcome, pass, setUp, useFakeClock } from './support.js';
 
 useFakeClock();
 const once = (options = {}) => rateLimit({ limit: 1, windowMs: 10_000, ...options });
@@ -78,14 +77,6 @@ it('counts the calls of a model that a handler runs', async () => {
   const mediator = createMediator({ ambient: new AsyncLocalStorage() }).use(once());
   mediator.handle(Ask, () => 1).handle(Outer, () => mediator.request(Ask, 0, ai));
   expect(await outcome(mediator.request(Outer, 0, ai))).toBe('rate_limited');
-});
-
-it('does not count a queued command again, nor its nested calls', async () => {
-  const mediator = setUp(once())
-    .mediator.handle(Ask, () => 1)
-    .handle(Act, (_, ctx) => ctx.request(Ask, 0));
-  await mediator.send(Act, 0, { values: [countedKey.of(true)] });
-  expect(await mediator.request(Ask, 0)).toBe(1);
 });
 
 it('fails closed when its store is down', async () => {

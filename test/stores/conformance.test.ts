@@ -1,7 +1,7 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { memoryStore } from 'tool-mediator/middleware';
+import { memoryStore, type Store } from 'tool-mediator/middleware';
 import { redisStore } from 'tool-mediator/redis';
 import { sqliteStore } from 'tool-mediator/sqlite';
 import { beforeAll, describe, expect, it } from 'vitest';
@@ -12,7 +12,7 @@ const LONG_MS = 600_000;
 
 /** What every store must do. `open` gives the store and the way to clean up. */
 function conforms(open) {
-  let store;
+  let store: Store;
   beforeAll(async () => {
     const opened = await open();
     store = opened.store;

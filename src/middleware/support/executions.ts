@@ -1,8 +1,8 @@
 import { LRUCache } from 'lru-cache';
-import type { Context } from '../core/context.js';
-import { MediatorError } from '../core/errors.js';
-import { reportHidden } from '../core/report.js';
-import { decode, encode } from '../stores/codec.js';
+import type { Context } from '../../core/context.js';
+import { MediatorError } from '../../core/errors.js';
+import { reportHidden } from '../../core/report.js';
+import { decode, encode } from '../../stores/codec.js';
 import type { Settlement } from './claims.js';
 
 const MAX_HELD_RESULTS = 100;

@@ -1,5 +1,5 @@
-import type { Context } from '../core/context.js';
-import { defineKey } from '../core/keys.js';
+import type { Context } from '../../core/context.js';
+import { defineKey } from '../../core/keys.js';
 
 interface Abandoned {
   /** What the call was told instead. */

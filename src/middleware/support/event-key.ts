@@ -1,5 +1,5 @@
-import type { Context } from '../core/context.js';
-import { checkFunctions, checkWhole, MAX_TIMER_MS } from '../stores/options.js';
+import type { Context } from '../../core/context.js';
+import { checkFunctions, checkWhole, MAX_TIMER_MS } from '../../stores/options.js';
 import { canonical } from './canonical.js';
 
 /** Options of `throttle` and `sample`. */

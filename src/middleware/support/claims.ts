@@ -1,6 +1,6 @@
-import type { Context } from '../core/context.js';
-import { reportHidden } from '../core/report.js';
-import type { Store } from '../stores/store.js';
+import type { Context } from '../../core/context.js';
+import { reportHidden } from '../../core/report.js';
+import type { Store } from '../../stores/store.js';
 
 const MAX_UNSETTLED = 1_000;
 const RETRY_MS = 1_000;

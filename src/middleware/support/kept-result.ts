@@ -1,9 +1,9 @@
-import type { Context } from '../core/context.js';
-import { defineKey, type Key, modelNoteKey } from '../core/keys.js';
-import { reportHidden } from '../core/report.js';
-import { decode, encode } from '../stores/codec.js';
-import { checkFunctions, checkStore } from '../stores/options.js';
-import type { Store } from '../stores/store.js';
+import type { Context } from '../../core/context.js';
+import { defineKey, type Key, modelNoteKey } from '../../core/keys.js';
+import { reportHidden } from '../../core/report.js';
+import { decode, encode } from '../../stores/codec.js';
+import { checkFunctions, checkStore } from '../../stores/options.js';
+import type { Store } from '../../stores/store.js';
 import { storeKey } from './store-key.js';
 
 /** Set when the cache answered this call. */

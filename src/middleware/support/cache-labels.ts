@@ -1,6 +1,6 @@
-import type { Contract } from '../core/contract.js';
-import { encode } from '../stores/codec.js';
-import type { Store } from '../stores/store.js';
+import type { Contract } from '../../core/contract.js';
+import { encode } from '../../stores/codec.js';
+import type { Store } from '../../stores/store.js';
 import { randomToken } from './random-token.js';
 import { storeKey } from './store-key.js';
 
