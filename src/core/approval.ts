@@ -26,5 +26,7 @@ export async function enforceApproval(ctx: CallContext): Promise<void> {
   } else if ((await call.askApproval(ctx)) !== true) {
     throw new MediatorError('rejected', `A person declined ${contract.name}. It did not run.`);
   }
+  // A person may take minutes, and the caller may have given up meanwhile.
+  ctx.abortSignal?.throwIfAborted();
   call.approved = true;
 }

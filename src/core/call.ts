@@ -25,7 +25,9 @@ export class Call {
   approved: boolean;
   values: Map<Key<unknown>, unknown> | undefined;
   /** Kept on the root: errors that `onError` has heard, so that one passing up through parents counts once. */
-  reported: Set<unknown> | undefined;
+  reported: WeakSet<object> | undefined;
+  /** The same for a thrown string or number, which a `WeakSet` cannot hold. */
+  lastReported: { error: unknown } | undefined;
   /** Kept on the root: contracts that ran into the nesting limit. */
   runaways: Set<Contract> | undefined;
   /** Tracked only with `ambient`, where a context can be picked up long after its call. */
@@ -69,6 +71,29 @@ export class Call {
     this.#id ??= this.root === this ? randomId() : `${this.root.id}.${++this.root.#nestedIds}`;
     return this.#id;
   }
+}
+
+/** Whether a call is no part of the ambient one: that has ended, or this comes from a client. */
+export function standsApart(options: CallOptions | undefined, ambient: CallContext): boolean {
+  return ambient.call.root.hasEnded || isFromClient(options?.origin);
+}
+
+function isFromClient(origin: Origin | undefined): boolean {
+  return origin?.kind === 'http' || (origin?.kind === 'ai' && origin.via === 'mcp');
+}
+
+/**
+ * The options of a top-level call that starts in the wake of another. A timer that a handler set still
+ * acts for the same origin and caller; the clients of a server that it started do not become that caller.
+ */
+export function detached(options: CallOptions | undefined, earlier: CallContext): CallOptions {
+  const given = options?.origin;
+  const isClient = isFromClient(given);
+  return {
+    ...options,
+    origin: given?.kind === 'ai' || (isClient && earlier.origin.kind !== 'ai') ? given : earlier.origin,
+    caller: options?.caller ?? (isClient ? undefined : earlier.caller),
+  };
 }
 
 function randomId(): string {

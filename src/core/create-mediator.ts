@@ -1,7 +1,9 @@
+import { checkFields, checkFunction, type Rules } from './check.js';
 import type { CallOptions } from './context.js';
 import type { Contract } from './contract.js';
 import { Dispatcher, misuse } from './dispatcher.js';
 import type {
+  Ambient,
   Group,
   HandleOptions,
   ListenOptions,
@@ -10,15 +12,23 @@ import type {
   Unsubscribe,
 } from './mediator.js';
 import { inStageOrder, type Middleware, toStaged } from './middleware.js';
+import { STRATEGY } from './publish.js';
 import type { Route } from './registry.js';
 import { type AnyHandler, through, toStep } from './steps.js';
 
 const DISPATCHER = Symbol.for('tool-mediator.dispatcher');
+const USE: Rules[string] = [Array.isArray, 'an array of middleware'];
 
 /** Makes a mediator. Every option is optional. */
 export function createMediator<Services = undefined>(
   options: MediatorOptions<Services> = {},
 ): Mediator<Services> {
+  checkFields('createMediator', options, {
+    publish: STRATEGY,
+    scope: [(scope) => typeof scope === 'function', 'a function'],
+    ambient: [(ambient: Ambient | null) => ambient?.getStore, 'an AsyncLocalStorage'],
+    maxNesting: [(max: number) => max >= 1, 'at least 1'],
+  });
   const dispatcher = new Dispatcher(options);
   const mediator = {
     [DISPATCHER]: dispatcher,
@@ -34,7 +44,7 @@ export function createMediator<Services = undefined>(
       addListener(dispatcher, event, listener, listen),
     group: (name: string, { enabled = true } = {}) => createGroup(dispatcher, name, enabled),
     handle(contract: Contract, handler: AnyHandler, handle?: HandleOptions) {
-      dispatcher.registry.add(toRoute(contract, handler, handle, { enabled: true }));
+      dispatcher.registry.add(toRoute(contract, handler, { enabled: true }, handle));
       return mediator;
     },
     use(middleware: Middleware) {
@@ -42,6 +52,7 @@ export function createMediator<Services = undefined>(
       return mediator;
     },
     onError(hook: Dispatcher['errorHooks'][number]) {
+      checkFunction('An onError hook', hook);
       dispatcher.errorHooks.push(hook);
       return mediator;
     },
@@ -65,23 +76,25 @@ export function disposable(undo: () => void): Unsubscribe {
 function toRoute(
   contract: Contract,
   handler: AnyHandler,
-  options: HandleOptions | undefined,
   state: Route['state'],
+  options: HandleOptions = {},
 ): Route {
   if (!contract?.kind || contract.kind === 'event') throw misuse('handle', contract);
-  if (typeof handler !== 'function')
-    throw new TypeError(`The handler of ${contract.name} must be a function.`);
-  return { contract, handler, use: options?.use?.map(toStaged) ?? [], state };
+  checkFunction(`The handler of ${contract.name}`, handler);
+  checkFields(contract.name, options, { use: USE });
+  return { contract, handler, use: options.use?.map(toStaged) ?? [], state };
 }
 
 function addListener(
   dispatcher: Dispatcher,
   event: Contract,
   listener: AnyHandler,
-  { use = [], signal }: ListenOptions = {},
+  options: ListenOptions = {},
 ): Unsubscribe {
   if (event?.kind !== 'event') throw misuse('on', event);
-  if (typeof listener !== 'function') throw new TypeError(`A listener of ${event.name} must be a function.`);
+  checkFunction(`A listener of ${event.name}`, listener);
+  checkFields(event.name, options, { use: USE, signal: true });
+  const { use = [], signal } = options;
   let isListening = true;
   // Checked at the last moment: an earlier listener may remove this one, and middleware may delay it.
   const last = dispatcher.inCall(toStep((ctx) => isListening && listener(ctx.input, ctx)));
@@ -124,7 +137,7 @@ function createGroup({ registry }: Dispatcher, name: string, enabled: boolean): 
     },
     handle: (contract, handler, options) =>
       change(() => {
-        registry.add(toRoute(contract, handler as AnyHandler, options as HandleOptions, state));
+        registry.add(toRoute(contract, handler as AnyHandler, state, options as HandleOptions));
         contracts.push(contract);
       }),
     enable: () => change(() => switchTo(true)),

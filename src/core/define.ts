@@ -1,9 +1,11 @@
+import { checkFields, type Rules } from './check.js';
 import type { Context } from './context.js';
 import type { Contract, InputOf, Kind, ToolOptions } from './contract.js';
 import type { HttpOptions } from './http-options.js';
 import type { Accepted, Json, Parsed, Schema } from './schema.js';
 
-type MaybeSchema = Schema | undefined;
+/** `input` and `output` are both optional. */
+export type MaybeSchema = Schema | undefined;
 
 interface EventDefinition<Input> {
   /** Unique in a mediator. */
@@ -13,7 +15,8 @@ interface EventDefinition<Input> {
   readonly input?: Input;
 }
 
-interface Definition<Name extends string, ToolName extends string, Input, Result>
+/** What requests, commands and streams are all described by. */
+export interface Definition<Name extends string, ToolName extends string, Input, Result>
   extends EventDefinition<Input> {
   readonly name: Name;
   /** `false` hides a described contract from models. */
@@ -81,35 +84,36 @@ export function defineStream<
   return define('stream', definition);
 }
 
-const FIELDS: Record<Kind, string> = {
-  event: 'name, description, input',
-  command: 'name, description, input, tool, approval, http',
-  stream: 'name, description, input, output, tool, approval, http',
-  request: 'name, description, input, output, tool, approval, http, publishes',
-};
+const SCHEMA: Rules[string] = [
+  (schema: Schema | null) => schema?.['~standard']?.vendor === 'zod',
+  'a Zod schema, such as z.object({ … }) or fromJsonSchema(…)',
+];
 
-function define<C>(kind: Kind, definition: { readonly name: string }): C {
-  const { name } = definition;
-  if (typeof name !== 'string' || !name.trim()) throw new TypeError(`A ${kind} needs a name.`);
-  const contract: Record<string, unknown> = {};
-  for (const [field, value] of Object.entries<unknown>(definition)) {
-    // `kind` comes along when one contract is spread into another.
-    if (value === undefined || field === 'kind') continue;
-    const problem = problemWith(kind, field, value);
-    if (problem) throw new TypeError(`${name}: "${field}" ${problem}.`);
-    contract[field] = (field === 'tool' || field === 'http') && value ? Object.freeze({ ...value }) : value;
-  }
-  return Object.freeze({ kind, ...contract }) as C;
+function rulesFor(kind: Kind): Rules {
+  const event: Rules = { name: true, description: true, input: SCHEMA };
+  const command: Rules = {
+    ...event,
+    tool: true,
+    approval: [(rule) => /boolean|function/.test(typeof rule), 'a boolean or a function'],
+    http: true,
+  };
+  const stream: Rules = { ...command, output: SCHEMA };
+  const request: Rules = {
+    ...stream,
+    publishes: [(given: Contract | null) => given?.kind === 'event', 'made by defineEvent'],
+  };
+  return { event, command, stream, request }[kind];
 }
 
-function problemWith(kind: Kind, field: string, value: unknown): string | false {
-  // A misspelt `approval` would otherwise leave a command unguarded.
-  if (!FIELDS[kind].split(', ').includes(field)) return `is not one of a ${kind}'s fields: ${FIELDS[kind]}`;
-  if (field === 'publishes')
-    return (value as Contract | null)?.kind !== 'event' && 'must come from defineEvent';
-  return (
-    (field === 'input' || field === 'output') &&
-    (value as Schema | null)?.['~standard']?.vendor !== 'zod' &&
-    'must be a Zod schema, such as z.object({ … }) or fromJsonSchema(…)'
-  );
+/** Checks and freezes a definition, whose types its caller has checked. */
+export function define<C>(kind: Kind, definition: { readonly name: string }): C {
+  // `kind` comes along when one contract is spread into another.
+  const contract: Record<string, unknown> = { ...definition, kind: undefined };
+  const { name } = contract;
+  if (typeof name !== 'string' || !name.trim()) throw new TypeError(`A ${kind} needs a name.`);
+  checkFields(name, contract, rulesFor(kind));
+  for (const field of ['tool', 'http']) {
+    if (contract[field]) contract[field] = Object.freeze({ ...contract[field] });
+  }
+  return Object.freeze({ ...contract, kind }) as C;
 }

@@ -1,14 +1,15 @@
 import { needsApproval } from './approval.js';
-import { Call } from './call.js';
+import { Call, detached, standsApart } from './call.js';
 import { CallContext } from './call-context.js';
 import type { CallOptions, Context, Emit } from './context.js';
 import type { Contract, Kind } from './contract.js';
-import { isAbort, isPublic, MediatorError } from './errors.js';
+import { MediatorError } from './errors.js';
+import { answersOutside, blame, ownMistakes, reportFailures } from './failure.js';
 import type { MediatorOptions } from './mediator.js';
 import { inStageOrder, type Stage, type StagedMiddleware } from './middleware.js';
 import { notify } from './publish.js';
 import { Registry } from './registry.js';
-import { reportFailure, reportHidden } from './report.js';
+import { reportHidden } from './report.js';
 import { admit, disabled, invoke, parseInput, publishResult, type Step, through, toStep } from './steps.js';
 import { either, pullFrom } from './stream.js';
 import type { Transport } from './transport.js';
@@ -61,11 +62,8 @@ export class Dispatcher {
       const pipeline = this.#isTooDeep(ctx.call)
         ? tooDeep
         : (this.#pipelines.get(contract) ?? this.#compose(contract));
-      let running = pipeline(ctx);
-      if (this.options.ambient) running = running.finally(() => ctx.call.end());
-      // With nobody to tell of a failure, the call is spared one turn of the microtask queue.
-      if (this.errorHooks.length === 0 && !transport) return running as Promise<never>;
-      return running.catch((error) => failed(error, ctx)) as Promise<never>;
+      const running = pipeline(ctx) as Promise<never>;
+      return this.options.ambient ? running.finally(() => ctx.call.end()) : running;
     } catch (error) {
       return Promise.reject(error);
     }
@@ -78,10 +76,10 @@ export class Dispatcher {
     parent = this.#ambientCall(),
     transport?: Transport,
   ): AsyncIterableIterator<never> {
-    return pullFrom((emit, left) => {
-      const signal = either(options?.signal, left);
-      return this.run('stream', contract, input, { ...options, signal }, parent, transport, emit);
-    }) as AsyncIterableIterator<never>;
+    return pullFrom(
+      (emit, signal) => this.run('stream', contract, input, { ...options, signal }, parent, transport, emit),
+      either(options?.signal, parent && !standsApart(options, parent) ? parent.abortSignal : undefined),
+    ) as AsyncIterableIterator<never>;
   }
 
   /**
@@ -121,11 +119,8 @@ export class Dispatcher {
     transport: Transport | undefined,
     emit?: Emit,
   ): CallContext {
-    if (parent?.call.root.hasEnded) {
-      // A timer set by a handler still acts for the same origin and caller, but is no longer nested.
-      const origin = options?.origin?.kind === 'ai' ? options.origin : parent.origin;
-      const inherited = { ...options, origin, caller: options?.caller ?? parent.caller };
-      return this.#start(contract, input, inherited, undefined, transport, emit);
+    if (parent && standsApart(options, parent)) {
+      return this.#start(contract, input, detached(options, parent), undefined, transport, emit);
     }
     const call = new Call(this, contract, options, parent, transport);
     const ctx = new CallContext(call, input, either(options?.signal, parent?.abortSignal), emit);
@@ -158,43 +153,42 @@ export class Dispatcher {
       step = route ? this.inCall(invoke(contract, route.handler)) : (ctx) => this.#notify(ctx);
       step = at('app', at('reuse', publishResult(contract.publishes, at('attempt', step))));
       step = admit(contract, () => route?.state.enabled ?? true, step);
-      step = parseInput(contract, at('guard', step));
+      step = ownMistakes(parseInput(contract, at('guard', step)));
     } else {
-      step = () => Promise.reject(route ? disabled(contract) : this.#noHandler(contract));
+      step = ({ call }) => Promise.reject(route ? disabled(contract) : this.#noHandler(call));
     }
-    const pipeline = this.inCall(at('observe', step));
+    // Failures are reported inside the call, so that a hook can still use `ctx.services`.
+    const pipeline = this.inCall(reportFailures(at('observe', step)));
     this.#pipelines.set(contract, pipeline);
     return pipeline;
   }
 
   #notify(ctx: CallContext): Promise<void> {
-    const listeners = [...(this.registry.listeners.get(ctx.contract) ?? [])];
-    return notify(listeners, ctx, ctx.call.publish ?? this.options.publish ?? 'concurrent');
+    const listeners = this.registry.listeners.get(ctx.contract);
+    // Listeners that wait on a second copy of the contract would otherwise miss the event in silence.
+    if (!listeners && this.registry.named(ctx.contract.name))
+      return Promise.reject(this.#noHandler(ctx.call));
+    return notify([...(listeners ?? [])], ctx, ctx.call.publish ?? this.options.publish ?? 'concurrent');
   }
 
-  #noHandler({ name }: Contract): MediatorError {
+  #noHandler(call: Call): MediatorError {
+    const { name } = call.contract;
     const fix = this.registry.named(name)
       ? 'Another contract of that name has one: share one definition.'
       : 'Register one with mediator.handle().';
-    return new MediatorError('no_handler', `${name} has no handler. ${fix}`);
+    const advice = answersOutside(call) ? 'It did not run.' : fix;
+    return blame(call, new MediatorError('no_handler', `${name} has no handler. ${advice}`));
   }
 }
 
-const tooDeep: Step = ({ contract, call }) =>
+const tooDeep = /* @__PURE__ */ reportFailures(({ contract, call }) =>
   Promise.reject(
     new MediatorError(
       'rejected',
       `${contract.name} is nested past the limit of ${call.dispatcher.options.maxNesting ?? 64} calls (maxNesting). Look for a cycle.`,
     ),
-  );
-
-function failed(error: unknown, ctx: CallContext): never {
-  if (!isAbort(error, ctx.abortSignal)) {
-    const isMasked = ctx.call.transport && ctx.origin.kind !== 'app' && !isPublic(error);
-    (isMasked ? reportHidden : reportFailure)(error, ctx);
-  }
-  throw error;
-}
+  ),
+);
 
 /** The error for a contract, or anything else, given to the wrong method. */
 export function misuse(method: string, given: Contract | undefined): TypeError {

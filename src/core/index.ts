@@ -30,3 +30,4 @@ export {
 } from './middleware.js';
 export type { PublishStrategy } from './publish.js';
 export type { Issue, Json, Schema } from './schema.js';
+export { createService, type Service } from './service.js';

@@ -1,6 +1,6 @@
 import type { CallOptions, Context, Dispatch } from './context.js';
 import type { Contract, HandledContract, Handler, ParsedInputOf } from './contract.js';
-import type { Middleware } from './middleware.js';
+import type { Middleware, Next, StagedMiddleware } from './middleware.js';
 import type { PublishStrategy } from './publish.js';
 
 /** The part of Node's `AsyncLocalStorage` that the mediator uses. */
@@ -57,6 +57,16 @@ export interface Group<Services = unknown> extends Handles<Services>, Disposable
   dispose(): void;
 }
 
+/** Refuses a function that awaits `next()` and returns nothing, which would lose every result. */
+type Returning<Result, Services> = ((ctx: Context<unknown, Services>, next: Next) => Promise<Result>) &
+  NoInfer<
+    [Result] extends [undefined]
+      ? unknown
+      : [Result] extends [Awaited<void>]
+        ? 'Return the result of next()'
+        : unknown
+  >;
+
 /** Routes each call through the middleware pipeline to its handler or listeners. */
 export interface Mediator<Services = unknown> extends Dispatch<CallOptions>, Handles<Services> {
   /** Adds a listener to an event. */
@@ -66,7 +76,7 @@ export interface Mediator<Services = unknown> extends Dispatch<CallOptions>, Han
     options?: NoInfer<ListenOptions<ParsedInputOf<C>, Services>>,
   ): Unsubscribe;
   /** Adds middleware for every contract, including those already handled. */
-  use(middleware: Middleware<unknown, Services>): this;
+  use<Result>(middleware: StagedMiddleware<unknown, Services> | Returning<Result, Services>): this;
   /** Adds a hook that is told of every failure, once, with the original error. An abort is no failure. */
   onError(hook: (error: unknown, ctx: Context<unknown, Services>) => unknown): this;
   /** Starts a named group of handlers, enabled unless told otherwise. */

@@ -34,7 +34,7 @@ export function parserFor(schema: Schema): Parser {
   let parser = parsers.get(schema);
   if (!parser) {
     const zod = schema as unknown as Zod;
-    if (!mayBeAsync(zod, new Set())) parser = (value) => zod.safeParse(value);
+    if (!mayBeAsync(zod, new Set(), 0)) parser = (value) => zod.safeParse(value);
     else parser = zod._zod ? syncUnlessAwaited(zod, zod._zod) : (value) => zod.safeParseAsync(value);
     parsers.set(schema, parser);
   }
@@ -55,16 +55,18 @@ function syncUnlessAwaited(zod: Zod, internals: NonNullable<Zod['_zod']>): Parse
   };
 }
 
-function mayBeAsync(node: unknown, seen: Set<unknown>): boolean {
+function mayBeAsync(node: unknown, seen: Set<unknown>, depth: number): boolean {
   if (typeof node !== 'object' || node === null || seen.has(node)) return false;
+  // A getter that makes a new schema each time has no bottom.
+  if (depth > 200) return true;
   seen.add(node);
   const def = (node as Zod)._zod?.def ?? (node as Zod)._def;
-  if (!def) return Object.values(node).some((child) => mayBeAsync(child, seen));
+  if (!def) return Object.values(node).some((child) => mayBeAsync(child, seen, depth + 1));
   if (def.transform || CALLS_USER_CODE.test(String(def.typeName ?? def.check ?? def.type))) return true;
   return Object.keys(def).some((key) => {
     // Reading a default would run the user's factory.
     if (key === 'defaultValue') return false;
     const child = def[key];
-    return mayBeAsync(key === 'shape' && typeof child === 'function' ? child() : child, seen);
+    return mayBeAsync(key === 'shape' && typeof child === 'function' ? child() : child, seen, depth + 1);
   });
 }

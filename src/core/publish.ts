@@ -1,7 +1,8 @@
 import type { CallContext } from './call-context.js';
+import { checkFields, type Rules } from './check.js';
 import type { Context } from './context.js';
 import { isAbort } from './errors.js';
-import { markReported, reportFailure } from './report.js';
+import { reportFailure, skipHooks } from './report.js';
 import type { Step } from './steps.js';
 
 /**
@@ -13,6 +14,12 @@ export type PublishStrategy =
   | 'sequential'
   | 'stopOnError'
   | ((listeners: readonly (() => Promise<void>)[], ctx: Context) => unknown);
+
+/** The rule that a `publish` option must keep. */
+export const STRATEGY: Rules[string] = [
+  (given) => typeof given === 'function' || ['concurrent', 'sequential', 'stopOnError'].includes(given),
+  'concurrent, sequential, stopOnError or a function',
+];
 
 /** Runs an event's listeners by a strategy. Each failure is reported by itself, as it happens. */
 export async function notify(
@@ -39,22 +46,19 @@ export async function notify(
 
   if (strategy === 'concurrent') {
     for (const running of listeners.map((listener) => listener(ctx).catch(fail))) await running;
-  } else if (strategy === 'sequential' || strategy === 'stopOnError') {
+  } else {
+    checkFields(ctx.contract.name, { publish: strategy }, { publish: STRATEGY });
     for (const listener of listeners) {
       ctx.abortSignal?.throwIfAborted();
       await listener(ctx).catch(fail);
       if (strategy === 'stopOnError' && failures.length > 0) break;
     }
-  } else {
-    throw new TypeError(`publish is "${strategy}". Use concurrent, sequential, stopOnError or a function.`);
   }
 
   if (failures.length === 0) return;
   if (failures.length === 1 || failures.every((error) => isAbort(error, ctx.abortSignal))) throw failures[0];
-  const together = new AggregateError(
-    failures,
-    `${failures.length} listeners of ${ctx.contract.name} failed.`,
+  throw skipHooks(
+    new AggregateError(failures, `${failures.length} listeners of ${ctx.contract.name} failed.`),
+    ctx,
   );
-  markReported(together, ctx);
-  throw together;
 }

@@ -1,3 +1,4 @@
+import type { CallContext } from './call-context.js';
 import type { Context } from './context.js';
 
 type Services = Partial<Disposable & AsyncDisposable & { dispose(): unknown }> | null | undefined;
@@ -12,7 +13,10 @@ export class Scope {
     this.#factory = factory;
   }
 
-  servicesFor(ctx: Context): unknown {
+  servicesFor(ctx: CallContext): unknown {
+    // The factory sees the top-level call, whichever nested call happens to ask first.
+    const { parent } = ctx.call;
+    if (parent?.call.scope === this) return this.servicesFor(parent);
     if (this.#holders === 0) {
       throw new Error(
         `${ctx.contract.name} has ended and its services are disposed. Await the work that uses them.`,
@@ -33,8 +37,9 @@ export class Scope {
   }
 
   async #dispose(): Promise<void> {
-    const services = this.#made?.services as Services;
+    const made = this.#made?.services;
     this.#made = undefined;
+    const services = (await made) as Services;
     await (services?.[Symbol.asyncDispose] ?? services?.[Symbol.dispose] ?? services?.dispose)?.call(
       services,
     );

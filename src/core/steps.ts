@@ -3,6 +3,7 @@ import { CallContext } from './call-context.js';
 import type { Context } from './context.js';
 import type { Contract } from './contract.js';
 import { invalid, isAbort, MediatorError } from './errors.js';
+import { blame } from './failure.js';
 import type { StagedMiddleware } from './middleware.js';
 import { type ParseResult, parserFor } from './parse.js';
 import { reportHidden } from './report.js';
@@ -35,8 +36,10 @@ export function through(middleware: readonly StagedMiddleware[], last: Step): St
 /** Parses the input, by the transport's means if it has its own. */
 export function parseInput(contract: Contract, inner: Step): Step {
   const parse = contract.input && parserFor(contract.input);
-  const proceed = (ctx: CallContext, result: ParseResult): Promise<unknown> =>
-    inner(new CallContext(ctx.call, dataOf(result, 'input', contract), ctx.abortSignal, ctx.emit));
+  const proceed = (ctx: CallContext, result: ParseResult): Promise<unknown> => {
+    if (!result.success) throw blame(ctx.call, invalid('input', contract.name, result.error.issues));
+    return inner(new CallContext(ctx.call, result.data, ctx.abortSignal, ctx.emit));
+  };
   return toStep((ctx) => {
     ctx.abortSignal?.throwIfAborted();
     const result = ctx.call.transport?.parse?.(ctx) ?? parse?.(ctx.input);
@@ -78,7 +81,10 @@ export function publishResult(event: Contract | undefined, inner: Step): Step {
 /** Calls a handler and parses what it returns or yields. */
 export function invoke(contract: Contract, handler: AnyHandler): Step {
   const parse = contract.output && parserFor(contract.output);
-  const checked = (result: ParseResult): unknown => dataOf(result, 'output', contract);
+  const checked = (result: ParseResult): unknown => {
+    if (!result.success) throw invalid('output', contract.name, result.error.issues);
+    return result.data;
+  };
   const finish = (value: unknown): unknown => {
     if (!parse) return contract.kind === 'command' ? undefined : value;
     const result = parse(value);
@@ -100,23 +106,23 @@ async function pump(
   ctx: CallContext,
 ): Promise<void> {
   const { signal } = ctx;
+  let isWanted: boolean | undefined = true;
   signal.throwIfAborted();
   try {
     for await (const item of (await handler(ctx.input, ctx)) as AsyncIterable<unknown>) {
       signal.throwIfAborted();
-      if (!(await ctx.emit?.(await finish(item)))) return;
+      isWanted = await ctx.emit?.(await finish(item));
+      if (!isWanted) return;
       signal.throwIfAborted();
     }
   } catch (error) {
-    throw isAbort(error, signal) ? signal.reason : error;
+    if (isAbort(error, signal)) throw signal.reason;
+    // The reader has left, and will not see that the handler failed to clean up.
+    if (!isWanted) reportHidden(error, ctx);
+    throw error;
   }
   // A handler that ends quietly on abort has not finished its stream.
   signal.throwIfAborted();
-}
-
-function dataOf(result: ParseResult, side: 'input' | 'output', contract: Contract): unknown {
-  if (result.success) return result.data;
-  throw invalid(side, contract.name, result.error.issues);
 }
 
 function isThenable(value: unknown): value is PromiseLike<unknown> {

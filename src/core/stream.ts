@@ -6,6 +6,7 @@ import type { Emit } from './context.js';
  */
 export function pullFrom(
   produce: (emit: Emit, signal: AbortSignal) => Promise<unknown>,
+  callerSignal: AbortSignal | undefined,
 ): AsyncIterableIterator<unknown> {
   const left = new AbortController();
   const offers: { item: unknown; taken: (more: boolean) => void }[] = [];
@@ -20,7 +21,13 @@ export function pullFrom(
 
   async function* read(): AsyncGenerator<unknown> {
     let ended = false;
-    const producing = produce(emit, left.signal);
+    const signal = either(callerSignal, left.signal);
+    // An abort must reach a producer that waits for a reader who may never come back.
+    const release = (): void => {
+      for (const offer of offers) offer.taken(!left.signal.aborted);
+    };
+    signal.addEventListener('abort', release, { once: true });
+    const producing = produce(emit, signal);
     const end = (): void => {
       ended = true;
       wake();
@@ -41,7 +48,7 @@ export function pullFrom(
       if (!left.signal.aborted) await producing;
     } finally {
       left.abort();
-      for (const offer of offers.splice(0)) offer.taken(false);
+      release();
       // The reader goes on only once the handler has cleaned up and the scope is disposed.
       await settled;
     }
@@ -58,9 +65,9 @@ export function pullFrom(
 }
 
 /** A signal that aborts when either does. */
-export function either(
+export function either<Second extends AbortSignal | undefined>(
   first: AbortSignal | undefined,
-  second: AbortSignal | undefined,
-): AbortSignal | undefined {
+  second: Second,
+): AbortSignal | Second {
   return first && second && first !== second ? AbortSignal.any([first, second]) : (first ?? second);
 }

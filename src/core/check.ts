@@ -1,0 +1,25 @@
+/** What each field of an object must be: a test, and the same in words. */
+export type Rules = Readonly<
+  Record<string, readonly [test: (value: never) => unknown, expected: string] | true>
+>;
+
+/**
+ * Refuses a field that is unknown or of the wrong type, at set-up. Without it, a misspelt `approval`
+ * or `use` in untyped code would leave a command unguarded.
+ */
+export function checkFields(owner: string, given: object, rules: Rules): void {
+  if (typeof given !== 'object') throw new TypeError(`${owner}: options must be an object.`);
+  for (const [field, value] of Object.entries(given)) {
+    const rule = Object.hasOwn(rules, field) ? rules[field] : undefined;
+    if (value === undefined || rule === true || rule?.[0](value as never)) continue;
+    const problem = rule
+      ? `must be ${rule[1]}`
+      : `is not one of its fields: ${Object.keys(rules).join(', ')}`;
+    throw new TypeError(`${owner}: "${field}" ${problem}.`);
+  }
+}
+
+/** Refuses anything but a function, at set-up. */
+export function checkFunction(what: string, given: unknown): void {
+  if (typeof given !== 'function') throw new TypeError(`${what} must be a function.`);
+}
