@@ -1,0 +1,107 @@
+import type * as BullMq from 'bullmq';
+import { MediatorError } from '../core/errors.js';
+import type { RedisConnection } from '../stores/redis-connection.js';
+import { type Backend, until } from './backend.js';
+import type { QueueParts } from './parts.js';
+
+/** What stands in place of a cancelled job's data. */
+export const CANCELLED = 'cancelled';
+
+/** A job that has outlived this many workers may be what kills them, and goes to the failed set. */
+const MAX_REDELIVERIES = 5;
+
+/** Takes jobs from a BullMQ queue and hands them to the worker. */
+export function consume(
+  bullmq: typeof BullMq,
+  name: string,
+  leaseMs: number,
+  { redis, timeoutMs }: RedisConnection,
+  { worker, maxConcurrent, report }: QueueParts,
+): Pick<Backend, 'finish' | 'close'> {
+  // Unlike a sender, a worker waits out an outage, so that it can record what it has done meanwhile.
+  const connection = redis.duplicate({
+    lazyConnect: false,
+    enableOfflineQueue: true,
+    autoResendUnfulfilledCommands: true,
+    maxRetriesPerRequest: null,
+    commandTimeout: undefined,
+    socketTimeout: undefined,
+  });
+  let running = 0;
+  let isStopping = false;
+  let isOutageReported = false;
+
+  async function run(job: BullMq.Job<unknown>, token?: string): Promise<void> {
+    if (job.data === CANCELLED) return;
+    running++;
+    const ending = isStopping
+      ? ({ state: 'postponed', delayMs: 0 } as const)
+      : await worker.run({ id: String(job.id), text: job.data, count: job.attemptsStarted });
+    running--;
+    if (ending.state === 'done') return;
+    // A fresh error, because BullMQ takes orders from an error's name and message.
+    if (ending.state === 'failed') throw new Error(`${job.name} failed: ${messageOf(ending.error)}`);
+    await job.moveToDelayed(Date.now() + ending.delayMs, token);
+    throw new bullmq.DelayedError();
+  }
+
+  const consumer = new bullmq.Worker(name, run, {
+    connection,
+    concurrency: maxConcurrent,
+    lockDuration: leaseMs,
+    stalledInterval: leaseMs,
+    maxStalledCount: MAX_REDELIVERIES,
+    runRetryDelay: 1_000,
+  });
+  connection.on('ready', () => {
+    isOutageReported = false;
+  });
+  // BullMQ's listener leaves when it closes, and an error that nobody hears is printed.
+  connection.on('error', () => {});
+  consumer.on('error', (cause) => {
+    if (isStopping) return;
+    const isOutage = connection.status !== 'ready' || 'syscall' in cause;
+    if (!isOutage) return report(cause);
+    if (isOutageReported) return;
+    isOutageReported = true;
+    const message = "The queue's Redis is unavailable. This worker goes on when it is back.";
+    report(new MediatorError('unavailable', message, { cause }));
+  });
+  consumer.on('failed', (job, cause) => {
+    if (!(cause instanceof bullmq.UnrecoverableError)) return;
+    const message = `Job ${job?.id} is kept in the failed set, because its workers keep stopping before it ends.`;
+    report(new MediatorError('unavailable', message, { cause, details: { jobId: job?.id } }));
+  });
+
+  /** Waits for Redis to answer all that was sent before, unless it is not going to. */
+  async function flush(): Promise<void> {
+    let isAnswered = false;
+    const answered = (): void => {
+      isAnswered = true;
+    };
+    // BullMQ takes a few turns to send a job's ending.
+    setTimeout(() => connection.ping().then(answered, answered));
+    await until(() => isAnswered, timeoutMs);
+  }
+
+  return {
+    async finish(maxWaitMs) {
+      isStopping = true;
+      await consumer.pause(true);
+      await until(() => running === 0, maxWaitMs);
+    },
+    // BullMQ's gentle close never ends while Redis is down or a handler hangs.
+    async close() {
+      await until(() => running === 0, timeoutMs);
+      // Twice: a job that was on its way here arrives before the first answer, and is then sent back.
+      await flush();
+      await flush();
+      await consumer.close(true);
+      connection.disconnect();
+    },
+  };
+}
+
+function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : 'it threw something that is not an Error';
+}

@@ -1,0 +1,94 @@
+import { MediatorError } from '../core/errors.js';
+import type { Mediator } from '../core/mediator.js';
+import { loadPeer } from '../core/peer.js';
+import { checkWhole, MAX_TIMER_MS } from '../stores/options.js';
+import type { RedisAddress } from '../stores/redis-address.js';
+import { connectRedis } from '../stores/redis-connection.js';
+import { CANCELLED, consume } from './bull-consumer.js';
+import { queueParts } from './parts.js';
+import type { Queue, QueueOptions } from './queue.js';
+
+/** Options of `bullQueue`. */
+export interface BullQueueOptions extends QueueOptions, RedisAddress {
+  /** The BullMQ queue that senders and workers share. Default: `'tool-mediator'`. */
+  readonly name?: string | undefined;
+  /** `false` makes this process a sender only. Default: true. */
+  readonly worker?: boolean | undefined;
+  /** How long a worker may be silent before its job is given to another. Default: 30,000. */
+  readonly leaseMs?: number | undefined;
+}
+
+// BullMQ's own removal answers alike for a job that it removed and for one that has run and gone.
+// This spoils a waiting job in one step, so that the answer is true whatever a worker does next.
+const CANCEL = `
+  local job = redis.call('HMGET', KEYS[1], 'data', 'finishedOn')
+  if not job[1] or job[1] == ARGV[1] or job[2] or redis.call('EXISTS', KEYS[2]) == 1 then return 0 end
+  redis.call('HSET', KEYS[1], 'data', ARGV[1])
+  return 1`;
+
+/**
+ * A queue on BullMQ that many processes share. Delivery is at least once: the job of a worker that
+ * dies runs again. While Redis is down, `send` fails with `unavailable` and workers wait for it.
+ */
+export async function bullQueue<Services>(
+  mediator: Mediator<Services>,
+  { name = 'tool-mediator', worker = true, leaseMs = 30_000, ...options }: BullQueueOptions,
+): Promise<Queue> {
+  if (typeof name !== 'string' || !/^[^:]+$/.test(name)) {
+    throw new TypeError('bullQueue: name must be text that is not empty and has no colon.');
+  }
+  checkWhole('bullQueue', { leaseMs }, { max: MAX_TIMER_MS });
+  const parts = queueParts('bullQueue', mediator, options);
+  const bullmq = await loadPeer('bullmq', () => import('bullmq'));
+  const connection = await connectRedis('bullQueue', options);
+  const { redis, causeOf } = connection;
+  // Both checks would hold every `add` until Redis is up, and then send it.
+  const jobs = new bullmq.Queue(name, {
+    connection: redis,
+    skipWaitingForReady: true,
+    skipVersionCheck: true,
+  });
+  // A sender hears of an outage from the call that fails.
+  jobs.on('error', () => {});
+  const consumer = worker ? consume(bullmq, name, leaseMs, connection, parts) : undefined;
+
+  const unavailable = (error: unknown): never => {
+    throw new MediatorError('unavailable', "The queue's Redis is unavailable.", { cause: causeOf(error) });
+  };
+
+  return parts.toQueue({
+    async add({ id, name, text }, dueAt) {
+      const fate = redis.status === 'ready' ? 'may or may not have been queued' : 'was not queued';
+      try {
+        await jobs.add(name, text, {
+          jobId: id,
+          delay: Math.max(0, dueAt - Date.now()),
+          removeOnComplete: true,
+        });
+      } catch (error) {
+        throw new MediatorError('unavailable', `${name} ${fate}, because the queue's Redis is unavailable.`, {
+          cause: causeOf(error),
+          details: { jobId: id },
+        });
+      }
+    },
+    async cancel(id) {
+      // Any other text could name one of BullMQ's own keys.
+      if (!/^[\da-f-]{36}$/.test(id)) return false;
+      const key = jobs.toKey(id);
+      const spoilt = await redis
+        .eval(CANCEL, 2, key, `${key}:lock`, JSON.stringify(CANCELLED))
+        .catch(unavailable);
+      // If this fails, a worker drops the job when it comes due.
+      if (spoilt === 1) await jobs.remove(id).catch(() => {});
+      return spoilt === 1;
+    },
+    isIdle: async () => (await jobs.getJobCountByTypes('waiting', 'active').catch(unavailable)) === 0,
+    finish: async (maxWaitMs) => consumer?.finish(maxWaitMs),
+    async close() {
+      await consumer?.close();
+      await jobs.close();
+      await connection.close();
+    },
+  });
+}

@@ -1,0 +1,78 @@
+import { type CallContext, callOf } from '../core/call-context.js';
+import type { Context } from '../core/context.js';
+import type { Contract } from '../core/contract.js';
+import type { Dispatcher } from '../core/dispatcher.js';
+import { MediatorError } from '../core/errors.js';
+import { decode, encode } from '../stores/codec.js';
+import { jobKey } from '../stores/job-keys.js';
+import { checkWhole } from '../stores/options.js';
+import type { Backend } from './backend.js';
+import { writeJob } from './job.js';
+import type { Due, SendOptions } from './queue.js';
+
+const OPTIONS = ['delayMs', 'at', 'ctx', 'caller', 'origin', 'signal'];
+
+/** Runs a command's pipeline as far as approval, and adds a job in place of the rest. Gives the job's id. */
+export async function enqueue(
+  dispatcher: Dispatcher,
+  add: Backend['add'],
+  contract: Contract,
+  input: unknown,
+  options: SendOptions,
+): Promise<string> {
+  checkOptions(contract, options);
+  const dueAt = dueTime(options);
+  // A copy from the start, so that what is checked and approved is what is stored.
+  const sent = encode(input);
+  const id = crypto.randomUUID();
+  let adding: Promise<void> | undefined;
+
+  async function divert(ctx: Context): Promise<void> {
+    ctx.signal.throwIfAborted();
+    const { name } = contract;
+    const { origin, caller, approved } = callOf(ctx);
+    const text = writeJob({ contract: name, input: decode(sent), origin, caller, approved });
+    // Middleware may call `next` again, and one send is one job.
+    adding ??= add({ id, name, text }, dueAt);
+    await adding;
+  }
+
+  const { ctx: parent, caller, origin, signal } = options;
+  const call = { caller, origin, signal, values: [jobKey.of({ id, phase: 'queuing' })] };
+  await dispatcher.run('command', contract, decode(sent), call, parent as CallContext | undefined, {
+    divert,
+  });
+  // Awaited here too, in case a middleware has swallowed its failure.
+  if (adding) return adding.then(() => id);
+  throw new MediatorError(
+    'rejected',
+    `${contract.name} was not queued, because a middleware passed it over.`,
+  );
+}
+
+function checkOptions(contract: Contract, options: SendOptions): void {
+  if (contract?.kind !== 'command')
+    throw new TypeError('queue.send() needs a contract made by defineCommand.');
+  // A misspelt delay would run the command now, and a misplaced context would drop the caller.
+  if (callOf(options as Context)) throw new TypeError('queue.send: pass the context as { ctx }.');
+  const unknown = Object.keys(options).find((name) => !OPTIONS.includes(name));
+  if (unknown)
+    throw new TypeError(`queue.send: "${unknown}" is not one of its options: ${OPTIONS.join(', ')}.`);
+  if (!('ctx' in options)) return;
+  if (!options.ctx || !callOf(options.ctx)) {
+    throw new TypeError('queue.send: ctx must be the context that a handler or a middleware was given.');
+  }
+  if (options.caller || options.origin) {
+    throw new TypeError('queue.send: with ctx the job keeps that caller and origin, so pass neither.');
+  }
+}
+
+function dueTime({ at, delayMs }: Due): number {
+  if (at === undefined) {
+    if (delayMs !== undefined) checkWhole('queue.send', { delayMs }, { min: 0 });
+    return Date.now() + (delayMs ?? 0);
+  }
+  if (delayMs !== undefined) throw new TypeError('queue.send: give at or delayMs, not both.');
+  if (at instanceof Date && !Number.isNaN(at.getTime())) return at.getTime();
+  throw new TypeError('queue.send: at must be a valid Date.');
+}

@@ -1,0 +1,136 @@
+import { MediatorError } from '../core/errors.js';
+import type { Mediator } from '../core/mediator.js';
+import { checkWhole, MAX_TIMER_MS } from '../stores/options.js';
+import { type Backend, until } from './backend.js';
+import { readJob } from './job.js';
+import { type QueueParts, queueParts } from './parts.js';
+import type { Queue, QueueOptions } from './queue.js';
+
+/** Options of `memoryQueue`. Past either limit, `send` is refused and no job is dropped. */
+export interface MemoryQueueOptions extends QueueOptions {
+  /** How many jobs it holds, waiting or running. Default: 10,000. */
+  readonly maxJobs?: number | undefined;
+  /** The length of all jobs together. Default: 32 million. */
+  readonly maxChars?: number | undefined;
+}
+
+/** A queue in this process's memory. Its jobs keep the process alive, and do not survive a restart. */
+export function memoryQueue<Services>(
+  mediator: Mediator<Services>,
+  { maxJobs = 10_000, maxChars = 32_000_000, ...options }: MemoryQueueOptions = {},
+): Queue {
+  checkWhole('memoryQueue', { maxJobs, maxChars });
+  const parts = queueParts('memoryQueue', mediator, options);
+  return parts.toQueue(new MemoryBackend(parts, maxJobs, maxChars));
+}
+
+interface Entry {
+  readonly id: string;
+  readonly name: string;
+  readonly text: string;
+  dueAt: number;
+  timer?: ReturnType<typeof setTimeout>;
+}
+
+class MemoryBackend implements Backend {
+  readonly #parts: QueueParts;
+  readonly #maxJobs: number;
+  readonly #maxChars: number;
+  readonly #entries = new Map<string, Entry>();
+  /** Jobs that are due and wait for a free place, each with the function that starts it. */
+  readonly #line = new Map<Entry, () => void>();
+  readonly #running = new Set<Entry>();
+  #chars = 0;
+
+  constructor(parts: QueueParts, maxJobs: number, maxChars: number) {
+    this.#parts = parts;
+    this.#maxJobs = maxJobs;
+    this.#maxChars = maxChars;
+  }
+
+  async add(job: Omit<Entry, 'dueAt'>, dueAt: number): Promise<void> {
+    if (this.#entries.size >= this.#maxJobs) throw noRoom(job.name, `maxJobs is ${this.#maxJobs}`);
+    if (this.#chars + job.text.length > this.#maxChars)
+      throw noRoom(job.name, `maxChars is ${this.#maxChars}`);
+    const entry = { ...job, dueAt };
+    this.#entries.set(entry.id, entry);
+    this.#chars += entry.text.length;
+    void this.#carry(entry);
+  }
+
+  async cancel(id: string): Promise<boolean> {
+    const entry = this.#entries.get(id);
+    return !!entry && !this.#running.has(entry) && this.#remove(entry);
+  }
+
+  isIdle(): boolean {
+    const now = Date.now();
+    return this.#running.size === 0 && ![...this.#entries.values()].some(({ dueAt }) => dueAt <= now);
+  }
+
+  /** No other process will take the jobs that are due, so they run too. */
+  finish(maxWaitMs: number): Promise<void> {
+    return until(() => this.isIdle(), maxWaitMs);
+  }
+
+  async close(): Promise<void> {
+    for (const entry of this.#entries.values()) {
+      this.#remove(entry);
+      const { id, name, text, dueAt } = entry;
+      const fate = this.#running.has(entry)
+        ? 'was aborted and may or may not have taken effect'
+        : 'did not run';
+      this.#parts.report(
+        new MediatorError('unavailable', `The queue closed, so ${name} (job ${id}) ${fate}.`, {
+          details: { jobId: id, at: new Date(dueAt), job: readJob(text) },
+        }),
+      );
+    }
+  }
+
+  /** One async function per job, so that it runs in its own sender's trace and not in another's. */
+  async #carry(entry: Entry): Promise<void> {
+    for (let count = 1; this.#entries.has(entry.id); count++) {
+      await new Promise<void>((start) => this.#lineUp(entry, start));
+      const ending = await this.#parts.worker.run({ id: entry.id, text: entry.text, count });
+      if (ending.state === 'postponed') entry.dueAt = Date.now() + ending.delayMs;
+      else this.#remove(entry);
+      this.#running.delete(entry);
+      this.#startNext();
+    }
+  }
+
+  /** Always by a timer, or a job that queues itself would starve the event loop. */
+  #lineUp(entry: Entry, start: () => void): void {
+    const waitMs = Math.min(Math.max(entry.dueAt - Date.now(), 0), MAX_TIMER_MS);
+    entry.timer = setTimeout(() => {
+      if (Date.now() < entry.dueAt) return this.#lineUp(entry, start);
+      this.#line.set(entry, start);
+      this.#startNext();
+    }, waitMs);
+  }
+
+  #startNext(): void {
+    for (const [entry, start] of this.#line) {
+      if (this.#running.size >= this.#parts.maxConcurrent) return;
+      this.#line.delete(entry);
+      this.#running.add(entry);
+      start();
+    }
+  }
+
+  #remove(entry: Entry): boolean {
+    if (!this.#entries.delete(entry.id)) return false;
+    clearTimeout(entry.timer);
+    this.#line.delete(entry);
+    this.#chars -= entry.text.length;
+    return true;
+  }
+}
+
+function noRoom(name: string, limit: string): MediatorError {
+  return new MediatorError(
+    'unavailable',
+    `${name} was not queued, because the queue has no room (${limit}).`,
+  );
+}

@@ -1,0 +1,64 @@
+import type { Contract } from '../core/contract.js';
+import { dispatcherOf } from '../core/create-mediator.js';
+import { MediatorError } from '../core/errors.js';
+import type { Mediator } from '../core/mediator.js';
+import { checkFunctions, checkWhole } from '../stores/options.js';
+import { type Backend, until } from './backend.js';
+import { enqueue } from './enqueue.js';
+import type { Queue, QueueOptions, SendOptions } from './queue.js';
+import { Worker } from './worker.js';
+
+/** What a backend is built from. */
+export interface QueueParts {
+  readonly worker: Worker;
+  readonly maxConcurrent: number;
+  /** Tells the queue's `onError`. It never throws. */
+  report(error: unknown): void;
+  /** Puts the public face on a backend. */
+  toQueue(backend: Backend): Queue;
+}
+
+/** Checks the options that both queues take, and makes all that does not depend on where jobs wait. */
+export function queueParts(
+  owner: string,
+  mediator: Mediator,
+  { maxConcurrent = 5, onError = print }: QueueOptions,
+): QueueParts {
+  checkWhole(owner, { maxConcurrent });
+  checkFunctions(owner, { onError });
+  const dispatcher = dispatcherOf(mediator);
+  const report = (error: unknown): void => void (async () => onError(error))().catch(print);
+  const worker = new Worker(dispatcher, report);
+
+  function toQueue(backend: Backend): Queue {
+    let closing: Promise<void> | undefined;
+    let isClosed = false;
+    // Open while it closes, since the jobs that it waits for may queue others.
+    const open = (): Backend => {
+      if (isClosed) throw new MediatorError('unavailable', 'The queue is closed.');
+      return backend;
+    };
+    const add: Backend['add'] = (job, dueAt) => open().add(job, dueAt);
+    return {
+      send: (contract: Contract, input?: unknown, options?: SendOptions) =>
+        enqueue(dispatcher, add, contract, input, options ?? {}),
+      cancel: async (id) => open().cancel(id),
+      drain: () => until(() => open().isIdle()),
+      async close({ maxWaitMs = 30_000 } = {}) {
+        checkWhole('queue.close', { maxWaitMs }, { min: 0 });
+        closing ??= backend.finish(maxWaitMs).then(() => {
+          isClosed = true;
+          worker.interrupt();
+          return backend.close();
+        });
+        return closing;
+      },
+    };
+  }
+
+  return { worker, maxConcurrent, report, toQueue };
+}
+
+function print(error: unknown): void {
+  console.error('tool-mediator: queue:', error);
+}

@@ -1,0 +1,104 @@
+import type { Context } from '../core/context.js';
+import type { Contract } from '../core/contract.js';
+import type { Dispatcher } from '../core/dispatcher.js';
+import { isAbort, isPublic, MediatorError } from '../core/errors.js';
+import { reportHidden } from '../core/report.js';
+import type { Transport } from '../core/transport.js';
+import { jobKey, turnedAwayKey } from '../stores/job-keys.js';
+import { type Job, readJob } from './job.js';
+
+const FIRST_DELAY_MS = 1_000;
+const MAX_DELAY_MS = 60_000;
+
+/** One handing-over of a job to a worker. */
+export interface Delivery {
+  readonly id: string;
+  readonly text: unknown;
+  /** 1 the first time. */
+  readonly count: number;
+}
+
+/** What the queue should do with a job that a worker has had. */
+export type Ending =
+  | { readonly state: 'done' }
+  | { readonly state: 'failed'; readonly error: unknown }
+  | { readonly state: 'postponed'; readonly delayMs: number };
+
+/** Runs jobs through a mediator's whole pipeline. */
+export class Worker {
+  readonly #dispatcher: Dispatcher;
+  readonly #report: (error: unknown) => void;
+  readonly #running = new Set<AbortController>();
+
+  constructor(dispatcher: Dispatcher, report: (error: unknown) => void) {
+    this.#dispatcher = dispatcher;
+    this.#report = report;
+  }
+
+  /** It never rejects. A job that cannot start is postponed, since a later worker may know what to do. */
+  async run(delivery: Delivery): Promise<Ending> {
+    let job: Job;
+    let contract: Contract;
+    try {
+      job = readJob(delivery.text);
+      contract = this.#commandNamed(job.contract);
+    } catch (cause) {
+      const message = `Job ${delivery.id} stays in the queue, because this worker cannot run it. ${(cause as Error).message}`;
+      this.#report(new MediatorError('unavailable', message, { cause, details: { jobId: delivery.id } }));
+      return postponed(delivery);
+    }
+    const controller = new AbortController();
+    this.#running.add(controller);
+    try {
+      return await this.#dispatch(contract, job, delivery, controller.signal);
+    } finally {
+      this.#running.delete(controller);
+    }
+  }
+
+  /** Aborts the signals of the jobs that are running. */
+  interrupt(): void {
+    for (const controller of this.#running) controller.abort();
+  }
+
+  #commandNamed(name: string): Contract {
+    const { registry } = this.#dispatcher;
+    const contract = registry.named(name);
+    if (contract?.kind === 'command' && registry.routes.get(contract)?.state.enabled) return contract;
+    throw new Error(`The command ${JSON.stringify(name)} has no handler here, or is switched off.`);
+  }
+
+  async #dispatch(contract: Contract, job: Job, delivery: Delivery, signal: AbortSignal): Promise<Ending> {
+    const { input, origin, caller, approved } = job;
+    const values = [jobKey.of({ id: delivery.id, phase: 'running' })];
+    let ctx: Context | undefined;
+    const transport: Transport = {
+      onStart(started) {
+        ctx = started;
+      },
+      // The yes was spent on queuing this job, and holds for each delivery of it.
+      spendApproval: approved === true ? async () => {} : undefined,
+    };
+    const dispatcher = this.#dispatcher;
+    const send = (): Promise<never> =>
+      dispatcher.run('command', contract, input, { origin, caller, signal, values }, undefined, transport);
+    try {
+      // Whatever call happens to be ambient here must not lend the job its caller or its approval.
+      await (dispatcher.options.ambient?.run(undefined, send) ?? send());
+      return { state: 'done' };
+    } catch (error) {
+      if (isAbort(error, signal)) return { state: 'postponed', delayMs: 0 };
+      // Nobody awaits a job. The dispatcher has reported only what it would mask from a model or a client.
+      if (!ctx) this.#report(error);
+      else if (origin.kind === 'app' || isPublic(error)) reportHidden(error, ctx);
+      const refusal = ctx?.get(turnedAwayKey);
+      if (refusal && refusal === error) return postponed(delivery, refusal.details?.retryAfterMs);
+      return { state: 'failed', error };
+    }
+  }
+}
+
+function postponed({ count }: Delivery, retryAfterMs = 0): Ending {
+  const backoffMs = Math.min(FIRST_DELAY_MS * 2 ** (count - 1), MAX_DELAY_MS);
+  return { state: 'postponed', delayMs: Math.max(backoffMs, retryAfterMs) };
+}
