@@ -64,7 +64,7 @@ await mediator.request(ShipParcel, { country: 'JP' });
 
 console.log('\nOne abort stops every call:');
 const controller = new AbortController();
-setImmediate(() => controller.abort());
+setTimeout(() => controller.abort(), 5);
 await mediator
   .request(ShipParcel, { country: 'NO' }, { signal: controller.signal })
   .catch((error: Error) => console.log(`Stopped by ${error.name}.`));

@@ -23,6 +23,8 @@ export class Call {
   readonly publish: PublishStrategy | undefined;
   readonly askApproval: Transport['askApproval'];
   approved: boolean;
+  /** The input before its transforms, for a handler that sends it on to be parsed elsewhere. */
+  accepted: unknown;
   values: Map<Key<unknown>, unknown> | undefined;
   /** Kept on the root: errors that `onError` has heard, so that one passing up through parents counts once. */
   reported: WeakSet<object> | undefined;

@@ -2,7 +2,12 @@ import type { Issue, Schema } from './schema.js';
 
 /** The outcome of parsing, in the form of Zod's `safeParse`. */
 export type ParseResult =
-  | { readonly success: true; readonly data: unknown }
+  | {
+      readonly success: true;
+      readonly data: unknown;
+      /** What the schema was given, if it may have transformed that into something it would not accept. */
+      readonly accepted?: unknown;
+    }
   | { readonly success: false; readonly error: { readonly issues: readonly Issue[] } };
 
 /** Parses a value; the answer is a promise only when the schema needs one. */
@@ -23,7 +28,7 @@ interface Zod {
 
 type Definition = Record<string, unknown>;
 
-const CALLS_USER_CODE = /^(custom|transform|promise|lazy|ZodEffects|ZodPromise|ZodLazy)$/;
+const CALLS_USER_CODE = /^(custom|transform|pipe|promise|lazy|ZodEffects|ZodPipeline|ZodPromise|ZodLazy)$/;
 const parsers = new WeakMap<Schema, Parser>();
 
 /**
@@ -35,15 +40,16 @@ export function parserFor(schema: Schema): Parser {
   if (!parser) {
     const zod = schema as unknown as Zod;
     if (!mayBeAsync(zod, new Set(), 0)) parser = (value) => zod.safeParse(value);
-    else parser = zod._zod ? syncUnlessAwaited(zod, zod._zod) : (value) => zod.safeParseAsync(value);
+    else if (zod._zod) parser = syncUnlessAwaited(zod, zod._zod);
+    else parser = async (accepted) => ({ ...(await zod.safeParseAsync(accepted)), accepted });
     parsers.set(schema, parser);
   }
   return parser;
 }
 
 function syncUnlessAwaited(zod: Zod, internals: NonNullable<Zod['_zod']>): Parser {
-  const finish = (payload: Payload): ParseResult => {
-    if (payload.issues.length === 0) return { success: true, data: payload.value };
+  const finish = (payload: Payload, accepted: unknown): ParseResult => {
+    if (payload.issues.length === 0) return { success: true, data: payload.value, accepted };
     // Only Zod can word raw issues, so a copy of the schema is handed the finished run.
     const copy = zod.clone();
     Object.assign(copy._zod ?? {}, { run: () => payload });
@@ -51,7 +57,7 @@ function syncUnlessAwaited(zod: Zod, internals: NonNullable<Zod['_zod']>): Parse
   };
   return (value) => {
     const run = internals.run({ value, issues: [] }, { async: true });
-    return run instanceof Promise ? run.then(finish) : finish(run);
+    return run instanceof Promise ? run.then((payload) => finish(payload, value)) : finish(run, value);
   };
 }
 

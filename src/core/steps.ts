@@ -14,6 +14,11 @@ export type Step = (ctx: CallContext) => Promise<unknown>;
 /** A handler or listener, its types forgotten. */
 export type AnyHandler = (input: unknown, ctx: Context) => unknown;
 
+/** A handler's result, or one item of it, that a remote mediator has parsed by the same schema. */
+export class AlreadyParsed {
+  constructor(readonly value: unknown) {}
+}
+
 /** Makes a step of a function that may throw or return a plain value. */
 export function toStep(work: (ctx: CallContext) => unknown): Step {
   return (ctx) => {
@@ -38,6 +43,7 @@ export function parseInput(contract: Contract, inner: Step): Step {
   const parse = contract.input && parserFor(contract.input);
   const proceed = (ctx: CallContext, result: ParseResult): Promise<unknown> => {
     if (!result.success) throw blame(ctx.call, invalid('input', contract.name, result.error.issues));
+    ctx.call.accepted = 'accepted' in result ? result.accepted : result.data;
     return inner(new CallContext(ctx.call, result.data, ctx.abortSignal, ctx.emit));
   };
   return toStep((ctx) => {
@@ -87,6 +93,7 @@ export function invoke(contract: Contract, handler: AnyHandler): Step {
   };
   const finish = (value: unknown): unknown => {
     if (!parse) return contract.kind === 'command' ? undefined : value;
+    if (value instanceof AlreadyParsed) return value.value;
     const result = parse(value);
     return result instanceof Promise ? result.then(checked) : checked(result);
   };
