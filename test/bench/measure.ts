@@ -1,0 +1,53 @@
+import { type ChildProcess, fork } from 'node:child_process';
+import { join } from 'node:path';
+
+/** A file in cases/, one of its exports, and that export's arguments. */
+export type CaseId = readonly [file: string, name: string, ...parameters: (string | number)[]];
+
+/** The engine optimises a little differently in each process, so every case gets several. */
+const PROCESSES = 3;
+const ROUNDS = 7;
+
+export function median(values: readonly number[]): number {
+  return values.toSorted((a, b) => a - b)[values.length >> 1] as number;
+}
+
+/** Each case's median CPU nanoseconds, or bytes allocated, per call. The cases take turns. */
+export async function measure(
+  folder: string,
+  cases: readonly CaseId[],
+  unit: 'nanoseconds' | 'bytes',
+): Promise<number[]> {
+  const execArgv =
+    unit === 'bytes' ? ['--expose-gc', '--min-semi-space-size=128', '--max-semi-space-size=128'] : [];
+  const samples = cases.map((): number[] => []);
+  for (let pass = 0; pass < (unit === 'bytes' ? 1 : PROCESSES); pass++) {
+    const workers: ChildProcess[] = [];
+    try {
+      for (const id of cases) {
+        const worker = fork(join(folder, 'bench/worker.js'), [JSON.stringify(id)], { execArgv });
+        workers.push(worker);
+        await answerOf(worker);
+      }
+      for (let round = 0; round < ROUNDS; round++) {
+        for (const [index, worker] of workers.entries()) {
+          worker.send(unit);
+          samples[index]?.push(await answerOf(worker));
+        }
+      }
+    } finally {
+      for (const worker of workers) worker.kill();
+    }
+  }
+  return samples.map(median);
+}
+
+function answerOf(worker: ChildProcess): Promise<number> {
+  return new Promise((resolve, reject) => {
+    const fail = (): void => reject(new Error(`The case ${worker.spawnargs.at(-1)} failed.`));
+    worker.once('exit', fail).once('message', (answer) => {
+      worker.off('exit', fail);
+      resolve(answer as number);
+    });
+  });
+}
