@@ -58,7 +58,7 @@ function offersOf(toolbox: Toolbox, options: ToToolsOptions): Offers {
     const { name, contract, isOffered } = tool;
     return { name, contract, isOffered, tool: toSdkTool(tool, options) };
   });
-  if (options.search) return withSearch(offers, options.search === true ? {} : options.search);
+  if (options.search) return withSearch(offers, toolbox, options);
   toolbox.checkCount(offers.reduce((count, { isOffered }) => count + Number(isOffered), 0));
   return offers;
 }

@@ -13,22 +13,22 @@ import { Tool } from './tool.js';
 /** A mediator's tools under one set of options. A mistake in the options throws here. */
 export class Toolbox {
   readonly #dispatcher: Dispatcher;
-  readonly #catalog: Catalog;
+  readonly catalog: Catalog;
   readonly #options: ToolsOptions;
-  readonly #dialect: Dialect;
+  readonly dialect: Dialect;
   readonly #warned: Set<string>;
 
   constructor(mediator: Mediator, options: ToolsOptions) {
     this.#dispatcher = dispatcherOf(mediator);
-    this.#catalog = catalogOf(this.#dispatcher);
+    this.catalog = catalogOf(this.#dispatcher);
     this.#options = options;
-    this.#dialect = dialectOf(options.dialect);
-    this.#warned = options.onWarning ? new Set() : this.#catalog.warned;
+    this.dialect = dialectOf(options.dialect);
+    this.#warned = options.onWarning ? new Set() : this.catalog.warned;
     checkLimit('maxResultChars', options.maxResultChars, LEAST_RESULT_CHARS);
     checkLimit('maxInputBytes', options.maxInputBytes);
     checkLimit('maxInputDepth', options.maxInputDepth);
     for (const contract of options.contracts ?? []) {
-      if (this.#catalog.entries.has(contract)) continue;
+      if (this.catalog.entries.has(contract)) continue;
       if (!contract?.kind) throw new TypeError('contracts must hold contracts, such as defineRequest makes.');
       const reason = whyNoTool(contract) ?? 'it has no handler in this mediator';
       throw new TypeError(
@@ -40,7 +40,7 @@ export class Toolbox {
   /** The tools that this caller may have, as things stand, in a stable order. Some may not be on offer. */
   list(): Tool[] {
     const tools = new Map<string, Tool>();
-    const budget = new StrictBudget(this.#dialect);
+    const budget = new StrictBudget(this.dialect);
     for (const entry of this.#entries()) {
       if (!this.#isAllowed(entry)) continue;
       const { name, contract } = entry;
@@ -51,8 +51,8 @@ export class Toolbox {
           `${rival.name} and ${contract.name} would both be the tool "${name}". Give one another tool.name.`,
         );
       }
-      let advertised = advertise(contract, this.#dialect);
-      for (const targets of advertised.choices) this.#catalog.follow(targets);
+      let advertised = advertise(contract, this.dialect);
+      for (const targets of advertised.choices) this.catalog.follow(targets);
       const isOffered = entry.isEnabled && advertised.choices.every(({ current }) => current.size > 0);
       if (isOffered) {
         advertised = budget.admit(contract, advertised);
@@ -65,7 +65,7 @@ export class Toolbox {
 
   /** Warns if one request would carry more tools than providers take. */
   checkCount(count: number): void {
-    const { name, perRequest: { tools: limit = Infinity } = {} } = this.#dialect;
+    const { name, perRequest: { tools: limit = Infinity } = {} } = this.dialect;
     if (count <= limit) return;
     this.warn(
       `${count} tools are more than the ${limit} that the ${name} dialect allows. Narrow them with contracts or filter, or use search.`,
@@ -74,7 +74,7 @@ export class Toolbox {
 
   /** Calls back when `list` may answer differently. Returns the function that stops it. */
   watch(watcher: () => void): () => void {
-    return this.#catalog.watch(watcher);
+    return this.catalog.watch(watcher);
   }
 
   warn(message: string): void {
@@ -85,7 +85,7 @@ export class Toolbox {
   }
 
   #entries(): Iterable<Entry> {
-    const { entries } = this.#catalog;
+    const { entries } = this.catalog;
     return this.#options.contracts?.flatMap((contract) => entries.get(contract) ?? []) ?? entries.values();
   }
 
