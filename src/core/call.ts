@@ -53,7 +53,8 @@ export class Call {
     this.contract = contract;
     this.parent = parent;
     this.transport = transport;
-    this.origin = inherited?.origin ?? (given ? Object.freeze({ ...given }) : APP);
+    // An adapter makes a new origin for each call; one from the user's code is theirs, and is copied.
+    this.origin = inherited?.origin ?? (given ? Object.freeze(transport ? given : { ...given }) : APP);
     this.caller = options?.caller ?? above?.caller;
     this.root = above?.root ?? this;
     this.depth = above ? above.depth + 1 : 1;

@@ -3,8 +3,8 @@ import { Call, detached, standsApart } from './call.js';
 import { CallContext } from './call-context.js';
 import type { CallOptions, Context, Emit } from './context.js';
 import type { Contract, Kind } from './contract.js';
-import { MediatorError } from './errors.js';
-import { answersOutside, blame, ownMistakes, reportFailures } from './failure.js';
+import { blame, MediatorError } from './errors.js';
+import { answersOutside, observed } from './failure.js';
 import type { MediatorOptions } from './mediator.js';
 import { inStageOrder, type Stage, type StagedMiddleware } from './middleware.js';
 import { notify } from './publish.js';
@@ -141,11 +141,8 @@ export class Dispatcher {
 
   #compose(contract: Contract): Step {
     const middleware = this.middlewareOf(contract);
-    const at = (stage: Stage, inner: Step): Step =>
-      through(
-        middleware.filter((each) => each.stage === stage),
-        inner,
-      );
+    const of = (stage: Stage): StagedMiddleware[] => middleware.filter((each) => each.stage === stage);
+    const at = (stage: Stage, inner: Step): Step => through(of(stage), inner);
     const route = this.registry.routes.get(contract);
     let step: Step;
     if (route?.state.enabled || contract.kind === 'event') {
@@ -153,12 +150,12 @@ export class Dispatcher {
       step = route ? this.inCall(invoke(contract, route.handler)) : (ctx) => this.#notify(ctx);
       step = at('app', at('reuse', publishResult(contract.publishes, at('attempt', step))));
       step = admit(contract, () => route?.state.enabled ?? true, step);
-      step = ownMistakes(parseInput(contract, at('guard', step)));
+      step = parseInput(contract, at('guard', step));
     } else {
       step = ({ call }) => Promise.reject(route ? disabled(contract) : this.#noHandler(call));
     }
     // Failures are reported inside the call, so that a hook can still use `ctx.services`.
-    const pipeline = this.inCall(reportFailures(at('observe', step)));
+    const pipeline = this.inCall(observed(of('observe'), step));
     this.#pipelines.set(contract, pipeline);
     return pipeline;
   }
@@ -181,7 +178,7 @@ export class Dispatcher {
   }
 }
 
-const tooDeep = /* @__PURE__ */ reportFailures(({ contract, call }) =>
+const tooDeep = /* @__PURE__ */ observed([], ({ contract, call }) =>
   Promise.reject(
     new MediatorError(
       'rejected',

@@ -55,6 +55,19 @@ export function isPublic(error: unknown): error is MediatorError {
   return error instanceof MediatorError && error.code !== 'internal' && error.code !== 'invalid_output';
 }
 
+const blamed = /* @__PURE__ */ new WeakMap<object, object>();
+
+/** Notes that an error finds fault with how one call was made: with its input, or its contract. */
+export function blame(call: object, error: MediatorError): MediatorError {
+  blamed.set(error, call);
+  return error;
+}
+
+/** Whether an error finds fault with how some other call was made. */
+export function blamesAnother(error: unknown, call: object): boolean {
+  return (blamed.get(error as object) ?? call) !== call;
+}
+
 /** Whether an error is the signal's doing, and so no failure. */
 export function isAbort(error: unknown, signal: AbortSignal | undefined): boolean {
   return !!signal?.aborted && (error === signal.reason || (error as Error | null)?.name === 'AbortError');

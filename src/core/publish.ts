@@ -22,42 +22,66 @@ export const STRATEGY: Rules[string] = [
 ];
 
 /** Runs an event's listeners by a strategy. Each failure is reported by itself, as it happens. */
-export async function notify(
+export function notify(
   listeners: readonly Step[],
   ctx: CallContext,
   strategy: PublishStrategy,
 ): Promise<void> {
-  const failures: unknown[] = [];
-  const fail = (error: unknown): void => {
-    failures.push(error);
-    if (!isAbort(error, ctx.abortSignal)) reportFailure(error, ctx);
-  };
+  if (strategy === 'concurrent') return together(listeners, ctx);
+  return typeof strategy === 'function'
+    ? byStrategy(listeners, ctx, strategy)
+    : inTurn(listeners, ctx, strategy);
+}
 
-  if (typeof strategy === 'function') {
-    const start = (listener: Step) => async (): Promise<void> => {
-      await listener(ctx).catch((error) => {
-        fail(error);
-        throw error;
-      });
+/** It counts, because `Promise.allSettled` would cost more than the rest of the call. */
+function together(listeners: readonly Step[], ctx: CallContext): Promise<void> {
+  return new Promise((resolve, reject) => {
+    const failures: unknown[] = [];
+    let running = listeners.length;
+    const end = (): void => {
+      if (--running > 0) return;
+      if (failures.length === 0) resolve();
+      else reject(combined(failures, ctx));
     };
-    await strategy(listeners.map(start), ctx);
-    return;
-  }
+    const fail = (error: unknown): void => {
+      failures.push(reported(error, ctx));
+      end();
+    };
+    if (running === 0) resolve();
+    for (const listener of listeners) listener(ctx).then(end, fail);
+  });
+}
 
-  if (strategy === 'concurrent') {
-    for (const running of listeners.map((listener) => listener(ctx).catch(fail))) await running;
-  } else {
-    checkFields(ctx.contract.name, { publish: strategy }, { publish: STRATEGY });
-    for (const listener of listeners) {
-      ctx.abortSignal?.throwIfAborted();
-      await listener(ctx).catch(fail);
-      if (strategy === 'stopOnError' && failures.length > 0) break;
-    }
+async function inTurn(listeners: readonly Step[], ctx: CallContext, publish: string): Promise<void> {
+  checkFields(ctx.contract.name, { publish }, { publish: STRATEGY });
+  const failures: unknown[] = [];
+  for (const listener of listeners) {
+    ctx.abortSignal?.throwIfAborted();
+    await listener(ctx).catch((error) => failures.push(reported(error, ctx)));
+    if (publish === 'stopOnError' && failures.length > 0) break;
   }
+  if (failures.length > 0) throw combined(failures, ctx);
+}
 
-  if (failures.length === 0) return;
-  if (failures.length === 1 || failures.every((error) => isAbort(error, ctx.abortSignal))) throw failures[0];
-  throw skipHooks(
+async function byStrategy(
+  listeners: readonly Step[],
+  ctx: CallContext,
+  strategy: Exclude<PublishStrategy, string>,
+): Promise<void> {
+  const starter = (listener: Step) => async (): Promise<void> => {
+    await listener(ctx).catch((error) => Promise.reject(reported(error, ctx)));
+  };
+  await strategy(listeners.map(starter), ctx);
+}
+
+function reported(error: unknown, ctx: CallContext): unknown {
+  if (!isAbort(error, ctx.abortSignal)) reportFailure(error, ctx);
+  return error;
+}
+
+function combined(failures: readonly unknown[], ctx: CallContext): unknown {
+  if (failures.length === 1 || failures.every((error) => isAbort(error, ctx.abortSignal))) return failures[0];
+  return skipHooks(
     new AggregateError(failures, `${failures.length} listeners of ${ctx.contract.name} failed.`),
     ctx,
   );
