@@ -1,0 +1,36 @@
+import { stringify, unflatten } from 'devalue';
+import { toJson } from '../schema/to-json.js';
+
+/**
+ * The format in which our server answers our client, version 1: devalue's JSON of `{ value }`. Plain JSON would
+ * lose the type of a date that no schema describes, and would not say that the result is parsed already.
+ * What devalue cannot carry, such as a class instance, is sent as `{ json }` instead.
+ */
+export const EXACT_JSON = 'application/vnd.tool-mediator.v1+json';
+
+/** The content type of a stream whose items are in that format, and which closes with an `end` event. */
+export const EXACT_EVENTS = 'text/event-stream; format=tool-mediator.v1';
+
+export type Exact = { readonly value: unknown } | { readonly json: unknown };
+
+/** Writes a result or an item. */
+export function writeExact(value: unknown): string {
+  try {
+    return stringify({ value }, { Bytes: ownBytes });
+  } catch {
+    return stringify({ json: toJson(value) });
+  }
+}
+
+/** Reads what `writeExact` wrote, once it has been parsed as JSON. */
+export function readExact(json: unknown): Exact {
+  return unflatten(json as unknown[], { Bytes: (buffer: ArrayBuffer) => new Uint8Array(buffer) });
+}
+
+/** devalue would send the whole buffer behind a view, which may hold other data. */
+function ownBytes(value: unknown): ArrayBuffer | undefined {
+  if (value instanceof Uint8Array) return new Uint8Array(value).buffer;
+  if (ArrayBuffer.isView(value) && value.byteLength < value.buffer.byteLength)
+    throw new TypeError('A partial view');
+  return undefined;
+}

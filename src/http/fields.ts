@@ -1,0 +1,53 @@
+import { invalid, type MediatorError } from '../core/errors.js';
+import type { HttpLocation } from '../core/http-options.js';
+import { type Binding, type Slot, slotsOf, toSlot } from './binding.js';
+import { claims, grouped } from './read-parameter.js';
+import { partOf } from './shapes.js';
+import type { Pair } from './write-parameter.js';
+
+/** An input as JSON, by key. */
+export type Fields = Record<string, unknown>;
+
+/** The fields that make up one part of a request. */
+export interface Part {
+  readonly slots: readonly Slot[];
+  /** The slot for a key that the schema does not declare. */
+  other(key: string): Slot;
+}
+
+/** The fields that travel in one location. */
+export function partAt({ slots, shape }: Binding, location: HttpLocation): Part {
+  return {
+    slots: slots.filter((slot) => slot.in === location),
+    other: (key) => toSlot(key, partOf(shape, key), { in: location }),
+  };
+}
+
+/** The fields of a form that is one value of the input. */
+export function partWithin({ shape }: Slot): Part {
+  return {
+    slots: slotsOf(shape, () => ({ in: 'body' })),
+    other: (key) => toSlot(key, partOf(shape, key), { in: 'body' }),
+  };
+}
+
+/** Hands each pair to the slot that it belongs to. Every declared slot is listed, even with no pairs. */
+export function distribute({ slots, other }: Part, pairs: Iterable<Pair>): Map<Slot, Pair[]> {
+  const owned = new Map<Slot, Pair[]>(slots.map((slot) => [slot, []]));
+  for (const [name, group] of grouped([...pairs].map((pair) => [pair[0], pair]))) {
+    const owner = slots.find((slot) => slot.name === name) ?? slots.find((slot) => claims(slot, name));
+    const known = owner && owned.get(owner);
+    if (known) for (const pair of group) known.push(pair);
+    else owned.set(other(name), group);
+  }
+  return owned;
+}
+
+/** The refusal of one field, or of the input as a whole. */
+export function badField(
+  { contract, isWrapped }: Binding,
+  key: string | undefined,
+  message: string,
+): MediatorError {
+  return invalid('input', contract.name, [{ path: key === undefined || isWrapped ? [] : [key], message }]);
+}

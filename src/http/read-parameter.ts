@@ -1,0 +1,130 @@
+import { decode } from '../schema/decode.js';
+import { allowsNull, isOpen, type Shape } from '../schema/shape.js';
+import type { Slot } from './binding.js';
+import { formsOf, isAlways, partOf } from './shapes.js';
+import { delimiterOf, type Pair } from './write-parameter.js';
+
+/** Past this many brackets the rest of a name is one key, which bounds the recursion. */
+const MAX_BRACKETS = 32;
+
+/** Whether a pair of this name is part of a slot's value, other than by bearing the slot's own name. */
+export function claims({ name, style, explode, shape }: Slot, sent: string): boolean {
+  if (style === 'deepObject') return sent.startsWith(`${name}[`) && sent.endsWith(']');
+  if (style === 'json' || !explode) return false;
+  return formsOf(shape).some((form) => form.kind === 'object' && (form.fields.has(sent) || isOpen(form)));
+}
+
+/**
+ * Reads a slot's pairs as JSON of its declared type. Text that does not spell such a value is left as it is,
+ * for the schema to refuse.
+ */
+export function readPairs(slot: Slot, pairs: readonly Pair[]): unknown {
+  const { name, shape, style, explode } = slot;
+  const texts = pairs.map(([, text]) => text);
+  const [first] = texts;
+  if (first === undefined) return absent(slot);
+  if (style === 'json') return texts.length > 1 ? texts.map(jsonOrText) : jsonOrText(first);
+  if (style === 'deepObject') {
+    const stepsOf = (key: string): string[] =>
+      key === name ? [] : key.slice(name.length + 1, -1).split('][');
+    return readNested(
+      shape,
+      pairs.map(([key, text]) => [stepsOf(key), text]),
+      0,
+    );
+  }
+  const isObject = isAlways('object', shape);
+  if (explode && (isObject || pairs.some(([key]) => key !== name))) return readFields(shape, pairs);
+  if (explode || !(isObject || isAlways('array', shape))) return readTexts(shape, texts);
+  const parts = texts.flatMap((text) => text.split(delimiterOf(style)));
+  if (!isObject) return readTexts(shape, parts);
+  if (parts.length % 2 === 1) return first;
+  return readFields(
+    shape,
+    parts.flatMap((key, index): Pair[] => (index % 2 === 0 ? [[key, parts[index + 1] ?? '']] : [])),
+  );
+}
+
+/** Reads the text of a placeholder or a header. */
+export function readText(slot: Slot, sent: string | undefined): unknown {
+  if (sent === undefined) return absent(slot);
+  const { name, style, explode, shape } = slot;
+  const isObject = isAlways('object', shape);
+  const hasParts = style !== 'json' && (isObject || isAlways('array', shape));
+  const mark = style === 'matrix' ? ';' : style === 'label' ? '.' : undefined;
+  let text = mark && sent.startsWith(mark) ? sent.slice(1) : sent;
+  // A header that is sent twice arrives joined by a comma and a space.
+  if (slot.in === 'header' && hasParts) text = text.replaceAll(', ', ',');
+  const parts = explode && hasParts ? text.split(mark ?? ',') : [text];
+  const isNamed = style === 'matrix' || (explode && hasParts && isObject);
+  return readPairs(
+    slot,
+    parts.map((part) => (isNamed ? splitPair(part) : [name, part])),
+  );
+}
+
+/** Splits `name=text` at its first equals sign. */
+export function splitPair(part: string): Pair {
+  const [name = '', ...text] = part.split('=');
+  return [name, text.join('=')];
+}
+
+/** The JSON that a text spells, or else the text. */
+export function jsonOrText(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return text;
+  }
+}
+
+/** Reads the texts sent under one name. Several make a list, even where the schema will refuse one. */
+export function readTexts(shape: Shape, texts: readonly string[]): unknown {
+  if (texts.length === 1 && !isAlways('array', shape)) return typed(shape, texts[0] ?? '');
+  return texts.map((text, index) => typed(partOf(shape, index), text));
+}
+
+/** Collects values under their keys, in order. */
+export function grouped<Key, Value>(entries: Iterable<readonly [Key, Value]>): Map<Key, Value[]> {
+  const groups = new Map<Key, Value[]>();
+  for (const [key, value] of entries) if (!groups.get(key)?.push(value)) groups.set(key, [value]);
+  return groups;
+}
+
+/** Null and an empty list are written as nothing, so nothing means one of them where a value is required. */
+function absent({ required, shape }: Slot): unknown {
+  if (!required) return undefined;
+  if (isAlways('array', shape)) return [];
+  return allowsNull(shape) && !isAlways('any', shape) ? null : undefined;
+}
+
+function typed(shape: Shape, text: string): unknown {
+  const { value, issues } = decode(shape, text, { repair: true });
+  return issues.length === 0 ? value : text;
+}
+
+function readFields(shape: Shape, pairs: readonly Pair[]): unknown {
+  return Object.fromEntries(
+    [...grouped(pairs)].map(([key, texts]) => [key, readTexts(partOf(shape, key), texts)]),
+  );
+}
+
+type Leaf = readonly [steps: readonly string[], text: string];
+
+function readNested(shape: Shape, leaves: readonly Leaf[], depth: number): unknown {
+  if (depth >= MAX_BRACKETS || leaves.some(([steps]) => !steps[depth])) {
+    return readTexts(
+      shape,
+      leaves.map(([, text]) => text),
+    );
+  }
+  const parts = [...grouped(leaves.map((leaf) => [leaf[0][depth] ?? '', leaf]))];
+  if (!isAlways('array', shape)) {
+    return Object.fromEntries(
+      parts.map(([key, part]) => [key, readNested(partOf(shape, key), part, depth + 1)]),
+    );
+  }
+  return parts
+    .sort(([a], [b]) => Number(a) - Number(b))
+    .map(([, part], index) => readNested(partOf(shape, index), part, depth + 1));
+}

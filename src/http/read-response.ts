@@ -1,0 +1,132 @@
+import { createParser, type EventSourceMessage } from 'eventsource-parser';
+import type { Contract } from '../core/contract.js';
+import { MediatorError } from '../core/errors.js';
+import { AlreadyParsed } from '../core/steps.js';
+import { decode } from '../schema/decode.js';
+import { ANY, allowsNull, type Shape } from '../schema/shape.js';
+import { ownShape } from '../schema/shape-of.js';
+import { decodeBody, isJson, isText, mediaTypeOf, readBytes } from './bodies.js';
+import { EXACT_EVENTS, EXACT_JSON, readExact } from './exact.js';
+import { fromProblem } from './problem.js';
+import { readErrorBody } from './read-failure.js';
+import { parseRedacted, type Redact } from './secrets.js';
+import { acceptedShape, isAlways, isScalar } from './shapes.js';
+import { hasTransforms } from './transforms.js';
+
+/** A successful response, and the terms on which it is read. */
+export interface Reply {
+  readonly response: Response;
+  readonly contract: Contract;
+  readonly maxResponseBytes: number;
+  readonly redactResult: Redact | undefined;
+  readonly redactError: Redact;
+}
+
+/** The result in a response, in the form that the contract's output schema takes. */
+export async function readResult(reply: Reply): Promise<unknown> {
+  const { response, contract, redactResult } = reply;
+  if (contract.kind === 'command') return undefined;
+  const bytes = await readBytes(response, reply.maxResponseBytes);
+  if (!bytes) throw tooLarge(reply);
+  const contentType = response.headers.get('content-type');
+  const type = mediaTypeOf(contentType);
+  const shape = shapeFor(contract);
+  if (bytes.length === 0) return emptyResult(shape);
+  // Many servers label their JSON wrongly, or not at all.
+  const wantsJson = isJson(type) || !isScalar(shape);
+  if (type && !isText(type) && !wantsJson) return bytes;
+  const text = decodeBody(bytes, contentType);
+  if (type === EXACT_JSON) return fromExact(text, reply);
+  if (!wantsJson && isAlways('any', shape)) return redactResult?.(text) ?? text;
+  return fromText(text, reply, isJson(type));
+}
+
+/** The items in a response of server-sent events. */
+export async function* readItems(reply: Reply): AsyncGenerator<unknown> {
+  const { response, contract, redactError } = reply;
+  const contentType = response.headers.get('content-type');
+  if (!response.body) return;
+  if (mediaTypeOf(contentType) !== 'text/event-stream') throw unreadable(contract, 'is not an event stream');
+  const isOurs = contentType?.replaceAll(' ', '') === EXACT_EVENTS.replaceAll(' ', '');
+  for await (const { event, data } of eventsOf(response.body, reply)) {
+    if (isOurs ? event === 'end' : data === '[DONE]') return;
+    if (event === 'error') {
+      const body = readErrorBody(data, redactError);
+      throw (
+        fromProblem(body) ??
+        new MediatorError('unavailable', `${contract.name} failed midway.`, { details: { body } })
+      );
+    }
+    if (data !== '') yield isOurs ? fromExact(data, reply) : fromText(data, reply, false);
+  }
+  if (isOurs) throw new MediatorError('unavailable', `${contract.name} broke off before its end.`);
+}
+
+async function* eventsOf(body: ReadableStream<Uint8Array>, reply: Reply): AsyncGenerator<EventSourceMessage> {
+  const events: EventSourceMessage[] = [];
+  const parser = createParser({
+    maxBufferSize: reply.maxResponseBytes,
+    onEvent: (event) => events.push(event),
+    onError(error) {
+      if (error.type === 'max-buffer-size-exceeded') throw tooLarge(reply);
+    },
+  });
+  const decoder = new TextDecoder();
+  const reader = body.getReader();
+  for (let next = await reader.read(); !next.done; next = await reader.read()) {
+    parser.feed(decoder.decode(next.value, { stream: true }));
+    yield* events.splice(0);
+  }
+}
+
+function fromExact(text: string, { contract, redactResult }: Reply): unknown {
+  let exact: ReturnType<typeof readExact>;
+  try {
+    exact = readExact(parseRedacted(text, redactResult));
+    if (!('value' in exact || 'json' in exact)) throw new TypeError('It has no value.');
+  } catch {
+    throw unreadable(contract, `is not valid ${EXACT_JSON}`);
+  }
+  const isParsed = contract.output && hasTransforms(contract.output);
+  if ('value' in exact) return isParsed ? new AlreadyParsed(exact.value) : exact.value;
+  if (!isParsed) return revive(contract, exact.json);
+  throw unreadable(
+    contract,
+    'cannot be rebuilt, though the call ran. Have its output transform make plain data',
+  );
+}
+
+/** Text that may be JSON. Unless it is labelled as such, it stays text where a string is wanted. */
+function fromText(text: string, { contract, redactResult }: Reply, isLabelled: boolean): unknown {
+  const staysText = !isLabelled && isAlways('string', shapeFor(contract)) && !text.startsWith('"');
+  try {
+    if (!staysText) return revive(contract, parseRedacted(text, redactResult));
+  } catch {
+    if (!isScalar(shapeFor(contract))) throw unreadable(contract, 'is not JSON');
+  }
+  return revive(contract, redactResult?.(text) ?? text);
+}
+
+/** Makes dates, bigints, sets and maps. What does not fit is left as it came, for the schema to judge. */
+function revive(contract: Contract, json: unknown): unknown {
+  if (!contract.output || ownShape(contract.output)) return json;
+  return decode(shapeFor(contract), json, { revive: true, undeclared: 'keep' }).value;
+}
+
+function emptyResult(shape: Shape): unknown {
+  if (isAlways('any', shape)) return undefined;
+  return allowsNull(shape) ? null : isAlways('string', shape) ? '' : undefined;
+}
+
+function shapeFor({ output }: Contract): Shape {
+  return output ? acceptedShape(output) : ANY;
+}
+
+function unreadable({ name }: Contract, why: string): MediatorError {
+  return new MediatorError('invalid_output', `The reply to ${name} ${why}.`);
+}
+
+function tooLarge({ contract, maxResponseBytes }: Reply): MediatorError {
+  const limit = `the limit of ${maxResponseBytes} bytes (maxResponseBytes)`;
+  return new MediatorError('rejected', `${contract.name} ran, but its reply is larger than ${limit}.`);
+}

@@ -1,0 +1,224 @@
+import type { HandledContract } from '../core/contract.js';
+import { type Binding, bindingsOf, type Slot } from '../http/binding.js';
+import { PROBLEM_JSON, PROBLEMS } from '../http/problem.js';
+import { isAlways, isOptional, isScalar, takesBlobs } from '../http/shapes.js';
+import { STANDARD } from '../schema/dialects.js';
+import { isRecord, type JsonSchema } from '../schema/json-schema.js';
+import { portableName } from '../schema/names.js';
+import { plainJsonSchema } from '../schema/plain-json-schema.js';
+import { annotation, type Field, resolve, type Shape } from '../schema/shape.js';
+import { writeJsonSchema } from '../schema/write-json-schema.js';
+
+type Node = Record<string, unknown>;
+
+/** Options of `toOpenApi`. */
+export interface ToOpenApiOptions {
+  /** Default: `API`. */
+  readonly title?: string | undefined;
+  /** The version of your API. Default: `1.0.0`. */
+  readonly version?: string | undefined;
+  readonly description?: string | undefined;
+  /** Where the API is served. */
+  readonly serverUrl?: string | undefined;
+  /** OpenAPI security schemes by name. Any one of them admits a caller. */
+  readonly securitySchemes?: Readonly<Record<string, object>> | undefined;
+}
+
+/** An OpenAPI 3.1 document, as plain JSON. */
+export type OpenApiDocument = {
+  openapi: string;
+  info: { title: string; version: string; description?: string };
+  servers?: { url: string }[];
+  security?: Record<string, string[]>[];
+  paths: Record<string, Record<string, Node>>;
+  components: { schemas: Record<string, JsonSchema>; securitySchemes?: Record<string, object> };
+};
+
+/** Moves a schema's `$defs` into the document's components, and answers what is left. */
+type Hoist = (schema: JsonSchema) => JsonSchema;
+
+const BINARY: JsonSchema = { type: 'string', format: 'binary' };
+
+const PROBLEM: JsonSchema = {
+  type: 'object',
+  description: 'Problem details, as in RFC 9457.',
+  properties: {
+    type: { type: 'string' },
+    title: { type: 'string' },
+    status: { type: 'integer' },
+    detail: { type: 'string' },
+    code: { type: 'string', enum: Object.keys(PROBLEMS).filter((code) => code !== 'invalid_output') },
+    issues: {
+      type: 'array',
+      items: {
+        type: 'object',
+        properties: {
+          path: { type: 'array', items: { type: ['string', 'integer'] } },
+          message: { type: 'string' },
+        },
+        required: ['path', 'message'],
+      },
+    },
+    retryAfterMs: { type: 'number' },
+  },
+  required: ['type', 'title', 'status', 'detail', 'code'],
+};
+
+/** Describes contracts, as `createHttpHandler` serves them, in an OpenAPI 3.1 document. */
+export function toOpenApi(
+  contracts: readonly HandledContract[],
+  options: ToOpenApiOptions = {},
+): OpenApiDocument {
+  const { title = 'API', version = '1.0.0', description, serverUrl, securitySchemes } = options;
+  const schemas: Record<string, JsonSchema> = { Problem: PROBLEM };
+  const paths: OpenApiDocument['paths'] = {};
+  const names = new Set<string>();
+  const templates = new Map<string, string>();
+  for (const binding of bindingsOf(contracts)) {
+    const { name } = binding.contract;
+    if (names.has(name)) throw new TypeError(`toOpenApi: two contracts are named ${name}. Rename one.`);
+    names.add(name);
+    // OpenAPI forbids `/orders/{id}` beside `/orders/{orderId}`, so the first spelling serves for both.
+    const template = binding.path.replace(/\{[^}]+\}/g, '{}');
+    const path = templates.get(template) ?? binding.path;
+    templates.set(template, path);
+    const operation = writeOperation(binding, path, (schema) => hoist(schema, portableName(name), schemas));
+    paths[path] = { ...paths[path], [binding.method.toLowerCase()]: operation };
+  }
+  const document = {
+    openapi: '3.1.0',
+    info: { title, version, description },
+    servers: serverUrl === undefined ? undefined : [{ url: serverUrl }],
+    security: securitySchemes && Object.keys(securitySchemes).map((scheme) => ({ [scheme]: [] })),
+    paths,
+    components: { schemas, securitySchemes },
+  };
+  // Drops what is undefined, and shares nothing with the next document.
+  return JSON.parse(JSON.stringify(document));
+}
+
+function writeOperation(binding: Binding, path: string, hoisted: Hoist): Node {
+  const { contract, slots, segments, fixedQuery } = binding;
+  const tool = contract.tool || undefined;
+  const ownNames = segments.flatMap(({ names }) => names);
+  const sharedNames = [...path.matchAll(/\{([^}]+)\}/g)].map(([, name]) => name);
+  const parameters = [
+    ...slots
+      .filter((slot) => slot.in !== 'body' && slot.in !== 'wholeBody')
+      .map((slot) => ({
+        ...writeParameter(slot, hoisted),
+        ...(slot.in === 'path' && { name: sharedNames[ownNames.indexOf(slot.name)], required: true }),
+      })),
+    ...[...new URLSearchParams(fixedQuery)].map(([name, value]) => ({
+      name,
+      in: 'query',
+      schema: { const: value },
+    })),
+  ];
+  const problem = { [PROBLEM_JSON]: { schema: { $ref: '#/components/schemas/Problem' } } };
+  return {
+    operationId: contract.name,
+    summary: tool?.title,
+    description: contract.description,
+    tags: tool?.tags,
+    parameters: parameters.length > 0 ? parameters : undefined,
+    requestBody: writeRequestBody(binding, hoisted),
+    responses: {
+      ...writeSuccess(binding, hoisted),
+      default: { description: 'The call failed.', content: problem },
+    },
+  };
+}
+
+function writeParameter({ name, in: location, required, shape, style, explode }: Slot, hoisted: Hoist): Node {
+  const schema = hoisted(schemaOf(shape));
+  const common = { name, in: location, description: annotation(shape, 'description'), required };
+  if (style === 'json') return { ...common, content: { 'application/json': { schema } } };
+  const needsStyle = !isScalar(shape) || style === 'label' || style === 'matrix';
+  return { ...common, ...(needsStyle && { style, explode: explode || style === 'deepObject' }), schema };
+}
+
+function writeRequestBody({ body, slots, shape, contract }: Binding, hoisted: Hoist): Node | undefined {
+  if (!body) return undefined;
+  const whole = slots.find((slot) => slot.in === 'wholeBody');
+  const own = slots.filter((slot) => slot.in === 'body');
+  const schema =
+    body.kind === 'bytes' ? BINARY : hoisted(schemaOf(whole?.shape ?? bodyShape(shape, slots, body.kind)));
+  const encoding = own
+    .filter((slot) => !isScalar(slot.shape) && !slot.file)
+    .map((slot) => [slot.name, encodingOf(slot)]);
+  const isRequired = whole ? whole.required : own.some((slot) => slot.required);
+  return {
+    required: isRequired && !(contract.input && isOptional(contract.input)),
+    content: {
+      [body.contentType]: {
+        schema,
+        encoding: body.kind !== 'json' && encoding.length > 0 ? Object.fromEntries(encoding) : undefined,
+      },
+    },
+  };
+}
+
+function encodingOf({ style, explode }: Slot): Node {
+  return style === 'json'
+    ? { contentType: 'application/json' }
+    : { style, explode: explode || style === 'deepObject' };
+}
+
+/** The input without the fields that travel elsewhere, and with each of the rest under its name in the request. */
+function bodyShape(shape: Shape, slots: readonly Slot[], kind: string): Shape {
+  const concrete = resolve(shape);
+  if (concrete.kind === 'union') {
+    const objects = concrete.options.filter((option) => isAlways('object', option));
+    return { kind: 'union', options: objects.map((option) => bodyShape(option, slots, kind)) };
+  }
+  if (concrete.kind !== 'object') return shape;
+  const fields = slots.flatMap((slot): [string, Field][] => {
+    const field = slot.in === 'body' && concrete.fields.get(slot.key);
+    if (!field) return [];
+    const isFile = slot.file || (kind === 'multipart' && takesBlobs(field.shape));
+    return [[slot.name, isFile ? { ...field, shape: fileShape(field.shape) } : field]];
+  });
+  return { ...concrete, fields: new Map(fields) };
+}
+
+function fileShape(shape: Shape): Shape {
+  const file: Shape = { kind: 'string', rules: { format: 'binary' } };
+  const description = annotation(shape, 'description');
+  return {
+    ...(isAlways('array', shape) ? { kind: 'array', prefix: [], items: file } : file),
+    description,
+  } as Shape;
+}
+
+function writeSuccess({ contract }: Binding, hoisted: Hoist): Node {
+  if (contract.kind === 'command') return { 204: { description: 'The command has run.' } };
+  const schema = contract.output ? hoisted(plainJsonSchema(contract.output, 'output')) : {};
+  if (contract.kind === 'request')
+    return { 200: { description: 'The result.', content: { 'application/json': { schema } } } };
+  const description =
+    'Server-sent events. The schema describes the data of one. The last is named `end`, or `error` with a problem as its data.';
+  return { 200: { description, content: { 'text/event-stream': { schema } } } };
+}
+
+function schemaOf(shape: Shape): JsonSchema {
+  return writeJsonSchema(shape, STANDARD).schema;
+}
+
+function hoist(
+  { $defs = {}, ...schema }: JsonSchema,
+  owner: string,
+  schemas: Record<string, JsonSchema>,
+): JsonSchema {
+  const definitions = Object.entries($defs as Record<string, JsonSchema>);
+  const first = Object.keys(schemas).length;
+  const names = new Map(definitions.map(([name], index) => [`#/$defs/${name}`, `${owner}_${first + index}`]));
+  const repointed = (node: JsonSchema): JsonSchema =>
+    JSON.parse(JSON.stringify(node), (_, part: unknown) => {
+      const name = isRecord(part) && names.get(part.$ref as string);
+      return name ? { ...part, $ref: `#/components/schemas/${name}` } : part;
+    });
+  for (const [index, [, definition]] of definitions.entries())
+    schemas[`${owner}_${first + index}`] = repointed(definition);
+  return repointed(schema);
+}
