@@ -1,0 +1,66 @@
+import { checkFields, type Rules } from '../core/check.js';
+import { MAX_INPUT_BYTES } from '../schema/limits.js';
+import { checkStore, checkWhole, MAX_TIMER_MS } from '../stores/options.js';
+import type { Store } from '../stores/store.js';
+import type { ToolsOptions } from '../tools/options.js';
+import { checkLimit } from '../tools/toolbox.js';
+
+/** The options that both transports share. */
+export interface McpOptions extends Omit<ToolsOptions, 'caller'> {
+  /** The server's name, as clients show it. Default: `'tool-mediator'`. */
+  readonly name?: string | undefined;
+  /** The server's version. Default: `'0.0.0'`. */
+  readonly version?: string | undefined;
+  /** Advice on using the tools, which a client may add to its model's prompt. */
+  readonly instructions?: string | undefined;
+  /** How large a result may be to go whole in `structuredContent`. Default: 1,000,000. */
+  readonly maxStructuredChars?: number | undefined;
+  /** How long a person has to answer. Default: ten minutes. */
+  readonly approvalTimeoutMs?: number | undefined;
+  /** Signs the questions that clients carry between requests. Default: random, and so for this server only. */
+  readonly secret?: string | undefined;
+  /** Remembers the approvals that have been used. Servers that share a `secret` must share this too. */
+  readonly store?: Store | undefined;
+}
+
+/** The rule for an option that is a function. */
+export const FUNCTION: Rules[string] = [(value) => typeof value === 'function', 'a function'];
+const TEXT: Rules[string] = [(value) => typeof value === 'string', 'text'];
+
+const SHARED: Record<keyof McpOptions, Rules[string]> = {
+  name: TEXT,
+  version: TEXT,
+  instructions: TEXT,
+  contracts: [Array.isArray, 'an array of contracts'],
+  filter: FUNCTION,
+  dialect: true,
+  repair: true,
+  maxInputBytes: true,
+  maxInputDepth: true,
+  maxResultChars: true,
+  maxStructuredChars: true,
+  approve: FUNCTION,
+  approvalTimeoutMs: true,
+  secret: [(secret: unknown) => typeof secret === 'string' && secret.length >= 32, 'at least 32 characters'],
+  store: true,
+  onWarning: FUNCTION,
+};
+
+/** Throws on a mistake in the options. A misspelt `authenticate` would otherwise leave a server open. */
+export function checkOptions(owner: string, options: McpOptions, own: Rules): void {
+  checkFields(owner, options, { ...SHARED, ...own });
+  const { approvalTimeoutMs = 1, maxStructuredChars, secret, store } = options;
+  checkWhole(owner, { approvalTimeoutMs }, { max: MAX_TIMER_MS });
+  checkLimit('maxStructuredChars', maxStructuredChars);
+  if (store !== undefined) checkStore(owner, store);
+  if (secret && !store) {
+    throw new TypeError(
+      `${owner}: a secret needs a store, shared like the secret, or each process could use one approval again.`,
+    );
+  }
+}
+
+/** How large one message may be. It is well past `maxInputBytes`, so that the model is told of that limit. */
+export function maxMessageBytes({ maxInputBytes = MAX_INPUT_BYTES }: McpOptions): number {
+  return Math.min(Math.max(10 * MAX_INPUT_BYTES, 2 * maxInputBytes), Number.MAX_SAFE_INTEGER);
+}

@@ -1,0 +1,18 @@
+import type { Context } from '../core/context.js';
+import type { Contract } from '../core/contract.js';
+import { toJson } from '../schema/to-json.js';
+import type { Tool } from '../tools/tool.js';
+import { printable } from './printable.js';
+
+/** What a person is asked. The input is shown whole: what is cut could be what matters. */
+export function questionAbout({ name, description, tool }: Contract, input: unknown): string {
+  const title = (tool || undefined)?.title ?? name;
+  const parts = [`Allow ${title}?`, description, JSON.stringify(toJson(input ?? {}), null, 2)];
+  return printable(parts.filter(Boolean).join('\n\n'));
+}
+
+/** The question about a call that waits at the gate: the tool's own, or one nested in it. */
+export function questionAtGate(ctx: Context, tool: Tool, args: unknown): string {
+  // Parsing may have swapped an id for a live object, which is not for a client to see.
+  return questionAbout(ctx.contract, ctx.parent ? ctx.input : tool.arguments.tidy(args));
+}

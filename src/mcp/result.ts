@@ -1,0 +1,37 @@
+import type { CallToolResult, ContentBlock } from '@modelcontextprotocol/server';
+import type { ModelFile } from '../core/contract.js';
+import type { ModelResult } from '../tools/result.js';
+import type { Output } from './output.js';
+import type { Sdk } from './sdk.js';
+
+/** A finished call: the model's copy as content and, with an output schema, the whole value beside it. */
+export function toResult(
+  sdk: Sdk,
+  { value, files }: ModelResult,
+  structure: ((text: string) => ReturnType<Output['structure']>) | undefined,
+): CallToolResult {
+  const text = asText(value);
+  const attached = files.map(toBlock).map((block): ContentBlock => {
+    // The SDK would fail the whole call for it.
+    if (sdk.isSpecType.ContentBlock(block)) return block;
+    return { type: 'text', text: '[a file is left out, because it is not base64 with a media type]' };
+  });
+  return {
+    content: [{ type: 'text', text }, ...attached],
+    ...(structure && { structuredContent: structure(text) }),
+  };
+}
+
+/** Text as it is, and any other JSON value as JSON. */
+export function asText(value: unknown): string {
+  return typeof value === 'string' ? value : JSON.stringify(value);
+}
+
+function toBlock({ data, mediaType: mimeType, filename = 'file' }: ModelFile): ContentBlock {
+  const type = (['image', 'audio'] as const).find((each) => mimeType?.startsWith(`${each}/`));
+  if (type) return { type, data, mimeType };
+  return {
+    type: 'resource',
+    resource: { uri: `attachment:${encodeURIComponent(filename)}`, mimeType, blob: data },
+  };
+}
