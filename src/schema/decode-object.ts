@@ -104,7 +104,9 @@ function decodeUndeclared(shape: ObjectShape, key: string, value: unknown, resul
     put(result, key, walk.readAt(key, shape.rest, value));
   } else if (undeclared === 'keep' && !shape.rest) {
     put(result, key, value);
-  } else if (undeclared !== 'drop') {
+  } else if (undeclared === 'drop') {
+    walk.repaired('key', key);
+  } else {
     walk.refuse(() => unknownField(key, shape, walk), key);
   }
 }

@@ -33,6 +33,10 @@ function choose(shape: UnionShape, value: unknown, walk: Walk): unknown {
   const valid = possible.filter(({ broken }) => broken.length === 0);
   const [first, ...others] = valid.length > 0 ? valid : unrepaired ? [unrepaired] : possible;
   if (!first) return explain(shape, readings, value, walk);
+  if (walk.options.undeclared === 'drop') {
+    // Each repair is a dropped key, and the option that drops fewest is the one meant.
+    return walk.accept(others.reduce((a, b) => (b.repairs.length < a.repairs.length ? b : a), first));
+  }
   if (others.every((other) => fingerprint(other.value) === fingerprint(first.value))) {
     return acceptUnlessSwallowed(first, readings.slice(0, readings.indexOf(first)), value, walk);
   }

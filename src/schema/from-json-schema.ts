@@ -28,12 +28,11 @@ export function fromJsonSchema<Value = unknown>(
     throw new TypeError(`fromJsonSchema: ${(cause as Error).message}.`, { cause });
   }
   const options = { undeclared: 'keep', rules: true, defaults } as const;
-  const checked = z.custom<Value>().check((payload) => {
+  return withShape(z.custom<Value>(), shape).check((payload) => {
     const { value, issues } = decode(shape, payload.value, options);
     for (const { path, message } of issues) {
       payload.issues.push({ code: 'custom', path: [...path], message, input: undefined });
     }
     payload.value = value as Value;
   });
-  return withShape(checked, shape);
 }

@@ -31,6 +31,21 @@ export function ownShape(schema: Schema): Shape | undefined {
   return (schema as { _zod?: { def: { [OWN_SHAPE]?: Shape } } })._zod?.def[OWN_SHAPE];
 }
 
+/** Whether `fromJsonSchema` made this schema or any part of it. */
+export function hasOwnShape(schema: Schema): boolean {
+  const parts = new Set<object>([schema]);
+  for (const part of parts) {
+    if (ownShape(part as Schema)) return true;
+    const def: object = (part as Partial<$ZodType>)._zod?.def ?? part;
+    for (const key of Object.keys(def)) {
+      // Reading a default would run the user's factory, and Zod 3 cannot hold a Zod 4 schema.
+      const child = key === 'defaultValue' || key === '_def' ? undefined : (def as Node)[key];
+      if (typeof child === 'object' && child !== null) parts.add(child);
+    }
+  }
+  return false;
+}
+
 /** What a schema's values look like as JSON. On the input side, a type that JSON cannot carry throws. */
 export function shapeOf(schema: Schema, side: Side, at: readonly string[] = []): Shape {
   let shape = shapes[side].get(schema);

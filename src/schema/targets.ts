@@ -12,7 +12,7 @@ export interface Targets<Instance> {
    * With one target it may be left out, and a model is not asked.
    */
   readonly field: z.ZodType<Instance, string | undefined>;
-  /** Offers an instance until the returned function is called. */
+  /** Offers an instance until the returned function is called. An approval is tied to the id. */
   add(instance: Instance, about: { readonly id: string; readonly description: string }): Unsubscribe;
 }
 
@@ -26,19 +26,21 @@ export function createTargets<Instance>(): Targets<Instance> {
     for (const watcher of source.watchers) watcher();
   };
 
-  const id = withShape(z.string().optional(), { kind: 'choice', source });
+  const wanted = (): string => `expected ${oneOfTargets(source.current)}`;
+  const id = withShape(z.string({ error: wanted }).optional(), { kind: 'choice', source });
   const field = id.transform((given, { issues }) => {
     const target =
       given === undefined && instances.size === 1 ? [...instances.values()][0] : instances.get(given ?? '');
     if (target) return target.instance;
-    issues.push({ code: 'custom', message: `expected ${oneOfTargets(source.current)}`, input: undefined });
+    issues.push({ code: 'custom', message: wanted(), input: undefined });
     return z.NEVER;
   });
 
   return {
     field,
-    add(instance, { id, description }) {
-      if (!id || !description)
+    add(instance, about) {
+      const { id, description } = about ?? {};
+      if (![id, description].every((text) => typeof text === 'string' && text.trim()))
         throw new TypeError('A target needs an id and a description, for the model to choose by.');
       if (instances.has(id))
         throw new Error(`There is already a target "${id}". Remove it first, or use another id.`);

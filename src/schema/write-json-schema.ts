@@ -173,7 +173,10 @@ class Writer {
       if (!byType.get(type)?.push(value)) byType.set(type, [value]);
     }
     const anyOf = [...byType].map(([type, ofType]): JsonSchema => {
-      const typed = { type: ofType.every(Number.isInteger) ? 'integer' : type };
+      const typed = {
+        type: ofType.every(Number.isInteger) ? 'integer' : type,
+        ...(type === 'array' && { items: {} }),
+      };
       if (type === 'null') return typed;
       if (type === 'string' || enums === 'typed') return { ...typed, enum: ofType };
       phrases.push(`allowed: ${ofType.map((value) => JSON.stringify(value)).join(', ')}`);

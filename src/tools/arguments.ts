@@ -4,7 +4,7 @@ import { type Repair, repairsKey } from '../core/keys.js';
 import { type ParseResult, type Parser, parserFor } from '../core/parse.js';
 import { WRAPPER_KEY } from '../schema/arguments-shape.js';
 import { decode } from '../schema/decode.js';
-import { isRecord } from '../schema/json-schema.js';
+import { fingerprint, isRecord } from '../schema/json-schema.js';
 import { exceededLimit } from '../schema/limits.js';
 import { parseDecoded, refusal } from '../schema/parse-json.js';
 import type { Advertised } from '../schema/tool-schema.js';
@@ -62,6 +62,7 @@ export class Arguments {
     const { shape, form } = this.#advertised;
     const decoded = decode(shape, sent ?? {}, options);
     if (decoded.issues.length === 0 || form !== 'wrapped' || !options.repair) return decoded;
+    if (fingerprint(sent ?? {}) === '{}') return decoded;
     // The wrapper is ours, and a model may well send the input without it.
     const bare = decode(shape, { [WRAPPER_KEY]: sent }, options);
     const isNearer =

@@ -1,6 +1,8 @@
 import type { Contract, ModelFile } from '../core/contract.js';
+import type { Schema } from '../core/schema.js';
 import { decode } from '../schema/decode.js';
-import { ownShape } from '../schema/shape-of.js';
+import type { Shape } from '../schema/shape.js';
+import { hasOwnShape, ownShape, shapeOf } from '../schema/shape-of.js';
 import { toJson, wellFormed } from '../schema/to-json.js';
 import { cut, cutText, sizeOf } from './cut.js';
 
@@ -22,9 +24,20 @@ export interface ModelResult {
 export function resultAsJson({ kind, output }: Contract, result: unknown): unknown {
   if (kind === 'command') return COMMAND_DONE;
   const json = toJson(result);
-  // A Zod object has dropped its undeclared fields by now. JSON Schema lets them pass.
-  const shape = output && ownShape(output);
+  const shape = output && shapeToTrimBy(output);
   return shape ? decode(shape, json, { undeclared: 'drop' }).value : json;
+}
+
+const trimming = new WeakMap<Schema, Shape | false>();
+
+/** A Zod object has dropped its undeclared fields by now, but a JSON Schema lets them pass. */
+function shapeToTrimBy(output: Schema): Shape | false {
+  let shape = trimming.get(output);
+  if (shape === undefined) {
+    shape = ownShape(output) ?? (hasOwnShape(output) && shapeOf(output, 'output'));
+    trimming.set(output, shape);
+  }
+  return shape;
 }
 
 /** Shapes and caps a result for the model. It throws only if the contract's `toModel` or `files` does. */
