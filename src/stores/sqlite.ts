@@ -1,16 +1,8 @@
-import type { InArgs, ResultSet } from '@libsql/client';
-import { MediatorError } from '../core/errors.js';
-import { loadPeer } from '../core/peer.js';
-import { checkWhole, MAX_TIMER_MS } from './options.js';
+import type { ResultSet } from '@libsql/client';
+import { openSqlite, type SqliteOptions } from './sqlite-connection.js';
 import type { ClosableStore } from './store.js';
 
-/** Options of `sqliteStore`. */
-export interface SqliteStoreOptions {
-  /** The database file, such as `file:mediator.db`. It is made if it does not exist. */
-  readonly url: string;
-  /** How long to wait for another process's write. Default: 2,000. */
-  readonly timeoutMs?: number | undefined;
-}
+export type { SqliteOptions };
 
 const NEVER = Number.MAX_SAFE_INTEGER;
 const WRITES_PER_SWEEP = 100;
@@ -42,39 +34,11 @@ const SWEEP = `DELETE FROM tool_mediator_v1 WHERE key IN (
 )`;
 
 /** A store in a SQLite file. It survives a restart, and the processes of one machine can share it. */
-export async function sqliteStore({ url, timeoutMs = 2_000 }: SqliteStoreOptions): Promise<ClosableStore> {
-  if (!/^file:./.test(url)) throw new TypeError('sqliteStore: url must name a file, as in file:mediator.db.');
-  checkWhole('sqliteStore', { timeoutMs }, { max: MAX_TIMER_MS });
-  const { createClient } = await loadPeer('@libsql/client', () => import('@libsql/client'));
-  let client: ReturnType<typeof createClient> | undefined;
-  try {
-    client = createClient({ url, timeout: timeoutMs, concurrency: 1 });
-    await client.executeMultiple(SET_UP);
-  } catch (cause) {
-    client?.close();
-    throw new Error(`sqliteStore: cannot open ${url}. Its folder must exist and be writable.`, { cause });
-  }
-  const database = client;
+export async function sqliteStore(options: SqliteOptions): Promise<ClosableStore> {
+  const { run, close } = await openSqlite('sqliteStore', options, SET_UP);
   const utf8 = new TextDecoder('utf-8', { ignoreBOM: true });
   let writes = 0;
-  let previous: Promise<unknown> = Promise.resolve();
 
-  const execute = async (sql: string, args: InArgs): Promise<ResultSet> => {
-    try {
-      return await database.execute(sql, args);
-    } catch (cause) {
-      // libSQL leaves a statement that met SQLITE_BUSY unfinished. Later writes on its connection
-      // would seem to succeed and never be committed.
-      if (!database.closed) await database.reconnect();
-      throw new MediatorError('unavailable', 'The SQLite store is unavailable.', { cause });
-    }
-  };
-  // One at a time, so that none is handed a spoilt connection before it is replaced.
-  const run = (sql: string, args: InArgs): Promise<ResultSet> => {
-    const running = previous.then(() => execute(sql, args));
-    previous = running.catch(() => {});
-    return running;
-  };
   const write = async (
     sql: string,
     args: Record<string, string>,
@@ -104,6 +68,8 @@ export async function sqliteStore({ url, timeoutMs = 2_000 }: SqliteStoreOptions
       const [row] = (await write(INCREMENT, { key, value: '1' }, ttlMs)).rows;
       return { count: Number(row?.value), remainingMs: Math.max(1, Number(row?.expires_at) - Date.now()) };
     },
-    close: () => previous.then(() => database.close()),
+    close,
   };
 }
+
+export { sqliteHistory } from './sqlite-history.js';

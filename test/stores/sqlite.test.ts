@@ -67,6 +67,15 @@ it('commits a write that was waiting behind one that failed', async () => {
   );
 });
 
+it('waits to open a new file that another connection is setting up', async () => {
+  const other = connect(file('new.db'));
+  await other.execute('CREATE TABLE other (id)');
+  const lock = await other.transaction('write');
+  await expect(open(file('new.db'), 20)).rejects.toThrow('keeps it locked');
+  setTimeout(() => lock.rollback(), 50);
+  expect(await (await open(file('new.db'), 30_000)).add('key', 'value')).toBe(true);
+});
+
 it('says what is wrong with a url', async () => {
   await expect(sqliteStore({ url: 'store.db' })).rejects.toThrow('file:mediator.db');
   await expect(sqliteStore({ url: file('missing/store.db') })).rejects.toThrow('folder must exist');
