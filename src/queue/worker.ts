@@ -1,7 +1,7 @@
 import type { Context } from '../core/context.js';
 import type { Contract } from '../core/contract.js';
 import type { Dispatcher } from '../core/dispatcher.js';
-import { isAbort, isPublic, MediatorError } from '../core/errors.js';
+import { isAbort, MediatorError } from '../core/errors.js';
 import { reportHidden } from '../core/report.js';
 import type { Transport } from '../core/transport.js';
 import { jobKey, turnedAwayKey } from '../stores/job-keys.js';
@@ -88,9 +88,9 @@ export class Worker {
       return { state: 'done' };
     } catch (error) {
       if (isAbort(error, signal)) return { state: 'postponed', delayMs: 0 };
-      // Nobody awaits a job. The dispatcher has reported only what it would mask from a model or a client.
-      if (!ctx) this.#report(error);
-      else if (origin.kind === 'app' || isPublic(error)) reportHidden(error, ctx);
+      // Nobody awaits a job, so even a plain refusal has to be told.
+      if (ctx) reportHidden(error, ctx);
+      else this.#report(error);
       const refusal = ctx?.get(turnedAwayKey);
       if (refusal && refusal === error) return postponed(delivery, refusal.details?.retryAfterMs);
       return { state: 'failed', error };

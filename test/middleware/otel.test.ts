@@ -1,77 +1,111 @@
-import { INVALID_SPAN_CONTEXT, SpanStatusCode, trace } from '@opentelemetry/api';
+import { context, SpanStatusCode } from '@opentelemetry/api';
+import { AsyncLocalStorageContextManager } from '@opentelemetry/context-async-hooks';
+import { MeterProvider, MetricReader } from '@opentelemetry/sdk-metrics';
+import {
+  BasicTracerProvider,
+  InMemorySpanExporter,
+  SimpleSpanProcessor,
+} from '@opentelemetry/sdk-trace-base';
 import { tracing } from 'tool-mediator/otel';
-import { expect, it } from 'vitest';
-import { Act, Ask, ai, fail, Outer, outcome, setUp, take, Watch } from './support.js';
+import { memoryQueue } from 'tool-mediator/queue';
+import { expect, it, onTestFinished } from 'vitest';
+import { Act, Ask, ai, down, fail, Outer, outcome, setUp, take, Watch } from './support.js';
+
+class Reader extends MetricReader {
+  async onShutdown() {}
+  async onForceFlush() {}
+}
 
 function traced(options = {}) {
-  const spans = [];
-  const points = [];
-  const startSpan = (name, { attributes }, parent) => {
-    const span = Object.assign(trace.wrapSpanContext(INVALID_SPAN_CONTEXT), {
-      name,
-      attributes,
-      parent: trace.getSpan(parent)?.name,
-      setAttributes: (more) => Object.assign(attributes, more),
-      setStatus: (status) => Object.assign(span, { status }),
-      end: () => spans.push(span),
-    });
-    return span;
+  const exporter = new InMemorySpanExporter();
+  const reader = new Reader();
+  const tracerProvider = new BasicTracerProvider({ spanProcessors: [new SimpleSpanProcessor(exporter)] });
+  const meterProvider = new MeterProvider({ readers: [reader] });
+  const nameOf = (id) => exporter.getFinishedSpans().find((span) => span.spanContext().spanId === id)?.name;
+  return {
+    mediator: setUp(tracing({ tracerProvider, meterProvider, ...options })).mediator,
+    tracer: tracerProvider.getTracer('application'),
+    spans: () =>
+      exporter.getFinishedSpans().map(({ name, attributes, status, events, parentSpanContext }) => {
+        return { name, attributes, status, events, parent: nameOf(parentSpanContext?.spanId) };
+      }),
+    metrics: async () => (await reader.collect()).resourceMetrics.scopeMetrics[0].metrics,
   };
-  const createHistogram = (name, { unit }) => ({
-    record: (_, labels) => points.push({ name, unit, labels }),
-  });
-  const providers = {
-    tracerProvider: { getTracer: () => ({ startSpan }) },
-    meterProvider: { getMeter: () => ({ createHistogram }) },
-  };
-  return { spans, points, mediator: setUp(tracing({ ...providers, ...options })).mediator };
 }
 
 it("names a model's call as a tool execution, with nested calls under it and no input", async () => {
-  const { spans, points, mediator } = traced();
+  const { mediator, spans, metrics } = traced();
   mediator.handle(Outer, (input, ctx) => ctx.send(Act, input)).handle(Act, () => {});
   await mediator.request(Outer, 'top secret', ai);
-  expect(spans).toMatchObject([
+  const labels = { 'gen_ai.tool.name': 'Tool' };
+  expect(spans()).toMatchObject([
     { name: 'command Act', parent: 'execute_tool Tool' },
     {
       name: 'execute_tool Tool',
-      attributes: {
-        'gen_ai.operation.name': 'execute_tool',
-        'gen_ai.tool.name': 'Tool',
-        'gen_ai.tool.call.id': 'call_1',
-      },
+      attributes: { ...labels, 'gen_ai.operation.name': 'execute_tool', 'gen_ai.tool.call.id': 'call_1' },
     },
   ]);
-  expect(points).toMatchObject([
-    { name: 'tool_mediator.call.duration', unit: 's' },
-    { name: 'gen_ai.execute_tool.duration', unit: 's' },
+  expect(await metrics()).toMatchObject([
+    { descriptor: { name: 'tool_mediator.call.duration', unit: 's' } },
+    {
+      descriptor: { name: 'gen_ai.execute_tool.duration', unit: 's' },
+      dataPoints: [{ attributes: labels, value: { count: 1 } }],
+    },
   ]);
-  expect(JSON.stringify(points)).not.toContain('call_1');
-  expect(JSON.stringify(spans)).not.toContain('top secret');
+  expect(JSON.stringify([spans(), await metrics()])).not.toContain('secret');
+});
+
+it("nests under the caller's span, and over the handler's", async () => {
+  context.setGlobalContextManager(new AsyncLocalStorageContextManager().enable());
+  onTestFinished(() => context.disable());
+  const { mediator, tracer, spans } = traced();
+  mediator.handle(Ask, async () => tracer.startSpan('SELECT').end());
+  await tracer.startActiveSpan('POST /chat', (span) => mediator.request(Ask, 0, ai).then(() => span.end()));
+  expect(spans()).toMatchObject([
+    { name: 'SELECT', parent: 'execute_tool Tool' },
+    { name: 'execute_tool Tool', parent: 'POST /chat' },
+    { name: 'POST /chat' },
+  ]);
 });
 
 it("marks a failure by its code and keeps an internal error's text out", async () => {
-  const { spans, points, mediator } = traced();
-  await outcome(mediator.handle(Ask, fail(new Error('top secret'))).request(Ask, 0));
-  await outcome(mediator.request(Ask, 0, { signal: AbortSignal.abort() }));
-  expect(spans.map(({ status }) => status)).toEqual([
-    { code: SpanStatusCode.ERROR, message: 'internal' },
-    undefined,
+  const { mediator, spans, metrics } = traced();
+  mediator.handle(Ask, fail(new Error('top secret'))).handle(Outer, fail(down()));
+  await outcome(mediator.request(Ask, 0));
+  await outcome(mediator.request(Outer, 0));
+  expect(spans()).toMatchObject([
+    { attributes: { 'error.type': 'internal' }, status: { code: SpanStatusCode.ERROR } },
+    { attributes: { 'error.type': 'unavailable' }, status: { message: 'The source is down.' } },
   ]);
-  expect(points.map(({ labels }) => labels['error.type'])).toEqual(['internal', undefined]);
+  const [{ dataPoints }] = await metrics();
+  expect(dataPoints.map(({ attributes }) => attributes['error.type'])).toEqual(['internal', 'unavailable']);
+  expect(JSON.stringify(spans())).not.toContain('secret');
 });
 
 it('records the input on request, and spans a whole stream', async () => {
-  const { spans, mediator } = traced({ includeInput: true });
-  const items = mediator.handle(Watch, () => [1, 2]).stream(Watch, { id: 7n }, ai);
-  await items.next();
-  expect(spans).toEqual([]);
-  await take(items);
-  expect(spans[0].attributes['gen_ai.tool.call.arguments']).toBe('{"id":"7"}');
+  const { mediator, spans } = traced({ includeInput: true });
+  mediator.handle(Watch, function* () {
+    yield spans().length;
+    yield spans().length;
+  });
+  expect(await take(mediator.stream(Watch, { total: 5n }, ai))).toEqual([0, 0]);
+  expect(spans()).toMatchObject([{ attributes: { 'gen_ai.tool.call.arguments': '{"total":"5"}' } }]);
+});
+
+it("does not count a model's queued command as a second tool execution", async () => {
+  const { mediator, spans } = traced();
+  const queue = memoryQueue(mediator.handle(Act, () => {}));
+  const id = await queue.send(Act, 0, ai);
+  await queue.close();
+  expect(spans()).toMatchObject(
+    ['queuing', 'running'].map((phase) => ({
+      name: 'command Act',
+      attributes: { 'tool_mediator.job.id': id, 'tool_mediator.job.phase': phase },
+    })),
+  );
 });
 
 it('does nothing when no provider is registered', async () => {
-  const { mediator, errors } = setUp(tracing());
-  expect(await mediator.handle(Ask, () => 1).request(Ask, 0)).toBe(1);
-  expect(errors).toEqual([]);
+  const mediator = setUp(tracing()).mediator.handle(Ask, () => 1);
+  expect(await mediator.request(Ask, 0)).toBe(1);
 });

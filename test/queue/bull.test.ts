@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { text } from 'node:stream/consumers';
 import { setTimeout } from 'node:timers/promises';
 import { Queue } from 'bullmq';
+import { Redis } from 'ioredis';
 import { createMediator, defineCommand } from 'tool-mediator';
 import { idempotent } from 'tool-mediator/middleware';
 import { bullQueue, jobKey } from 'tool-mediator/queue';
@@ -30,7 +31,7 @@ describe.skipIf(lacksRedis('the tests of killed workers and of queues in a Redis
   async function open(mediator, options = {}) {
     const troubles = [];
     const onError = (error) => troubles.push(error);
-    const queue = await bullQueue(mediator, { url: server.url, onError, ...options });
+    const queue = await bullQueue(mediator, { url: server.url, timeoutMs: 10_000, onError, ...options });
     onTestFinished(() => queue.close({ maxWaitMs: 0 }));
     return { queue, troubles };
   }
@@ -49,7 +50,7 @@ describe.skipIf(lacksRedis('the tests of killed workers and of queues in a Redis
     return child;
   }
 
-  it.each(['plain', 'idempotent'])('loses no command when a %s worker is killed mid-job', async (mode) => {
+  it.each(['plain', 'idempotent'])('loses no command when a worker is killed mid-job (%s)', async (mode) => {
     const inputs = Array.from({ length: 20 }, (_, index) => index);
     const sender = await openSender();
     for (const input of inputs) await sender.send(Act, input);
@@ -62,7 +63,7 @@ describe.skipIf(lacksRedis('the tests of killed workers and of queues in a Redis
     const ran = new Set();
     const { mediator } = setUp();
     if (mode === 'idempotent') {
-      const store = await redisStore({ url: server.url });
+      const store = await redisStore({ url: server.url, timeoutMs: 10_000 });
       onTestFinished(store.close);
       mediator.use(idempotent({ key: (ctx) => ctx.get(jobKey).id, store, maxWaitMs: 0 }));
     }
@@ -71,6 +72,21 @@ describe.skipIf(lacksRedis('the tests of killed workers and of queues in a Redis
       { leaseMs: 500 },
     );
     await eventually(() => expect(ran).toEqual(new Set(inputs)));
+  });
+
+  it('sets aside a job that has outlived too many workers, and says so', async () => {
+    const jobId = await (await openSender()).send(Act, 0);
+    const jobs = openBullMq();
+    const redis = new Redis(server.url);
+    onTestFinished(() => redis.disconnect());
+    // BullMQ's count of the workers that have died on it.
+    await redis.hset(jobs.toKey(jobId), 'stc', 5);
+    const doomed = start('doomed-worker.ts');
+    await once(doomed, 'message');
+    doomed.kill('SIGKILL');
+    const { troubles } = await open(createMediator().handle(Act, vi.fn()), { leaseMs: 500 });
+    await eventually(() => expect(troubles).toMatchObject([{ details: { jobId } }]));
+    expect(await jobs.getJobState(jobId)).toBe('failed');
   });
 
   it('refuses clearly while Redis is stopped, then goes on with every job that it had', async () => {

@@ -124,6 +124,22 @@ function conforms(make) {
     expect(ran).toEqual(['notified', { cents: 500 }]);
   });
 
+  it('lets the approval of a call cover the command that it queues', async () => {
+    const Schedule = defineCommand({ name: 'Schedule', approval: true });
+    const refund = vi.fn();
+    const askApproval = vi.fn(() => true);
+    const mediator = createMediator();
+    const { queue } = await open(mediator);
+    mediator
+      .handle(Refund, refund)
+      .handle(Schedule, (_, ctx) => queue.send(Refund, { euros: 5 }, { ctx }))
+      .handle(Ask, (_, ctx) => ctx.send(Schedule));
+    await askAsModel(mediator, askApproval);
+    await queue.drain();
+    expect(askApproval).toHaveBeenCalledOnce();
+    expect(refund).toHaveBeenCalledOnce();
+  });
+
   it('gives a job that nobody approved no approval for its nested calls', async () => {
     const refund = vi.fn();
     const { mediator, errors } = setUp();
