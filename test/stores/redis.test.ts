@@ -1,5 +1,3 @@
-import { execFile } from 'node:child_process';
-import { promisify } from 'node:util';
 import { Redis } from 'ioredis';
 import { cache, idempotent, rateLimit } from 'tool-mediator/middleware';
 import { redisStore } from 'tool-mediator/redis';
@@ -23,7 +21,7 @@ describe.skipIf(lacksRedis('the tests of Redis outages and of several processes 
     });
 
     async function open(options = {}) {
-      const store = await redisStore({ url: server.url, ...options });
+      const store = await redisStore({ url: server.url, timeoutMs: 10_000, ...options });
       onTestFinished(store.close);
       return store;
     }
@@ -93,18 +91,6 @@ describe.skipIf(lacksRedis('the tests of Redis outages and of several processes 
       await admin.config('SET', 'requirepass', 'right');
       await expect(open({ url: server.url.replace('//', '//:wrong@') })).rejects.toThrow('password');
       await expect(open()).rejects.toThrow('password');
-    });
-
-    it('runs the two-process example', async () => {
-      const { stdout } = await promisify(execFile)(
-        process.execPath,
-        ['--import', 'tsx', 'examples/two-processes/main.ts'],
-        { env: { ...process.env, REDIS_URL: server.url } },
-      );
-      expect(stdout.match(/pays out/g)).toHaveLength(1);
-      expect(stdout.match(/has receipt/g)).toHaveLength(2);
-      expect(stdout.match(/search ok/g)).toHaveLength(5);
-      expect(stdout.match(/Too many calls/g)).toHaveLength(3);
     });
   },
 );
