@@ -1,13 +1,17 @@
 import type { ToolSet } from 'ai';
+import { checkFields, type Rules } from '../core/check.js';
 import type { HandledContract } from '../core/contract.js';
 import type { Mediator } from '../core/mediator.js';
 import { checkStore } from '../stores/options.js';
+import { TOOLS_OPTIONS } from '../tools/options.js';
 import { checkLimit, Toolbox } from '../tools/toolbox.js';
 import { liveRecord, type Offers } from './live.js';
 import type { ToToolsOptions } from './options.js';
 import { toSdkTool } from './sdk-tool.js';
 import { withSearch } from './search.js';
 import type { NamedToolOf, ToolsOf } from './tool-types.js';
+
+const OPTIONS: Rules = { ...TOOLS_OPTIONS, caller: true, store: true, maxCalls: true, search: true };
 
 type OptionsFor<C> = ToToolsOptions & { readonly contracts?: readonly C[] | undefined };
 
@@ -48,6 +52,7 @@ export function toToolSet<Named extends ToolSet[string] & { readonly name: strin
 }
 
 function openToolbox(mediator: Mediator, options: ToToolsOptions): Toolbox {
+  checkFields('Tool options', options, OPTIONS);
   if (options.store !== undefined) checkStore('Tool options', options.store);
   checkLimit('maxCalls', options.maxCalls, 0);
   return new Toolbox(mediator, options);

@@ -14,7 +14,7 @@ export interface Advertised extends ArgumentsShape, Omit<Written, 'obstacle'> {
   isCurrent(): boolean;
 }
 
-const cache = new WeakMap<Dialect, WeakMap<Contract, Advertised>>();
+const cache = new WeakMap<Contract, WeakMap<Dialect, Advertised>>();
 
 /** The JSON Schema that a provider is sent for a contract's arguments. Its root is always an object. */
 export function toolSchema(contract: Contract, dialect?: DialectName | Dialect): JsonSchema {
@@ -23,12 +23,16 @@ export function toolSchema(contract: Contract, dialect?: DialectName | Dialect):
 
 /** Converts a contract's input, once per dialect. A type that cannot be sent throws, naming the contract. */
 export function advertise(contract: Contract, dialect: Dialect): Advertised {
-  const converted = cache.get(dialect) ?? new WeakMap<Contract, Advertised>();
-  const known = converted.get(contract);
+  const known = cache.get(contract)?.get(dialect);
   if (known?.isCurrent()) return known;
   const advertised = convert(contract, dialect);
-  cache.set(dialect, converted.set(contract, advertised));
+  cache.set(contract, (cache.get(contract) ?? new WeakMap()).set(dialect, advertised));
   return advertised;
+}
+
+/** Whether a contract has been converted, in any dialect. If not, no model knows of it. */
+export function isAdvertised(contract: Contract): boolean {
+  return cache.has(contract);
 }
 
 /** A contract's portable form, in place of a strict one that it cannot have. */

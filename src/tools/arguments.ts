@@ -2,6 +2,7 @@ import type { Context } from '../core/context.js';
 import type { Contract } from '../core/contract.js';
 import { type Repair, repairsKey } from '../core/keys.js';
 import { type ParseResult, type Parser, parserFor } from '../core/parse.js';
+import type { Issue } from '../core/schema.js';
 import { WRAPPER_KEY } from '../schema/arguments-shape.js';
 import { decode } from '../schema/decode.js';
 import { fingerprint, isRecord } from '../schema/json-schema.js';
@@ -56,6 +57,13 @@ export class Arguments {
     const repairs = earlierRepairs.get(sent as object) ?? decoded.repairs;
     if (repairs.length > 0) ctx.set(repairsKey, repairs);
     return parseDecoded(decoded, this.#parser, () => this.#decode(sent, { ...this.#asJson, rules: true }));
+  }
+
+  /** Returns a check, for after a wait, that the targets which these arguments mean are still there. */
+  pinTargets(sent: unknown): () => readonly Issue[] {
+    if (this.#advertised.choices.length === 0) return () => [];
+    const named = this.tidy(sent);
+    return () => this.#decode(named, this.#asJson).issues;
   }
 
   #decode(sent: unknown, options: DecodeOptions): Decoded {

@@ -3,6 +3,7 @@ import type { Dispatcher } from '../core/dispatcher.js';
 import type { StagedMiddleware } from '../core/middleware.js';
 import { portableName } from '../schema/names.js';
 import type { Choices } from '../schema/shape.js';
+import { isAdvertised } from '../schema/tool-schema.js';
 
 /** A handled contract that can be a tool. */
 export interface Entry {
@@ -12,6 +13,9 @@ export interface Entry {
   /** The middleware that has a say in who is offered it. */
   readonly gates: readonly StagedMiddleware[];
 }
+
+/** How many tools that have lost their handler are remembered. */
+const MAX_WITHDRAWN = 1000;
 
 const catalogs = new WeakMap<Dispatcher, Catalog>();
 
@@ -41,13 +45,14 @@ export class Catalog {
   readonly #dispatcher: Dispatcher;
   readonly #watchers = new Set<() => void>();
   #entries: Map<Contract, Entry> | undefined;
+  #earlier: ReadonlyMap<Contract, Entry> = new Map();
 
   constructor(dispatcher: Dispatcher) {
     this.#dispatcher = dispatcher;
     dispatcher.registry.watch(this.#changed);
   }
 
-  /** In the order of registration. */
+  /** In the order of registration, then the withdrawn ones. It is a new map after each change. */
   get entries(): ReadonlyMap<Contract, Entry> {
     if (this.#entries) return this.#entries;
     this.#entries = new Map();
@@ -60,6 +65,7 @@ export class Catalog {
         gates: this.#dispatcher.middlewareOf(contract).filter(({ offers }) => offers),
       });
     }
+    this.#keepWithdrawn(this.#entries);
     return this.#entries;
   }
 
@@ -72,6 +78,18 @@ export class Catalog {
   /** Counts a change to these targets as a change to the catalog. */
   follow(targets: Choices): void {
     targets.watchers.add(this.#changed);
+  }
+
+  /** A call that was approved or under way must still get an answer, or providers refuse the history. */
+  #keepWithdrawn(entries: Map<Contract, Entry>): void {
+    const names = new Set([...entries.values()].map(({ name }) => name));
+    const room = names.size + MAX_WITHDRAWN;
+    for (const entry of this.#earlier.values()) {
+      if (names.has(entry.name) || names.size >= room || !isAdvertised(entry.contract)) continue;
+      names.add(entry.name);
+      entries.set(entry.contract, { ...entry, isEnabled: false });
+    }
+    this.#earlier = entries;
   }
 
   readonly #changed = (): void => {

@@ -1,3 +1,4 @@
+import type { Rules } from '../core/check.js';
 import type { AiOrigin, Caller } from '../core/context.js';
 import type { HandledContract } from '../core/contract.js';
 import type { Dialect, DialectName } from '../schema/dialects.js';
@@ -35,3 +36,19 @@ export interface ToolsOptions extends Limits {
   /** Told of a tool that is not sent as asked. Default: `console.warn`, once for each message. */
   readonly onWarning?: ((message: string) => void) | undefined;
 }
+
+/** The rule for an option that is a function. */
+export const FUNCTION: Rules[string] = [(value) => typeof value === 'function', 'a function'];
+
+/** For `checkFields`, since a misspelt `contracts` would offer every tool. Each adapter rules on `caller`. */
+export const TOOLS_OPTIONS: Record<Exclude<keyof ToolsOptions, 'caller'>, Rules[string]> = {
+  contracts: [Array.isArray, 'an array of contracts'],
+  filter: FUNCTION,
+  dialect: true,
+  repair: [(value) => typeof value === 'boolean', 'true or false'],
+  maxInputBytes: true,
+  maxInputDepth: true,
+  maxResultChars: true,
+  approve: FUNCTION,
+  onWarning: FUNCTION,
+};

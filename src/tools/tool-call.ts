@@ -1,9 +1,9 @@
 import type { AiOrigin, Context } from '../core/context.js';
-import type { MediatorError } from '../core/errors.js';
+import { invalid, type MediatorError } from '../core/errors.js';
 import type { ParseResult } from '../core/parse.js';
 import type { Transport } from '../core/transport.js';
 import type { Arguments } from './arguments.js';
-import type { ToolsOptions } from './options.js';
+import type { PendingCall, ToolsOptions } from './options.js';
 
 /** What an adapter knows of one call to a tool. */
 export interface Invocation extends Pick<Transport, 'spendApproval' | 'askApproval'> {
@@ -26,13 +26,11 @@ export class ToolCall implements Transport {
   readonly #refusal: MediatorError | undefined;
 
   constructor(args: Arguments, invocation: Invocation, approve: ToolsOptions['approve']) {
+    const ask = approve ? (ctx: Context) => approve(toPendingCall(ctx)) : invocation.askApproval;
     this.#arguments = args;
     this.#refusal = invocation.refusal;
     this.spendApproval = invocation.spendApproval;
-    this.askApproval = approve
-      ? ({ id, contract, input, origin, caller, signal }) =>
-          approve({ id, contract: contract.name, input, origin: origin as AiOrigin, caller, signal })
-      : invocation.askApproval;
+    this.askApproval = ask && ((ctx) => this.#ask(ask, ctx));
   }
 
   onStart(ctx: Context): void {
@@ -43,4 +41,17 @@ export class ToolCall implements Transport {
     if (this.#refusal) throw this.#refusal;
     return this.#arguments.parse(ctx);
   }
+
+  async #ask(ask: NonNullable<Transport['askApproval']>, ctx: Context): Promise<boolean> {
+    const { contract, input } = this.ctx ?? ctx;
+    const lostTargets = this.#arguments.pinTargets(input);
+    const answer = await ask(ctx);
+    const issues = answer === true ? lostTargets() : [];
+    if (issues.length > 0) throw invalid('input', contract.name, issues);
+    return answer;
+  }
+}
+
+function toPendingCall({ id, contract, input, origin, caller, signal }: Context): PendingCall {
+  return { id, contract: contract.name, input, origin: origin as AiOrigin, caller, signal };
 }

@@ -91,8 +91,17 @@ export class Toolbox {
 
   #isAllowed({ contract, gates }: Entry): boolean {
     const { filter, caller } = this.#options;
-    return (!filter || !!filter(contract)) && gates.every(({ offers }) => offers?.({ contract, caller }));
+    return (
+      (!filter || isYes(filter(contract))) && gates.every(({ offers }) => offers?.({ contract, caller }))
+    );
   }
+}
+
+/** A promise is truthy, so an async filter would offer everything. */
+function isYes(answer: unknown): boolean {
+  if (answer instanceof Promise)
+    throw new TypeError('filter must be synchronous. Look up what it needs first.');
+  return !!answer;
 }
 
 /** Throws unless a limit is absent, `Infinity` or a large enough whole number. */

@@ -219,6 +219,8 @@ describe('set-up mistakes', () => {
   test.each([
     [{ dialect: 'openai' }, 'There is no dialect "openai"'],
     [{ maxResultChars: 5 }, 'maxResultChars must be a whole number of 300 or more'],
+    [{ contract: [] }, '"contract" is not one of its fields'],
+    [{ filter: async () => false }, 'filter must be synchronous'],
     [{ maxCalls: -1 }, 'maxCalls must be'],
     [{ store: Promise.resolve() }, 'await redisStore'],
     [{ contracts: ['FindOrder'] }, 'contracts must hold contracts'],
