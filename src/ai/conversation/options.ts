@@ -1,0 +1,86 @@
+import type { LanguageModel, streamText } from 'ai';
+import type { Mediator } from '../../core/mediator.js';
+import { checkHistory, type History } from '../../stores/history.js';
+import { memoryHistory } from '../../stores/history-memory.js';
+import { checkWhole, MAX_TIMER_MS } from '../../stores/options.js';
+import type { ToToolsOptions } from '../options.js';
+
+type SdkOptions = Parameters<typeof streamText>[0];
+
+/** Options of `createConversation`. It takes those of `toTools` as well. */
+export interface ConversationOptions extends ToToolsOptions {
+  readonly model: LanguageModel;
+  readonly mediator: Mediator;
+  /** The system prompt. It is not stored. */
+  readonly system?: SdkOptions['system'];
+  /** Where it is kept. Default: a memory history of its own. */
+  readonly history?: History | undefined;
+  /** Which of the caller's conversations to continue or begin. Default: a new one. */
+  readonly id?: string | undefined;
+  /** Signs approval requests, so that a call which is edited in storage does not run. */
+  readonly approvalSecret?: string | Uint8Array | undefined;
+  /** How many model requests one `send` or `answer` may make. Default: 20. */
+  readonly maxSteps?: number | undefined;
+  /** How many earlier turns the model reads. Default: 100. */
+  readonly maxHistoryTurns?: number | undefined;
+  /** How much of them it reads, as JSON. Default: 100,000. */
+  readonly maxHistoryChars?: number | undefined;
+  /** How long a stopped turn waits to learn how its running calls ended. Default: 2,000. */
+  readonly graceMs?: number | undefined;
+  /** Passed to `streamText`. */
+  readonly settings?: Pick<
+    SdkOptions,
+    | 'maxOutputTokens'
+    | 'temperature'
+    | 'topP'
+    | 'topK'
+    | 'presencePenalty'
+    | 'frequencyPenalty'
+    | 'stopSequences'
+    | 'seed'
+    | 'maxRetries'
+    | 'headers'
+    | 'providerOptions'
+    | 'experimental_telemetry'
+  >;
+}
+
+/** A conversation's options, checked and with their defaults. */
+export type Setup = ReturnType<typeof toSetup>;
+
+/** Checks the options, and parts the conversation's own from those of its tools. */
+export function toSetup({
+  model,
+  mediator,
+  system,
+  history = memoryHistory(),
+  id = crypto.randomUUID(),
+  approvalSecret,
+  maxSteps = 20,
+  maxHistoryTurns = 100,
+  maxHistoryChars = 100_000,
+  graceMs = 2_000,
+  settings,
+  ...toolOptions
+}: ConversationOptions) {
+  const owner = 'createConversation';
+  if (!model) throw new TypeError(`${owner}: model is missing. Give one, such as openai('gpt-5').`);
+  if (typeof id !== 'string' || !id) throw new TypeError(`${owner}: id must be a string that is not empty.`);
+  if (approvalSecret?.length === 0) throw new TypeError(`${owner}: approvalSecret must not be empty.`);
+  checkHistory(owner, history);
+  checkWhole(owner, { maxSteps });
+  checkWhole(owner, { maxHistoryTurns, maxHistoryChars }, { min: 0 });
+  checkWhole(owner, { graceMs }, { min: 0, max: MAX_TIMER_MS });
+  return {
+    mediator,
+    toolOptions,
+    history,
+    id,
+    caller: toolOptions.caller,
+    maxSteps,
+    maxHistoryTurns,
+    maxHistoryChars,
+    graceMs,
+    request: { ...settings, model, system, experimental_toolApprovalSecret: approvalSecret },
+  };
+}

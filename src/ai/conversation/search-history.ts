@@ -1,0 +1,51 @@
+import * as z from 'zod/v4';
+import type { Handler } from '../../core/contract.js';
+import { defineRequest } from '../../core/define.js';
+import { MediatorError } from '../../core/errors.js';
+import { wellFormed } from '../../schema/to-json.js';
+import { checkHistory, fold, type History, wordsOf } from '../../stores/history.js';
+
+const DAY_MS = 24 * 60 * 60 * 1000;
+const EXCERPT_CHARS = 1_200;
+
+/** The tool with which a model searches its caller's conversations. `searchHistory` makes its handler. */
+export const SearchHistory = defineRequest({
+  name: 'SearchHistory',
+  description:
+    "Searches this user's conversations, the earlier parts of this one too, by text and date. Newest first",
+  input: z.object({
+    text: z.string().max(200).optional().describe('A few words, all of which must appear'),
+    from: z.iso.date().optional().describe('The first day to search, in UTC'),
+    to: z.iso.date().optional().describe('The last day to search, in UTC'),
+    limit: z.int().min(1).max(20).default(5),
+  }),
+  output: z.array(z.object({ conversation: z.string(), at: z.date(), excerpt: z.string() })),
+  tool: { readOnly: true },
+});
+
+/** The handler of `SearchHistory`. Whose history it reads comes from `ctx.caller`, which no argument can reach. */
+export function searchHistory(history: History): Handler<typeof SearchHistory> {
+  checkHistory('searchHistory', history);
+  return async ({ text, from, to, limit }, { caller }) => {
+    // Calls with no caller share one history, so one visitor would read another's.
+    if (!caller)
+      throw new MediatorError('unauthenticated', 'History can be searched only for a known caller.');
+    if (from && to && from > to) throw new MediatorError('invalid_input', '"from" must not be after "to".');
+    const since = from ? new Date(from) : undefined;
+    const before = to ? new Date(Date.parse(to) + DAY_MS) : undefined;
+    const turns = await history.search(caller, { text, since, before, limit });
+    return turns.map((turn) => ({
+      conversation: turn.conversation,
+      at: turn.at,
+      excerpt: excerptOf(turn.text, wordsOf(text)[0]),
+    }));
+  };
+}
+
+/** The part of a long text around a word. */
+function excerptOf(text: string, word = ''): string {
+  const latestStart = text.length - EXCERPT_CHARS;
+  const start = Math.max(0, Math.min(fold(text).indexOf(word) - EXCERPT_CHARS / 3, latestStart));
+  const excerpt = wellFormed(text.slice(start, start + EXCERPT_CHARS));
+  return `${start > 0 ? '…' : ''}${excerpt}${start < latestStart ? '…' : ''}`;
+}
