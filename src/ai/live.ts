@@ -15,17 +15,23 @@ const collected = /* @__PURE__ */ new FinalizationRegistry<() => void>((stop) =>
 /**
  * A record of tools that follows the mediator. The SDK reads it afresh at each step, so a running loop
  * sees a change. Records are made per request and never closed, so the mediator holds them weakly.
+ * A Proxy could catch up when read instead, but it doubles the cost of a step with 1,000 tools.
  */
 export function liveRecord(toolbox: Toolbox, current: () => Offers): ToolSet {
   const record: ToolSet = {};
-  fill(record, current());
+  let placed = current();
+  fill(record, placed);
+  /** The names that the user has set or deleted, which a change must not undo. */
+  const usersOwn = new Set<string>();
   const update = (): void => {
     try {
       const offers = current();
-      // An approved call to a withdrawn tool must still get an answer, or providers refuse the history.
-      for (const name of Object.keys(record)) Object.defineProperty(record, name, { enumerable: false });
-      for (const { name } of offers) delete record[name];
-      fill(record, offers);
+      for (const { name, tool } of placed) {
+        if (record[name] === tool) delete record[name];
+        else usersOwn.add(name);
+      }
+      placed = offers.filter(({ name }) => !usersOwn.has(name) && !Object.hasOwn(record, name));
+      fill(record, placed);
     } catch (error) {
       toolbox.warn(`The tools could not be brought up to date. ${(error as Error).message}`);
     }

@@ -11,7 +11,7 @@ export interface Targets<Instance> {
    * Put this in a contract's input. Callers pass a target's id and the handler gets the instance.
    * With one target it may be left out, and a model is not asked.
    */
-  readonly field: z.ZodType<Instance, string | undefined>;
+  readonly field: z.ZodPipe<z.ZodOptional<z.ZodString>, z.ZodType<Instance, string | undefined>>;
   /** Offers an instance until the returned function is called. An approval is tied to the id. */
   add(instance: Instance, about: { readonly id: string; readonly description: string }): Unsubscribe;
 }
