@@ -18,8 +18,9 @@ const collected = /* @__PURE__ */ new FinalizationRegistry<() => void>((stop) =>
  * A Proxy could catch up when read instead, but it doubles the cost of a step with 1,000 tools.
  */
 export function liveRecord(toolbox: Toolbox, current: () => Offers): ToolSet {
-  const record: ToolSet = {};
   let placed = current();
+  // Filled key by key, a large object becomes a hash table, which is slower for the SDK to walk.
+  const record: ToolSet = Object.fromEntries(placed.map(({ name, tool }) => [name, tool]));
   fill(record, placed);
   /** The names that the user has set or deleted, which a change must not undo. */
   const usersOwn = new Set<string>();
