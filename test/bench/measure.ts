@@ -6,13 +6,18 @@ export type CaseId = readonly [file: string, name: string, ...parameters: (strin
 
 /** The engine optimises a little differently in each process, so every case gets several. */
 const PROCESSES = 3;
-const ROUNDS = 7;
+/** Many short rounds, so that a busy moment on the machine slows every case alike. */
+const ROUNDS = 30;
 
 export function median(values: readonly number[]): number {
   return values.toSorted((a, b) => a - b)[values.length >> 1] as number;
 }
 
-/** Each case's median CPU nanoseconds, or bytes allocated, per call. The cases take turns. */
+function mean(values: readonly number[]): number {
+  return values.reduce((sum, value) => sum + value) / values.length;
+}
+
+/** Each case's CPU nanoseconds, or bytes allocated, per call. The cases take turns. */
 export async function measure(
   folder: string,
   cases: readonly CaseId[],
@@ -39,7 +44,8 @@ export async function measure(
       for (const worker of workers) worker.kill();
     }
   }
-  return samples.map(median);
+  // A median of times would leave out the rounds that paid for a full collection.
+  return samples.map(unit === 'bytes' ? median : mean);
 }
 
 function answerOf(worker: ChildProcess): Promise<number> {

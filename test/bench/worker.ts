@@ -1,14 +1,16 @@
 // Runs one case in a process of its own, a round at a time: worker.js '["ours", "publish", 10]'
 import type { Case } from './cases/work.js';
 
-const ROUND_MS = 150;
-const WARM_UP_MS = 700;
+const ROUND_MS = 40;
+/** A slow case needs longer to make the calls after which the engine stops optimising. */
+const WARM_UP = { leastMs: 1_000, calls: 10_000, mostMs: 6_000 };
 /** Few enough that all they allocate fits the young generation, which the parent makes large. */
 const WEIGHED_CALLS = 1_000;
 
 const [file, name, ...parameters] = JSON.parse(process.argv[2] ?? '[]');
 const { run, read, expected }: Case = (await import(`./cases/${file}.js`))[name](...parameters);
 let done = 0;
+let counted = process.cpuUsage();
 
 async function repeat(times: number): Promise<void> {
   for (const end = done + times; done < end; done++) {
@@ -19,11 +21,12 @@ async function repeat(times: number): Promise<void> {
 
 /** CPU time, garbage collection included, suffers less than the clock from a machine's other work. */
 async function cpuMsFor(times: number): Promise<number> {
-  const before = process.cpuUsage();
   await repeat(times);
-  const { user, system } = process.cpuUsage(before);
   // A real process yields between requests, and only then are weakly held objects let go.
   await new Promise(setImmediate);
+  // Counting from the last round's end takes in the collections that ran while the case waited.
+  const { user, system } = process.cpuUsage(counted);
+  counted = process.cpuUsage();
   return (user + system) / 1000;
 }
 
@@ -35,7 +38,8 @@ async function bytesPerCall(): Promise<number> {
 }
 
 let batch = 1;
-for (let spentMs = 0, rounds = 0; spentMs < WARM_UP_MS || rounds < 8; rounds++) {
+let spentMs = 0;
+while (spentMs < (done < WARM_UP.calls ? WARM_UP.mostMs : WARM_UP.leastMs)) {
   const ms = await cpuMsFor(batch);
   spentMs += ms;
   batch = Math.ceil(batch * Math.min(4, ROUND_MS / ms));
