@@ -16,6 +16,9 @@ interface SdkCall {
   readonly abortSignal?: AbortSignal | undefined;
 }
 
+/** The SDK's marks on a schema. Copying them is much quicker than calling `jsonSchema` for each tool. */
+const SDK_SCHEMA = { .../* @__PURE__ */ jsonSchema({}) };
+
 /** Notes for the model by their call's input, which is all that `execute` and `toModelOutput` share. */
 const notes = new WeakMap<object, string>();
 
@@ -28,9 +31,11 @@ export function toSdkTool(tool: Tool, options: ToToolsOptions): SdkTool {
     strict: advertised.dialect.strict,
     inputExamples: examplesOf(contract, advertised),
     // It never fails here: the SDK's refusal would echo the input, and no middleware would see the call.
-    inputSchema: jsonSchema(advertised.schema as never, {
+    inputSchema: {
+      ...SDK_SCHEMA,
+      jsonSchema: advertised.schema as never,
       validate: (sent) => ({ success: true, value: tool.arguments.tidy(sent) }),
-    }),
+    },
     execute(input: unknown, call?: SdkCall) {
       const invocation = toInvocation(tool, options, input, call);
       return contract.kind === 'stream'

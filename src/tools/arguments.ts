@@ -25,6 +25,8 @@ export class Arguments {
   readonly #parser: Parser;
   readonly #asJson: DecodeOptions;
   readonly #revived: DecodeOptions;
+  /** What `tidy` has just returned, which `parse` need not measure again. */
+  #measured: unknown;
 
   constructor(contract: Contract, advertised: Advertised, options: ToolsOptions) {
     const { repair = true, maxInputDepth: maxDepth } = options;
@@ -45,14 +47,18 @@ export class Arguments {
     const { value, issues, repairs } = this.#decode(sent, this.#asJson);
     if (issues.length > 0) return sent;
     if (repairs.length > 0) earlierRepairs.set(value as object, repairs);
+    this.#measured = value;
     return value;
   }
 
   /** Turns a call's arguments, tidied or not, into the contract's parsed input. */
   parse(ctx: Context): ParseResult | Promise<ParseResult> {
     const sent = ctx.input;
-    const limit = (sent as Record<string, unknown> | null)?.[OVER_LIMIT] ?? exceededLimit(sent, this.#limits);
-    if (typeof limit === 'string') return refusal([{ path: [], message: limit }]);
+    const marker = (sent as Record<string, unknown> | null)?.[OVER_LIMIT];
+    const limit =
+      typeof marker === 'string' ? marker : sent !== this.#measured && exceededLimit(sent, this.#limits);
+    this.#measured = undefined;
+    if (limit) return refusal([{ path: [], message: limit }]);
     const decoded = this.#decode(sent, this.#revived);
     const repairs = earlierRepairs.get(sent as object) ?? decoded.repairs;
     if (repairs.length > 0) ctx.set(repairsKey, repairs);
