@@ -76,29 +76,6 @@ export class Call {
   }
 }
 
-/** Whether a call is no part of the ambient one: that has ended, or this comes from a client. */
-export function standsApart(options: CallOptions | undefined, ambient: CallContext): boolean {
-  return ambient.call.root.hasEnded || isFromClient(options?.origin);
-}
-
-function isFromClient(origin: Origin | undefined): boolean {
-  return origin?.kind === 'http' || (origin?.kind === 'ai' && origin.via === 'mcp');
-}
-
-/**
- * The options of a top-level call that starts in the wake of another. A timer that a handler set still
- * acts for the same origin and caller; the clients of a server that it started do not become that caller.
- */
-export function detached(options: CallOptions | undefined, earlier: CallContext): CallOptions {
-  const given = options?.origin;
-  const isClient = isFromClient(given);
-  return {
-    ...options,
-    origin: given?.kind === 'ai' || (isClient && earlier.origin.kind !== 'ai') ? given : earlier.origin,
-    caller: options?.caller ?? (isClient ? undefined : earlier.caller),
-  };
-}
-
 function randomId(): string {
   return crypto
     .getRandomValues(new Uint32Array(3))

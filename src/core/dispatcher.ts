@@ -1,5 +1,6 @@
+import { type Placement, placeUnder } from './ambient.js';
 import { needsApproval } from './approval.js';
-import { Call, detached, standsApart } from './call.js';
+import { Call } from './call.js';
 import { CallContext } from './call-context.js';
 import type { CallOptions, Context, Emit } from './context.js';
 import type { Contract, Kind } from './contract.js';
@@ -58,7 +59,7 @@ export class Dispatcher {
   ): Promise<never> {
     try {
       if (contract?.kind !== kind) throw misuse(METHODS[kind], contract);
-      const ctx = this.#start(contract, input, options, parent ?? this.#ambientCall(), transport, emit);
+      const ctx = this.#start(contract, input, options, parent, transport, emit);
       const pipeline = this.#isTooDeep(ctx.call)
         ? tooDeep
         : (this.#pipelines.get(contract) ?? this.#compose(contract));
@@ -72,13 +73,15 @@ export class Dispatcher {
   stream(
     contract: Contract,
     input: unknown,
-    options?: CallOptions,
-    parent = this.#ambientCall(),
+    given?: CallOptions,
+    from?: CallContext,
     transport?: Transport,
   ): AsyncIterableIterator<never> {
+    // Placed now, because its first item may be asked for from anywhere.
+    const { options, parent } = this.#place(given, from);
     return pullFrom(
       (emit, signal) => this.run('stream', contract, input, { ...options, signal }, parent, transport, emit),
-      either(options?.signal, parent && !standsApart(options, parent) ? parent.abortSignal : undefined),
+      either(options?.signal, parent?.abortSignal),
     ) as AsyncIterableIterator<never>;
   }
 
@@ -95,7 +98,7 @@ export class Dispatcher {
     if (!this.registry.routes.get(contract)?.state.enabled) return false;
     const guards = this.middlewareOf(contract).filter(({ stage, pure }) => stage === 'guard' && pure);
     const rehearsal = this.inCall(parseInput(contract, through(guards, needsApproval)));
-    return (await rehearsal(this.#start(contract, input, options, this.#ambientCall(), transport))) === true;
+    return (await rehearsal(this.#start(contract, input, options, undefined, transport))) === true;
   }
 
   /** Runs a step with its call's services held and its context ambient. */
@@ -114,22 +117,22 @@ export class Dispatcher {
   #start(
     contract: Contract,
     input: unknown,
-    options: CallOptions | undefined,
-    parent: CallContext | undefined,
+    given: CallOptions | undefined,
+    from: CallContext | undefined,
     transport: Transport | undefined,
     emit?: Emit,
   ): CallContext {
-    if (parent && standsApart(options, parent)) {
-      return this.#start(contract, input, detached(options, parent), undefined, transport, emit);
-    }
+    const { options, parent } = this.#place(given, from);
     const call = new Call(this, contract, options, parent, transport);
     const ctx = new CallContext(call, input, either(options?.signal, parent?.abortSignal), emit);
     transport?.onStart?.(ctx);
     return ctx;
   }
 
-  #ambientCall(): CallContext | undefined {
-    return this.options.ambient?.getStore() as CallContext | undefined;
+  /** A call through `ctx` is always nested in it. Any other may belong to the ambient call. */
+  #place(options: CallOptions | undefined, parent: CallContext | undefined): Placement {
+    const ambient = parent ? undefined : (this.options.ambient?.getStore() as CallContext | undefined);
+    return ambient ? placeUnder(ambient, options) : { options, parent };
   }
 
   #isTooDeep({ depth, root, contract }: Call): boolean {

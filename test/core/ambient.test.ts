@@ -18,6 +18,16 @@ function innerOf(outerOptions, innerOptions) {
   return mediator.request(Outer, undefined, outerOptions);
 }
 
+it('with ambient, calls through ctx stay nested after their call has ended, so a cycle still stops', async () => {
+  const { open, opened } = gate();
+  const mediator = setUp().handle(
+    Outer,
+    (_, ctx) => void settle().then(() => ctx.request(Outer).catch(open)),
+  );
+  await mediator.request(Outer);
+  expect(await opened).toMatchObject({ code: 'rejected' });
+});
+
 describe('with ambient, a call on the mediator', () => {
   it('is nested in the handler that makes it', async () => {
     const { signal } = new AbortController();
