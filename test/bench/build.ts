@@ -17,12 +17,17 @@ export function tsc(...options: string[]): string {
   }
 }
 
+/** Compiles the package's source into the folder. */
+export function emit(folder: string, ...options: string[]): void {
+  tsc('-p', join(root, 'src'), '--noCheck', '--outDir', join(folder, 'dist'), ...options);
+}
+
 /**
  * Lays the package out in a folder as it ships, with the cases beside it as plain JavaScript, so that
  * nothing is measured through a TypeScript loader.
  */
 export function build(folder: string): void {
-  tsc('-p', join(root, 'src'), '--noCheck', '--outDir', join(folder, 'dist'));
+  emit(folder, '--declaration', 'false');
   copyFileSync(join(root, 'package.json'), join(folder, 'package.json'));
   symlinkSync(join(root, 'node_modules'), join(folder, 'node_modules'), 'junction');
   mkdirSync(join(folder, 'bench'));

@@ -6,11 +6,12 @@ import { availableParallelism, cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { build, linkPeers } from './build.js';
 import { footprintRows } from './footprint.js';
+import { inputSize } from './input-size.js';
 import { markdownLine, type Row } from './report.js';
 import { speedRows } from './speed.js';
 import { typeBudget } from './type-budget.js';
 
-const ROWS = [...speedRows, typeBudget, ...footprintRows];
+const ROWS = [...speedRows, inputSize, typeBudget, ...footprintRows];
 
 function rowsNamed(filter: string): Row[] {
   const found = ROWS.filter(({ name }) => name === filter || name.startsWith(`${filter}-`));

@@ -1,6 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { tsc } from './build.js';
+import { emit, tsc } from './build.js';
 import { judge, type Row, whole } from './report.js';
 
 /** An application in which every contract is defined, handled, called and made a typed tool. */
@@ -49,6 +49,7 @@ function check(folder: string, count: number): { instantiations: number; seconds
 export const typeBudget: Row = {
   name: 'types',
   run(folder) {
+    emit(folder, '--emitDeclarationOnly');
     const [few, many] = [check(folder, 50), check(folder, 500)];
     const { cells, holds } = judge(many.instantiations, few.instantiations, { atMost: 10 });
     return {

@@ -3,12 +3,17 @@ import type { Case } from './cases/work.js';
 
 const ROUND_MS = 40;
 /** A slow case needs longer to make the calls after which the engine stops optimising. */
-const WARM_UP = { leastMs: 1_000, calls: 10_000, mostMs: 6_000 };
+const WARM_UP = { leastMs: 1_000, mostMs: 6_000 };
 /** Few enough that all they allocate fits the young generation, which the parent makes large. */
 const WEIGHED_CALLS = 1_000;
 
 const [file, name, ...parameters] = JSON.parse(process.argv[2] ?? '[]');
-const { run, read, expected }: Case = (await import(`./cases/${file}.js`))[name](...parameters);
+const {
+  run,
+  read,
+  expected,
+  warmUpCalls = 10_000,
+}: Case = (await import(`./cases/${file}.js`))[name](...parameters);
 let done = 0;
 let counted = process.cpuUsage();
 
@@ -39,7 +44,7 @@ async function bytesPerCall(): Promise<number> {
 
 let batch = 1;
 let spentMs = 0;
-while (spentMs < (done < WARM_UP.calls ? WARM_UP.mostMs : WARM_UP.leastMs)) {
+while (spentMs < (done < warmUpCalls ? WARM_UP.mostMs : WARM_UP.leastMs)) {
   const ms = await cpuMsFor(batch);
   spentMs += ms;
   batch = Math.ceil(batch * Math.min(4, ROUND_MS / ms));

@@ -41,7 +41,7 @@ function toolsOf(maker: Maker, count: number, schema: typeof orderSchema): ToolS
 }
 
 /** What the SDK does with one call's arguments: it validates them, then executes. */
-async function callOnce({ inputSchema, execute }: Tool, sent: unknown): Promise<unknown> {
+export async function callOnce({ inputSchema, execute }: Tool, sent: unknown): Promise<unknown> {
   const checked = await asSchema(inputSchema).validate?.(sent);
   if (!checked?.success) throw new Error('The arguments were refused.');
   return await execute?.(checked.value, { toolCallId: 'call-1', messages: [], context: undefined });

@@ -6,6 +6,8 @@ export interface Case {
   /** Finds the number in a result. */
   read(result: never): number;
   expected(count: number): number;
+  /** How many calls it takes to warm up, when one call is itself a long loop. Default: 10,000. */
+  readonly warmUpCalls?: number;
 }
 
 export const orderSchema = () => z.object({ id: z.int(), item: z.string(), quantity: z.int().positive() });
