@@ -126,3 +126,14 @@ test('with an approve callback the turn waits in place', async () => {
   );
   expect(effects).toEqual([-9]);
 });
+
+test("a turn that another process's turn overtakes is not left waiting", async () => {
+  const during = async () => (await open(['Hello.'], { history: { ...history } })).chat.send('Hi.');
+  const { open, history, effects } = bank({ during });
+  const { chat, model } = await open([pay(1), refund(9), 'Ok.']);
+  await chat.send('Go.');
+  await expect(chat.answer(toAll(chat, true))).rejects.toMatchObject({ code: 'conflict' });
+  await chat.send('And now?');
+  expectWellFormed(model.requests[2].prompt);
+  expect(effects).toEqual([1]);
+});

@@ -1,9 +1,8 @@
 import type { ModelMessage, ToolApprovalResponse } from 'ai';
 import { MediatorError } from '../../core/errors.js';
 import { wellFormed } from '../../schema/to-json.js';
-import type { StoredTurn } from '../../stores/history.js';
 import type { ApprovalRequest, Emit } from './events.js';
-import { type Home, messagesOf, Turn } from './turn.js';
+import { type Home, Turn } from './turn.js';
 
 const DECLINED = 'A person declined this call. It did not run.';
 const UNANSWERED = 'The user wrote a new message and did not approve this call. It did not run.';
@@ -15,7 +14,7 @@ export type Answers = Readonly<Record<string, boolean>>;
 export interface Stored {
   readonly home: Home;
   readonly older: ModelMessage[][];
-  readonly latest: StoredTurn | undefined;
+  readonly latest: Turn | undefined;
 }
 
 /** A turn that has been claimed in the history, and what the model is to read. */
@@ -25,35 +24,32 @@ export interface Beginning {
   readonly prompt: ModelMessage[];
 }
 
-/** Reads the latest turns of a conversation. */
-export async function load(home: Home, maxTurns: number): Promise<Stored> {
-  const turns = await home.history.read(home.caller, home.id, maxTurns);
-  return { home, older: turns.slice(0, -1).map(messagesOf), latest: turns.at(-1) };
-}
-
-/** The calls that a stored conversation waits on. */
-export function approvalsIn({ home, latest }: Stored): ApprovalRequest[] {
-  return latest ? Turn.restore(home, latest).approvals : [];
+/** Reads the latest turns of a conversation. Default: all of them. */
+export async function load(home: Home, maxTurns?: number): Promise<Stored> {
+  const stored = await home.history.read(home.caller, home.id, maxTurns);
+  const turns = stored.map((each) => Turn.restore(home, each));
+  const latest = turns.pop();
+  // If two processes' turns overlapped, one that is not the latest may have been left waiting.
+  for (const turn of turns) if (turn.state === 'waiting') turn.state = 'unfinished';
+  return { home, older: turns.map(({ messages }) => messages), latest };
 }
 
 /** Begins a turn with a user's message, after closing the turn before if it still waits. */
 export async function ask(text: string, { home, older, latest }: Stored, emit: Emit): Promise<Beginning> {
   if (typeof text !== 'string' || !text.trim())
     throw new MediatorError('invalid_input', 'A message must be text that is not empty.');
-  const previous = latest && Turn.restore(home, latest);
-  if (previous?.state === 'waiting') await stopWaiting(previous, previous.approvals, UNANSWERED, emit);
+  if (latest?.state === 'waiting') await stopWaiting(latest, latest.approvals, UNANSWERED, emit);
   const turn = new Turn(home, (latest?.number ?? 0) + 1, [{ role: 'user', content: wellFormed(text) }]);
   await turn.save();
-  return { turn, earlier: previous ? [...older, previous.messages] : [], prompt: turn.prompt };
+  return { turn, earlier: latest ? [...older, latest.messages] : [], prompt: turn.prompt };
 }
 
 /** Takes up the turn that waits, with a person's answers. */
 export async function resume(
   answers: Answers,
-  { home, older, latest }: Stored,
+  { older, latest: turn }: Stored,
   emit: Emit,
 ): Promise<Beginning> {
-  const turn = latest && Turn.restore(home, latest);
   if (turn?.state !== 'waiting') throw new MediatorError('conflict', 'No call is waiting for approval.');
   const { approvals } = turn;
   const isComplete = approvals.every(({ id }) => typeof answers?.[id] === 'boolean');
@@ -88,7 +84,7 @@ async function stopWaiting(
   for (const { toolCallId } of declined)
     turn.steps.at(-1)?.results.set(toolCallId, { type: 'execution-denied', reason });
   const { prompt } = turn;
-  turn.state = 'running';
+  turn.state = 'unfinished';
   await turn.save();
   for (const { id: _, ...call } of declined) emit({ type: 'tool', ...call, state: 'declined' });
   return prompt;

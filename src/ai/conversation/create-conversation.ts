@@ -3,13 +3,12 @@ import { MediatorError } from '../../core/errors.js';
 import { either } from '../../core/stream.js';
 import { conversationKey, type History } from '../../stores/history.js';
 import { toTools } from '../to-tools.js';
-import { type Answers, approvalsIn, ask, type Beginning, load, resume, type Stored } from './begin.js';
+import { type Answers, ask, type Beginning, load, resume, type Stored } from './begin.js';
 import type { ApprovalRequest, ConversationStatus, Emit } from './events.js';
 import { type ConversationOptions, toSetup } from './options.js';
 import { type Reply, toReply } from './reply.js';
 import { Run } from './run.js';
 import { trim } from './trim.js';
-import { messagesOf } from './turn.js';
 
 /** Options of one turn. */
 interface TurnOptions {
@@ -44,7 +43,7 @@ export async function createConversation(options: ConversationOptions): Promise<
   const inTurn = busy.get(history) ?? new Set();
   busy.set(history, inTurn);
 
-  let approvals = approvalsIn(await load(setup, 1));
+  let approvals = (await load(setup, 1)).latest?.approvals ?? [];
   const restingStatus = (): ConversationStatus => (approvals.length > 0 ? 'awaiting-approval' : 'idle');
   let status = restingStatus();
 
@@ -71,7 +70,7 @@ export async function createConversation(options: ConversationOptions): Promise<
         emit({ type: 'status', status: 'thinking' });
         // Read afresh, because another process may have taken a turn since.
         const stored = await load(setup, setup.maxHistoryTurns + 1);
-        approvals = approvalsIn(stored);
+        approvals = stored.latest?.approvals ?? [];
         const { turn, earlier, prompt } = await begin(stored, emit);
         approvals = [];
         const remembered = earlier.slice(Math.max(0, earlier.length - setup.maxHistoryTurns));
@@ -99,6 +98,9 @@ export async function createConversation(options: ConversationOptions): Promise<
     },
     send: (text, turnOptions) => takeTurn((stored, emit) => ask(text, stored, emit), turnOptions),
     answer: (answers, turnOptions) => takeTurn((stored, emit) => resume(answers, stored, emit), turnOptions),
-    messages: async () => (await history.read(caller, id)).flatMap(messagesOf),
+    async messages() {
+      const { older, latest } = await load(setup);
+      return [...older.flat(), ...(latest?.messages ?? [])];
+    },
   };
 }

@@ -4,6 +4,7 @@ import { checkHistory, type History } from '../../stores/history.js';
 import { memoryHistory } from '../../stores/history-memory.js';
 import { checkWhole, MAX_TIMER_MS } from '../../stores/options.js';
 import type { ToToolsOptions } from '../options.js';
+import type { Home } from './turn.js';
 
 type SdkOptions = Parameters<typeof streamText>[0];
 
@@ -46,7 +47,17 @@ export interface ConversationOptions extends ToToolsOptions {
 }
 
 /** A conversation's options, checked and with their defaults. */
-export type Setup = ReturnType<typeof toSetup>;
+export interface Setup extends Home {
+  readonly mediator: Mediator;
+  readonly toolOptions: ToToolsOptions;
+  readonly maxSteps: number;
+  readonly maxHistoryTurns: number;
+  readonly maxHistoryChars: number;
+  readonly graceMs: number;
+  /** What each `streamText` call gets. */
+  readonly request: ConversationOptions['settings'] &
+    Pick<SdkOptions, 'model' | 'system' | 'experimental_toolApprovalSecret'>;
+}
 
 /** Checks the options, and parts the conversation's own from those of its tools. */
 export function toSetup({
@@ -62,7 +73,7 @@ export function toSetup({
   graceMs = 2_000,
   settings,
   ...toolOptions
-}: ConversationOptions) {
+}: ConversationOptions): Setup {
   const owner = 'createConversation';
   if (!model) throw new TypeError(`${owner}: model is missing. Give one, such as openai('gpt-5').`);
   if (typeof id !== 'string' || !id) throw new TypeError(`${owner}: id must be a string that is not empty.`);

@@ -35,5 +35,11 @@ export function toReply(work: (emit: Emit, left: AbortSignal) => Promise<string>
     }
   }
 
-  return Object.assign(text, { [Symbol.asyncIterator]: events });
+  return Object.assign(text, {
+    [Symbol.asyncIterator]() {
+      // The reader gets the failure, even one that comes before they ask for the first event.
+      text.catch(() => {});
+      return events();
+    },
+  });
 }

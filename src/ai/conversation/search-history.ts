@@ -11,8 +11,7 @@ const EXCERPT_CHARS = 1_200;
 /** The tool with which a model searches its caller's conversations. `searchHistory` makes its handler. */
 export const SearchHistory = defineRequest({
   name: 'SearchHistory',
-  description:
-    "Searches this user's conversations, the earlier parts of this one too, by text and date. Newest first",
+  description: "Searches this user's conversations by text and date, newest first",
   input: z.object({
     text: z.string().max(200).optional().describe('A few words, all of which must appear'),
     from: z.iso.date().optional().describe('The first day to search, in UTC'),

@@ -21,7 +21,7 @@ export function textOf(output: Output): string {
 /** One response of the model, and the results of its calls. They are stored and trimmed together. */
 export class Step {
   content: Part[] = [];
-  readonly results = new Map<string, Output>();
+  readonly results: Map<string, Output> = new Map();
   /** False until the model's response is known to have arrived in full. */
   isWhole = false;
 

@@ -17,7 +17,7 @@ export interface Home {
 }
 
 /** The messages of a stored turn. */
-export function messagesOf({ data }: StoredTurn): ModelMessage[] {
+function messagesOf({ data }: StoredTurn): ModelMessage[] {
   const { version, messages } = JSON.parse(data);
   if (version === VERSION) return messages;
   throw new Error(
@@ -29,8 +29,8 @@ export function messagesOf({ data }: StoredTurn): ModelMessage[] {
 export class Turn {
   readonly number: number;
   readonly steps: Step[];
-  /** A turn is running until it has a whole reply, or is waiting for a person. One that breaks off stays so. */
-  state: 'running' | 'waiting' | 'finished' = 'running';
+  /** Unfinished until it has a whole reply or waits for a person. One that breaks off stays so. */
+  state: 'unfinished' | 'waiting' | 'finished' = 'unfinished';
   readonly #home: Home;
   readonly #question: ModelMessage[];
   #at = new Date();

@@ -1,0 +1,27 @@
+import { asSchema, type ToolSet } from 'ai';
+import type { ScriptedCall } from 'tool-mediator/testing';
+import { print } from './terminal.js';
+
+export const HELP = 'Commands: /tools, /schema NAME, /call NAME {json}, /exit';
+
+/** Runs a command with which a person sees what a model sees, and does what a model does. */
+export async function runCommand(
+  line: string,
+  tools: ToolSet,
+  callAsModel: (call: ScriptedCall) => Promise<void>,
+): Promise<void> {
+  const [, command, name = '', json] = /^(\S+)\s*([^\s{]*)\s*(.*)/.exec(line) ?? [];
+  const tool = Object.hasOwn(tools, name) ? tools[name] : undefined;
+
+  if (command === '/tools') {
+    for (const [each, { description }] of Object.entries(tools)) print(`  ${each.padEnd(16)}${description}`);
+  } else if (command !== '/schema' && command !== '/call') {
+    print(HELP);
+  } else if (!tool) {
+    print(`Name one of the tools: ${Object.keys(tools).join(', ')}`, 'red');
+  } else if (command === '/schema') {
+    print(JSON.stringify(await asSchema(tool.inputSchema).jsonSchema, null, 2));
+  } else {
+    await callAsModel({ tool: name, input: json || '{}' });
+  }
+}

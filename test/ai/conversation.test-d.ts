@@ -1,0 +1,27 @@
+import { createMediator } from 'tool-mediator';
+import { type ConversationStatus, createConversation, SearchHistory, searchHistory } from 'tool-mediator/ai';
+import { sqliteHistory } from 'tool-mediator/sqlite';
+import { scriptedModel } from 'tool-mediator/testing';
+import { expectTypeOf } from 'vitest';
+
+const history = await sqliteHistory({ url: 'file:history.db' });
+const mediator = createMediator({ scope: () => ({ db: 1 }) }).handle(SearchHistory, searchHistory(history));
+const model = scriptedModel([]);
+const chat = await createConversation({ model, mediator, history, dialect: 'gemini', settings: { seed: 1 } });
+
+expectTypeOf(await chat.send('Hi')).toEqualTypeOf<string>();
+for await (const event of chat.send('Hi')) {
+  if (event.type === 'status') expectTypeOf(event.status).toEqualTypeOf<ConversationStatus>();
+  else if (event.type === 'text') expectTypeOf(event.text).toEqualTypeOf<string>();
+  else expectTypeOf(event.toolName).toEqualTypeOf<string>();
+}
+expectTypeOf(await mediator.request(SearchHistory, { text: 'rent' })).toEqualTypeOf<
+  { conversation: string; at: Date; excerpt: string }[]
+>();
+
+// @ts-expect-error an answer names the call that it is for
+chat.answer(true);
+// @ts-expect-error the conversation owns the messages
+createConversation({ model, mediator, settings: { messages: [] } });
+// @ts-expect-error a missing await
+createConversation({ model, mediator, history: sqliteHistory({ url: 'file:history.db' }) });
