@@ -17,17 +17,17 @@ import { type Routed, readRequest } from './read-request.js';
 import { READINGS_HEADER } from './readings.js';
 import { writeEvents } from './write-events.js';
 
+type Authenticated = Caller | Response | undefined;
+
 /** Options of `createHttpHandler`. */
 export interface HttpHandlerOptions extends Limits {
   /** The contracts to serve, each at its `http` address. No other can be reached. */
   readonly contracts: readonly HandledContract[];
   /**
-   * Finds out who is calling, before the body is read. Return nothing for an anonymous call; throw
-   * `new MediatorError('unauthenticated', …)` to refuse it.
+   * Names the caller, before the body is read; `undefined` is an anonymous one. To refuse the request, throw a
+   * `MediatorError('unauthenticated', …)` or return a `Response`, such as an OAuth challenge.
    */
-  readonly authenticate?:
-    | ((request: Request) => Caller | undefined | Promise<Caller | undefined>)
-    | undefined;
+  readonly authenticate?: ((request: Request) => Authenticated | Promise<Authenticated>) | undefined;
   /** What comes before each contract's path, such as `/api`. */
   readonly basePath?: string | undefined;
   /** Query parameters that are no part of any input, such as a key that `authenticate` reads. */
@@ -79,10 +79,15 @@ export function createHttpHandler<Services>(
 
   async function serve(request: Request): Promise<Response> {
     const routed = route(request);
-    if (routed instanceof Response) return routed;
+    if (isResponse(routed)) return routed;
     const received: Received = {};
     try {
-      received.caller = (await authenticate(request)) || undefined;
+      const answer = (await authenticate(request)) || undefined;
+      if (isResponse(answer)) return answer;
+      if (answer && typeof answer.id !== 'string') {
+        throw new TypeError('authenticate must return a caller with a string id, a Response or undefined.');
+      }
+      received.caller = answer;
       received.input = await readRequest(routed, limits);
     } catch (error) {
       received.refusal = { error };
@@ -146,4 +151,9 @@ function noRoute(methods: readonly string[]): Response {
   return problemResponse(withStatus(405, new MediatorError('rejected', `This path takes only ${allow}.`)), {
     allow,
   });
+}
+
+/** Not `instanceof`: Node servers put a `Response` of their own in place of the global one. */
+function isResponse(value: object | undefined): value is Response {
+  return !!value && 'arrayBuffer' in value;
 }

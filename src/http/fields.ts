@@ -8,6 +8,9 @@ import type { Pair } from './write-parameter.js';
 /** An input as JSON, by key. */
 export type Fields = Record<string, unknown>;
 
+/** A slot with its value. */
+export type Entry = readonly [Slot, unknown];
+
 /** The fields that make up one part of a request. */
 export interface Part {
   readonly slots: readonly Slot[];
@@ -50,4 +53,22 @@ export function badField(
   message: string,
 ): MediatorError {
   return invalid('input', contract.name, [{ path: key === undefined || isWrapped ? [] : [key], message }]);
+}
+
+/** The values that travel in one location, with the keys that an open schema has let through. */
+export function entriesAt(binding: Binding, location: Slot['in'], fields: Fields): Entry[] {
+  const part = partAt(binding, location);
+  const own = Object.entries(fields).filter(
+    ([key]) => (binding.slots.find((slot) => slot.key === key)?.in ?? binding.others) === location,
+  );
+  return entriesOf(part, Object.fromEntries(own));
+}
+
+/** Each of a part's slots with its value, the declared ones first. */
+export function entriesOf({ slots, other }: Part, fields: Fields): Entry[] {
+  const undeclared = Object.keys(fields).filter((key) => !slots.some((slot) => slot.key === key));
+  return [...slots, ...undeclared.map(other)].map((slot) => [
+    slot,
+    Object.hasOwn(fields, slot.key) ? fields[slot.key] : undefined,
+  ]);
 }

@@ -4,7 +4,7 @@ import { ANY, type Shape } from '../schema/shape.js';
 import { toJson } from '../schema/to-json.js';
 import type { Binding, Slot } from './binding.js';
 import { decodeBody, isJson, mediaTypeOf, readBytes } from './bodies.js';
-import { badField, distribute, type Part, partAt, partWithin } from './fields.js';
+import { badField, distribute, type Entry, type Part, partAt, partWithin } from './fields.js';
 import { withStatus } from './problem.js';
 import { grouped, readPairs, readTexts } from './read-parameter.js';
 import { isAlways, takesBlobs } from './shapes.js';
@@ -17,8 +17,6 @@ export interface BodyFields {
   readonly others: Map<string, unknown>;
   readonly isEmpty: boolean;
 }
-
-type Entry = readonly [Slot, unknown];
 
 /** The refusal of a request that is past the size limit. */
 export function tooLarge(part: string, maxBytes: number): MediatorError {

@@ -102,7 +102,9 @@ function fromText(text: string, { contract, redactResult }: Reply, isLabelled: b
   try {
     if (!staysText) return revive(contract, parseRedacted(text, redactResult));
   } catch {
-    if (!isScalar(shapeFor(contract))) throw unreadable(contract, 'is not JSON');
+    if (isLabelled ? !isAlways('string', shapeFor(contract)) : !isScalar(shapeFor(contract))) {
+      throw unreadable(contract, 'is not JSON');
+    }
   }
   return revive(contract, redactResult?.(text) ?? text);
 }

@@ -54,8 +54,8 @@ function partsOf(name: string, value: string): string[] {
   const [, scheme, token] = /^([\w-]+) +(\S+)$/.exec(value) ?? [];
   if (!token) return [value];
   try {
-    return scheme?.toLowerCase() === 'basic' ? [token, ...atob(token).split(':')] : [token];
+    return scheme?.toLowerCase() === 'basic' ? [value, token, ...atob(token).split(':')] : [value, token];
   } catch {
-    return [token];
+    return [value, token];
   }
 }

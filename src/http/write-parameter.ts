@@ -1,6 +1,7 @@
 import type { HttpStyle } from '../core/http-options.js';
 import { isRecord } from '../schema/json-schema.js';
 import type { Slot } from './binding.js';
+import { isScalar } from './shapes.js';
 
 /** A name and its text, as in a query, a form or a list of cookies. */
 export type Pair = readonly [name: string, text: string];
@@ -20,14 +21,16 @@ export function writePairs(slot: Slot, value: unknown, escaped: Escape = String)
   if (value === undefined) return [];
   if (style === 'json') return [pair(name, JSON.stringify(value))];
   if (value === null) return [];
-  if (typeof value !== 'object') return [pair(name, value)];
+  // Spread out, the keys of an object that no schema describes could pass for other parameters.
+  const isOpaque = isRecord(value) && style === 'form' && isScalar(slot.shape);
+  if (typeof value !== 'object' || isOpaque) return [pair(name, value)];
   if (style === 'deepObject') return leavesOf(name, value).map(([key, leaf]) => pair(key, leaf));
   if (explode) {
     return isRecord(value)
       ? entriesOf(value).map(([key, part]) => pair(key, part))
       : (value as unknown[]).map((item) => pair(name, item));
   }
-  const delimiter = style === 'form' ? ',' : escaped(delimiterOf(style));
+  const delimiter = delimiterOf(style) === ',' ? ',' : escaped(delimiterOf(style));
   const texts = flatten(value).map((part) => escaped(toText(part)));
   return texts.length > 0 ? [[escaped(name), texts.join(delimiter)]] : [];
 }
@@ -41,6 +44,12 @@ export function writeText(slot: Slot, value: unknown, escaped: Escape = String):
   const isNamed = explode && isRecord(value) && style !== 'json';
   const texts = pairs.map(([name, text]) => (isNamed ? `${name}=${text}` : text));
   return style === 'label' ? `.${texts.join('.')}` : texts.join(',');
+}
+
+/** Writes values as a query, a form or a list of cookies. */
+export function joinPairs(entries: readonly (readonly [Slot, unknown])[], separator: string): string {
+  const pairs = entries.flatMap(([slot, value]) => writePairs(slot, value, encodeURIComponent));
+  return pairs.map(([name, text]) => `${name}=${text}`).join(separator);
 }
 
 function toText(value: unknown): string {

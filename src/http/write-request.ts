@@ -1,13 +1,13 @@
 import type { MediatorError } from '../core/errors.js';
 import { isRecord } from '../schema/json-schema.js';
 import { ownShape } from '../schema/shape-of.js';
-import { type Binding, type Slot, WHOLE } from './binding.js';
-import { holdsFiles } from './bodies.js';
+import { type Binding, WHOLE } from './binding.js';
 import { EXACT_JSON } from './exact.js';
-import { badField, type Fields, type Part, partAt, partWithin } from './fields.js';
+import { badField, type Entry, entriesAt, type Fields } from './fields.js';
 import { matchPath } from './path-template.js';
 import { READINGS_HEADER, writeReadings } from './readings.js';
-import { type Pair, writePairs, writeText } from './write-parameter.js';
+import { writeBody } from './write-body.js';
+import { joinPairs, writeText } from './write-parameter.js';
 
 /** A request that is about to be sent. A decorator changes its `headers` and `url.searchParams` in place. */
 export interface OutgoingRequest {
@@ -15,10 +15,8 @@ export interface OutgoingRequest {
   readonly url: URL;
   readonly headers: Headers;
   /** For decorators that sign it. */
-  readonly body: string | Blob | FormData | undefined;
+  readonly body: string | Blob | undefined;
 }
-
-type Entry = readonly [Slot, unknown];
 
 /** Writes an input, as JSON with any files beside it, into a request. */
 export function writeRequest(binding: Binding, baseUrl: URL, input: unknown): OutgoingRequest {
@@ -32,16 +30,15 @@ export function writeRequest(binding: Binding, baseUrl: URL, input: unknown): Ou
 
   const headers = writeHeaders(binding, fields);
   const wanted = contract.kind === 'stream' ? 'text/event-stream' : 'application/json';
-  headers.set('accept', `${wanted}, ${EXACT_JSON}, */*;q=0.1`);
+  const isPlainJson = contract.kind === 'command' || (contract.output && ownShape(contract.output));
+  headers.set('accept', `${wanted}, ${isPlainJson ? '' : `${EXACT_JSON}, `}*/*;q=0.1`);
   // Imported contracts describe other people's servers, which have no use for the header.
   const readings = contract.input && !ownShape(contract.input) && writeReadings(binding, fields);
   if (readings) headers.set(READINGS_HEADER, readings);
 
   const body = input === undefined ? undefined : writeBody(binding, fields);
-  if (binding.body && body !== undefined && !(body instanceof FormData)) {
-    headers.set('content-type', binding.body.contentType);
-  }
-  return { method, url, headers, body };
+  if (body) headers.set('content-type', body.contentType);
+  return { method, url, headers, body: body?.content };
 }
 
 /** The path for an input. A value that would leave its own place in it is refused. */
@@ -82,59 +79,6 @@ function writeHeaders(binding: Binding, fields: Fields): Headers {
   return headers;
 }
 
-function writeBody(binding: Binding, fields: Fields): OutgoingRequest['body'] {
-  const kind = binding.body?.kind;
-  const [whole, value] = entriesAt(binding, 'wholeBody', fields)[0] ?? [];
-  if (!kind || (whole && value === undefined)) return undefined;
-  if (whole && kind === 'json') return JSON.stringify(value);
-  if (whole && kind === 'text') return String(value);
-  if (whole && kind === 'bytes') return toBlob(binding, whole, value);
-  const entries = whole
-    ? entriesOf(partWithin(whole), isRecord(value) ? value : {})
-    : entriesAt(binding, 'body', fields);
-  if (kind === 'json')
-    return JSON.stringify(Object.fromEntries(entries.map(([{ name }, part]) => [name, part])));
-  return kind === 'form' ? joinPairs(entries, '&') : writeMultipart(binding, entries);
-}
-
-function writeMultipart(binding: Binding, entries: readonly Entry[]): FormData {
-  const form = new FormData();
-  for (const [slot, value] of entries) {
-    if (!slot.file && !holdsFiles(value)) {
-      for (const [name, text] of writePairs(slot, value)) form.append(name, text);
-      continue;
-    }
-    const filename = typeof slot.file === 'object' ? slot.file.filename : undefined;
-    for (const file of [value ?? []].flat()) {
-      form.append(
-        slot.name,
-        toBlob(binding, slot, file),
-        filename ?? (file as Partial<File>).name ?? slot.name,
-      );
-    }
-  }
-  return form;
-}
-
-function toBlob(binding: Binding, { key, file }: Slot, value: unknown): Blob {
-  if (value instanceof Blob) return value;
-  try {
-    const bytes = Uint8Array.from(atob(String(value)), (byte) => byte.charCodeAt(0));
-    return new Blob([bytes], { type: (typeof file === 'object' && file.contentType) || '' });
-  } catch {
-    throw badField(binding, key, 'expected the content in base64');
-  }
-}
-
-/** The values that travel in one location, with the keys that an open schema has let through. */
-function entriesAt(binding: Binding, location: Slot['in'], fields: Fields): Entry[] {
-  const part = partAt(binding, location);
-  const own = Object.entries(fields).filter(
-    ([key]) => (binding.slots.find((slot) => slot.key === key)?.in ?? binding.others) === location,
-  );
-  return entriesOf(part, Object.fromEntries(own));
-}
-
 /** An undeclared key may neither be lost nor take the name under which a declared one travels. */
 function refuseStrays(binding: Binding, fields: Fields): void {
   const { slots, others } = binding;
@@ -145,17 +89,4 @@ function refuseStrays(binding: Binding, fields: Fields): void {
       throw badField(binding, key, 'unknown field, which has no place in the request');
     }
   }
-}
-
-function entriesOf({ slots, other }: Part, fields: Fields): Entry[] {
-  const undeclared = Object.keys(fields).filter((key) => !slots.some((slot) => slot.key === key));
-  return [...slots, ...undeclared.map(other)].map((slot) => [
-    slot,
-    Object.hasOwn(fields, slot.key) ? fields[slot.key] : undefined,
-  ]);
-}
-
-function joinPairs(entries: readonly Entry[], separator: string): string {
-  const pairs: Pair[] = entries.flatMap(([slot, value]) => writePairs(slot, value, encodeURIComponent));
-  return pairs.map(([name, text]) => `${name}=${text}`).join(separator);
 }

@@ -1,7 +1,6 @@
 import type { Contract, ToolOptions } from '../core/contract.js';
 import { defineCommand, defineRequest, defineStream } from '../core/define.js';
 import type { HttpOptions } from '../core/http-options.js';
-import type { Schema } from '../core/schema.js';
 import { bindingOf } from '../http/binding.js';
 import { fromJsonSchema } from '../schema/from-json-schema.js';
 import { checkFunctions, checkWhole } from '../stores/options.js';
@@ -24,16 +23,13 @@ export interface ImportOptions {
 }
 
 /** A contract whose types are known only at run time. Narrow it by `kind` to call it from code. */
-export type ImportedContract =
-  | Contract<'request', Schema, Schema | undefined>
-  | Contract<'command', Schema, undefined>
-  | Contract<'stream', Schema, Schema | undefined>;
+export type ImportedContract = Contract<'request'> | Contract<'command'> | Contract<'stream'>;
 
 /** An operation as plain data, from which both a contract and its source code are made. */
 export interface Definition extends ImportedOutput {
   readonly name: string;
   readonly description: string;
-  readonly input: Node;
+  readonly input: Node | undefined;
   readonly tool: ToolOptions;
   readonly approval: true | undefined;
   readonly http: HttpOptions;
@@ -124,7 +120,7 @@ function toContract(
   const define = DEFINE[kind] as (definition: object) => ImportedContract;
   const contract = define({
     ...rest,
-    input: schemaOf(input, schemas.request),
+    input: input && schemaOf(input, schemas.request),
     output: output && schemaOf(output, schemas.response),
   });
   bindingOf(contract);

@@ -12,7 +12,7 @@ export function readInput(
   document: Node,
   located: Located,
   schemas: SchemaSet,
-): { input: Node; http: HttpOptions } {
+): { input: Node | undefined; http: HttpOptions } {
   const { method } = located.operation;
   // Some documents tell operations at one path apart by a fragment, or repeat its query in it.
   const path = located.operation.path.replace(/#.*/, '').replace(/\?.*\{.*/, '');
@@ -28,12 +28,15 @@ export function readInput(
   const placed = fields.flatMap(([key, field]) => placeOf(key, field.http, method));
   const required = fields.filter(([, field]) => field.required).map(([key]) => key);
   return {
-    input: {
-      type: 'object',
-      properties: Object.fromEntries(fields.map(([key, { schema }]) => [key, schema ?? {}])),
-      ...(required.length > 0 && { required }),
-      additionalProperties: false,
-    },
+    input:
+      fields.length === 0
+        ? undefined
+        : {
+            type: 'object',
+            properties: Object.fromEntries(fields.map(([key, { schema }]) => [key, schema ?? {}])),
+            ...(required.length > 0 && { required }),
+            additionalProperties: false,
+          },
     http: { method, path, ...body?.http, ...(placed.length > 0 && { fields: Object.fromEntries(placed) }) },
   };
 }

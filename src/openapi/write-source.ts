@@ -2,9 +2,11 @@ import { isRecord } from '../schema/json-schema.js';
 import { type Definition, type ImportOptions, importDocument } from './import-openapi.js';
 import { pascalCase } from './list-operations.js';
 import { type DocumentSource, followed, type Node, textOf } from './read-document.js';
-import type { Direction } from './schema-set.js';
+import type { Direction, SchemaSet } from './schema-set.js';
 import { Code, writeComment, writeLiteral } from './write-literal.js';
 import { type NameOf, writeType } from './write-type.js';
+
+type Namer = (wanted: string) => string;
 
 const DEFINE = { command: 'defineCommand', request: 'defineRequest', stream: 'defineStream' };
 
@@ -12,51 +14,70 @@ const DEFINE = { command: 'defineCommand', request: 'defineRequest', stream: 'de
 export async function writeContractSource(source: DocumentSource, options?: ImportOptions): Promise<string> {
   const { document, schemas, operations } = importDocument(source, options);
   const definitions = operations.map(({ definition }) => definition);
-  const $defs = {
-    request: schemas.request.reachedFrom(definitions.map(({ input }) => input)),
-    response: schemas.response.reachedFrom(definitions.map(({ output }) => output)),
-  };
   const [valueName, typeName] = [namer(), namer()];
-  const directions = (['request', 'response'] as const).filter((direction) =>
-    definitions.some(({ output }) => direction === 'request' || output),
+  // Replies are named first, so that `Pet` is what comes back and `PetInput` is what is sent.
+  const responses = writeSide(
+    'response',
+    schemas.response,
+    definitions.map(({ output }) => output),
+    typeName,
   );
-  const names = { request: new Map<string, string>(), response: new Map<string, string>() };
-  const nameOf =
-    (direction: Direction): NameOf =>
-    (reference) =>
-      names[direction].get(reference) ?? 'unknown';
-  for (const direction of directions.toReversed()) {
-    for (const name of Object.keys($defs[direction])) {
-      names[direction].set(`#/$defs/${name}`, typeName(direction === 'request' ? `${name}Input` : name));
-    }
-  }
+  const requests = writeSide(
+    'request',
+    schemas.request,
+    definitions.map(({ input }) => input),
+    typeName,
+  );
 
-  const types = directions.flatMap((direction) =>
-    Object.entries($defs[direction]).map(([name, schema]) =>
-      writeAlias(nameOf(direction)(`#/$defs/${name}`), schema, nameOf(direction)),
-    ),
-  );
-  const exported = definitions.map((definition) => ({ definition, name: valueName(definition.name) }));
-  const contracts = exported.map(({ definition, name }) => {
-    const [inputType, outputType] = [
-      typeName(`${name}Input`),
-      definition.output && typeName(`${name}Output`),
-    ];
+  const exported: Code[] = [];
+  const contracts = definitions.flatMap(({ kind, name, description, http, approval, tool, ...sides }) => {
+    const exportName = valueName(name);
+    const input = sides.input && requests.use(sides.input, `${exportName}Input`);
+    const output = sides.output && responses.use(sides.output, `${exportName}Output`);
+    const fields = { name, description, http, approval, tool, input: input?.code, output: output?.code };
+    exported.push(new Code(exportName));
     return [
-      writeAlias(inputType, definition.input, nameOf('request')),
-      ...(outputType ? [writeAlias(outputType, definition.output, nameOf('response'))] : []),
-      writeContract(definition, name, inputType, outputType),
-    ].join('\n\n');
+      input?.alias,
+      output?.alias,
+      `export const ${exportName} = ${DEFINE[kind]}(${writeLiteral(fields)});`,
+    ];
   });
 
+  const list = `/** Every contract in this file. */\nexport const contracts = ${writeLiteral(exported)} as const;`;
   const sections = [
     writeHeader(document, definitions),
-    ...directions.map((direction) => writeSchemas(direction, $defs[direction])),
-    ...types,
+    ...requests.shared,
+    ...responses.shared,
     ...contracts,
-    `/** Every contract in this file. */\nexport const contracts = ${writeLiteral(exported.map(({ name }) => new Code(name)))} as const;`,
+    list,
   ];
-  return `${sections.join('\n\n')}\n`;
+  return `${sections.filter(Boolean).join('\n\n')}\n`;
+}
+
+/** The source for one direction: what its schemas share, and a way to write each of them. */
+function writeSide(
+  direction: Direction,
+  set: SchemaSet,
+  roots: readonly (Node | undefined)[],
+  typeName: Namer,
+) {
+  const $defs = set.reachedFrom(roots);
+  const suffix = direction === 'request' ? 'Input' : '';
+  const names = new Map(Object.keys($defs).map((name) => [`#/$defs/${name}`, typeName(name + suffix)]));
+  const nameOf: NameOf = (reference) => names.get(reference) ?? 'unknown';
+  const aliases = Object.entries($defs).map(([name, schema]) =>
+    writeAlias(nameOf(`#/$defs/${name}`), schema, nameOf),
+  );
+  return {
+    shared: roots.some(Boolean) ? [writeSchemas(direction, $defs), ...aliases] : [],
+    use(schema: Node, wanted: string) {
+      const name = typeName(wanted);
+      return {
+        alias: writeAlias(name, schema, nameOf),
+        code: new Code(`${direction}<${name}>(${writeLiteral(schema, '  ')})`),
+      };
+    },
+  };
 }
 
 function writeHeader(document: Node, definitions: readonly Definition[]): string {
@@ -64,9 +85,12 @@ function writeHeader(document: Node, definitions: readonly Definition[]): string
   const api = [textOf(title) ?? 'an API', textOf(version)].filter(Boolean).join(' ');
   const used = Object.entries(DEFINE).filter(([kind]) => definitions.some((each) => each.kind === kind));
   const comment = writeComment(`Contracts for ${api}, written by \`tool-mediator import\`.`);
-  if (used.length === 0) return comment.trimEnd();
-  return `${comment}import { ${used.map(([, define]) => define).join(', ')} } from 'tool-mediator';
-import { fromJsonSchema } from 'tool-mediator/schema';`;
+  const imports = [
+    used.length > 0 && `import { ${used.map(([, define]) => define).join(', ')} } from 'tool-mediator';`,
+    definitions.some(({ input, output }) => input || output) &&
+      "import { fromJsonSchema } from 'tool-mediator/schema';",
+  ];
+  return `${comment}${imports.filter(Boolean).join('\n')}`.trimEnd();
 }
 
 function writeSchemas(direction: Direction, $defs: Node): string {
@@ -82,35 +106,12 @@ function writeAlias(name: string, schema: unknown, nameOf: NameOf): string {
   return `${writeComment(isRecord(schema) && schema.description)}export type ${name} = ${writeType(schema, nameOf)};`;
 }
 
-function writeContract(
-  definition: Definition,
-  exportName: string,
-  inputType: string,
-  outputType: string | undefined,
-): string {
-  const { kind, name, description, input, output, tool, approval, http } = definition;
-  const fields = {
-    name,
-    description,
-    http,
-    approval,
-    tool,
-    input: new Code(`request<${inputType}>(${writeLiteral(input, '  ')})`),
-    output: output && new Code(`response<${outputType}>(${writeLiteral(output, '  ')})`),
-  };
-  return `export const ${exportName} = ${DEFINE[kind]}(${writeLiteral(fields)});`;
-}
-
 /** Hands out distinct identifiers. Each starts with a capital, so none is a keyword or one of the file's own. */
-function namer(): (wanted: string) => string {
+function namer(): Namer {
   const taken = new Set(['Object', 'Infinity', 'NaN']);
   return (wanted) => {
-    const words = pascalCase(
-      wanted
-        .normalize('NFKD')
-        .replace(/\p{M}/gu, '')
-        .replace(/[^a-z\d]/gi, ' '),
-    );
+    const unaccented = wanted.normalize('NFKD').replace(/\p{M}/gu, '');
+    const words = pascalCase(unaccented.replace(/\W/g, ' '));
     const base = /^[A-Z]/.test(words) ? words : `Api${words}`;
     let name = base;
     for (let count = 2; taken.has(name); count++) name = `${base}${count}`;
