@@ -23,9 +23,7 @@ export function fits(shape: Shape, value: unknown): boolean {
 
 function visit(shape: Shape, value: unknown, walk: Walk): unknown {
   if (shape.kind === 'reference') {
-    if (!shape.lenient) return visit(shape.target(), value, walk);
-    const trial = walk.attempt((inner) => visit(shape.target(), value, inner));
-    return trial.issues.length === 0 && trial.repairs.length === 0 ? walk.accept(trial) : value;
+    return shape.lenient ? visitLenient(shape.target(), value, walk) : visit(shape.target(), value, walk);
   }
   const known = walk.issues.length;
   const result = visitStructure(shape, value, walk);
@@ -39,6 +37,17 @@ function visit(shape: Shape, value: unknown, walk: Walk): unknown {
       walk.refuse(() => (text ? `must keep this rule: ${text}` : 'must fit only one of its forms'));
   }
   return result;
+}
+
+/** A value of another type is left to the schema's preprocessor, which may know how to split or convert it. */
+function visitLenient(shape: Shape, value: unknown, walk: Walk): unknown {
+  const trial = walk.attempt((inner) => visit(shape, value, inner));
+  const isOtherType =
+    trial.issues.some(({ path }) => path.length === walk.path.length) ||
+    (Array.isArray(trial.value) &&
+      !Array.isArray(value) &&
+      trial.repairs.some(({ kind }) => kind === 'item'));
+  return isOtherType ? value : walk.accept(trial);
 }
 
 function visitStructure(shape: ConcreteShape, value: unknown, walk: Walk): unknown {

@@ -17,9 +17,16 @@ const NOUNS: Record<string, string> = {
   bytes: 'a base64 string',
 };
 
+const DATED = new Map<string | undefined, string | undefined>([
+  ['date', 'a date such as "2027-03-01"'],
+  ['date-time', NOUNS.date],
+]);
+
 /** What a shape wants, as a phrase for an error message: "an integer (at least 1)". */
 export function expected(shape: Shape, depth = 0): string {
   const concrete = resolve(shape);
+  const dated = concrete.kind === 'string' && DATED.get(concrete.rules?.format);
+  if (dated) return dated;
   const rules = 'native' in concrete && concrete.kind === 'string' ? {} : rulesOf(concrete);
   const phrases = Object.entries(rules).map(([keyword, limit]) => ruleInWords(keyword as keyof Rules, limit));
   return phrases.length > 0 ? `${noun(concrete, depth)} (${phrases.join(', ')})` : noun(concrete, depth);

@@ -46,12 +46,12 @@ export function refusal(issues: readonly Issue[]): ParseResult {
   return { success: false, error: { issues } };
 }
 
-/** `zod/mini`, and a failed union in any Zod, say only "Invalid input", which does not tell what is wanted. */
+/** Of a union or a date, and in `zod/mini` of anything, Zod says only "Invalid", and not what is wanted. */
 function reworded(result: ParseResult, withRules: () => Decoded): ParseResult {
   if (result.success) return result;
   const worded = new Map(withRules().issues.map((issue) => [placeOf(issue), issue]));
   const clearer = (issue: Issue): Issue =>
-    (/^Invalid( input)?$/.test(issue.message) && worded.get(placeOf(issue))) || issue;
+    (/^Invalid( input|( ISO)? date(time)?)?$/.test(issue.message) && worded.get(placeOf(issue))) || issue;
   return refusal(result.error.issues.map(clearer));
 }
 

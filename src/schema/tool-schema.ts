@@ -48,7 +48,10 @@ function convert(contract: Contract, dialect: Dialect): Advertised {
     input = argumentsShape(contract);
     written = writeJsonSchema(input.shape, dialect);
   } catch (cause) {
-    throw new TypeError(`${contract.name} cannot be a tool: ${(cause as Error).message}.`, { cause });
+    throw new TypeError(
+      `${contract.name} cannot be a tool: ${(cause as Error).message.replace(/\.$/, '')}.`,
+      { cause },
+    );
   }
   const measures = measure(written.schema);
   const obstacle = dialect.strict && (written.obstacle ?? overspent(measures, dialect));

@@ -55,6 +55,8 @@ const MENDED = [
   [z.iso.date(), '25/12/2027', '2027-12-25'],
   [z.iso.date(), '2027/3/1', '2027-03-01'],
   [z.iso.datetime(), '2027-03-01T10:00:00+01:00', '2027-03-01T09:00:00Z'],
+  [z3.string().datetime(), '2027-03-01T10:00:00+01:00', '2027-03-01T09:00:00Z'],
+  [z.preprocess((value) => value, o({ at: z.date(), n: z.int() })), { at: nine, n: '1' }, { at: nine, n: 1 }],
   [z.int().nullable(), '3', 3],
   [Node, { n: 1, next: '{"N":"2","next":null}' }, { n: 1, next: { n: 2 } }],
 ];
@@ -94,7 +96,9 @@ const REFUSED = [
   [z.date(), '03/04/2027', 'expected a date'],
   [z.date(), '2027-03-01T09:00:00', 'with its zone'],
   [z.date(), 'Tue, 01 Mar 2027 09:00:00 GMT', 'expected a date'],
-  [z.iso.date(), '2027-03-01T23:00:00-05:00', 'date'],
+  [z.iso.date(), '2027-03-01T23:00:00-05:00', 'expected a date such as "2027-03-01"'],
+  [z.iso.datetime(), '2027-03-01', 'with its zone'],
+  [z.preprocess((value) => value, o({ a: z.int().optional() })), { b: 1 }, 'b: unknown field'],
   [o({ teamId: z.string().optional() }), { team: 't1' }, 'team: unknown field (did you mean teamId?)'],
   [o({ teamId: z.string().optional() }), { teamId: 'a', team_id: 'b' }, 'team_id: unknown field'],
   [o({ userId: z.int().optional(), user_id: z.int().optional() }), { UserID: 1 }, 'UserID: unknown field'],
@@ -163,8 +167,14 @@ test.each([
 });
 
 test('a preprocessor sees what was sent, since it may know better', async () => {
-  const field = z.preprocess((value) => (typeof value === 'string' ? value.split(',') : value), texts);
-  expect((await send(o({ field }), { field: 'a,b' })).got).toEqual([{ field: ['a', 'b'] }]);
+  const field = z.preprocess((value) => (typeof value === 'string' ? value.split(/[, ]/) : value), texts);
+  for (const sent of ['a,b', 'a b'])
+    expect((await send(o({ field }), { field: sent })).got).toEqual([{ field: ['a', 'b'] }]);
+});
+
+test('a preprocessor gets the repair when there is one', async () => {
+  const input = o({ field: z.preprocess(Boolean, z.boolean()) });
+  expect((await send(input, { field: 'false' })).got).toEqual([{ field: false }]);
 });
 
 describe('the arguments as a whole', () => {

@@ -259,6 +259,26 @@ describe('what each dialect writes', () => {
       z.int().min(1).default(3),
       { type: 'integer', description: '(at least 1; default: 3)' },
     ],
+    [
+      'gemini',
+      z.date().min(due),
+      { type: 'string', format: 'date-time', description: '(at least 2027-03-01T09:00:00.000Z)' },
+    ],
+    [
+      'portable',
+      z.bigint().positive().max(9n),
+      { type: 'string', pattern: '^-?\\d+$', description: '(more than 0; at most 9)' },
+    ],
+    [
+      'portable',
+      z.set(z.int()).min(2),
+      { type: 'array', items: { type: 'integer' }, description: '(no duplicates; at least 2 items)' },
+    ],
+    [
+      'portable',
+      z.iso.datetime({ local: true }),
+      { type: 'string', pattern: expect.stringMatching(/^.{20,40}$/) },
+    ],
     ['gemini', z.int().positive(), { type: 'integer', minimum: 1 }],
     ['gemini', z.literal([1, 2]), { type: 'integer', description: '(allowed: 1, 2)' }],
     [

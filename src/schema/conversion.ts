@@ -1,0 +1,92 @@
+import { formatPath } from '../core/errors.js';
+import type { Schema } from '../core/schema.js';
+import { fingerprint } from './json-schema.js';
+import { alternatives, NEVER, reference, resolve, type Shape } from './shape.js';
+import { type Side, shapeOf } from './shape-of.js';
+import { toJson } from './to-json.js';
+
+/** One object of the JSON Schema that a converter writes. */
+export type Node = Record<string, unknown>;
+
+/** Corrects the shape that was read from a node, where JSON Schema could not say it all. */
+export type Adjust = (shape: Shape) => Shape;
+
+/** What the Zod 3 and Zod 4 converters share while they write one schema. */
+export interface Conversion {
+  readonly side: Side;
+  /** The path to this schema, when it is part of a larger one. */
+  readonly at: readonly string[];
+  adjust(node: Node, adjustment: Adjust): Node;
+}
+
+const NOT_JSON =
+  /^(custom|file|function|nan|promise|symbol|transform|ZodFunction|ZodNaN|ZodPromise|ZodSymbol)$/;
+
+/** Puts a native shape in place of the empty one that Zod wrote, keeping the words on it. */
+export function standIn(native: Shape): Adjust {
+  return (written) => {
+    const { description, title, examples, default: fallback } = written;
+    return {
+      kind: 'reference',
+      target: () => native,
+      description,
+      title,
+      examples,
+      default: fallback,
+    } as Shape;
+  };
+}
+
+/** Marks a preprocessed schema, which may take more than it advertises. */
+export function lenient({ side, at }: Conversion, inner: Schema): Adjust {
+  return (written) => ({ ...standIn(reference(() => shapeOf(inner, side, at)))(written), lenient: true });
+}
+
+/** A set travels as an array. */
+export function setOf(items: Shape): Shape {
+  return { kind: 'array', prefix: [], items, native: 'set', rules: { uniqueItems: true } };
+}
+
+/** A map travels as an object if its keys are text, and as a list of pairs if not. */
+export function mapOf(keys: Shape, values: Shape): Shape {
+  return reference(() => {
+    const hasTextKeys = alternatives(keys)
+      .map(resolve)
+      .every((key) => {
+        if (key.kind === 'enum') return !key.native && key.values.every((value) => typeof value === 'string');
+        return key.kind === 'string' && !key.native;
+      });
+    if (hasTextKeys) return { kind: 'object', fields: new Map(), rest: values, keys, native: 'map' };
+    const pair: Shape = {
+      kind: 'array',
+      prefix: [keys, values],
+      items: NEVER,
+      rules: { minItems: 2, maxItems: 2 },
+    };
+    return { kind: 'array', prefix: [], items: pair, native: 'map' };
+  });
+}
+
+/** A default such as "now" or a fresh id is left out: a snapshot of it would mislead the model. */
+export function steadyDefault(make: () => unknown): unknown {
+  const [first, second] = [make(), make()];
+  const isSteady = first instanceof Date ? first === second : fingerprint(first) === fingerprint(second);
+  return isSteady && first !== undefined ? toJson(first) : undefined;
+}
+
+/** Throws for a Zod type that JSON cannot carry. */
+export function refuseUnlessJson(type: string, at: readonly string[]): void {
+  if (!NOT_JSON.test(type)) return;
+  throw new TypeError(
+    `${formatPath(at) || 'the input'} is of type "${type}", which JSON cannot carry. Take a string and convert it with z.codec() or .transform()`,
+  );
+}
+
+/** The field names in a path through a JSON Schema. */
+export function fieldsIn(path: readonly (string | number)[], { at }: Conversion): string[] {
+  const fields = [...at];
+  for (let index = 0; index < path.length - 1; index++) {
+    if (path[index] === 'properties') fields.push(String(path[++index]));
+  }
+  return fields;
+}

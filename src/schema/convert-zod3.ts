@@ -1,0 +1,64 @@
+import { ignoreOverride, zodToJsonSchema } from 'zod-to-json-schema';
+import type { Schema } from '../core/schema.js';
+import {
+  type Conversion,
+  fieldsIn,
+  lenient,
+  mapOf,
+  type Node,
+  refuseUnlessJson,
+  setOf,
+  standIn,
+  steadyDefault,
+} from './conversion.js';
+import { withBounds } from './native-bounds.js';
+import { NEVER, reference, type Shape } from './shape.js';
+import { shapeOf } from './shape-of.js';
+
+interface Zod3Definition {
+  typeName: string;
+  valueType: Schema;
+  keyType: Schema;
+  schema: Schema;
+  effect?: { type: string };
+  checks?: { kind: string; offset?: boolean; local?: boolean }[];
+  unknownKeys?: string;
+  catchall?: { _def: Zod3Definition };
+  defaultValue(): unknown;
+}
+
+/** A `zod/v3` schema as JSON Schema, with each type that JSON lacks marked for adjustment. */
+export function convertZod3(schema: Schema, conversion: Conversion): unknown {
+  const { side } = conversion;
+  return zodToJsonSchema(schema as never, {
+    pipeStrategy: side,
+    effectStrategy: 'input',
+    override: (definition, { currentPath }) => {
+      const def = definition as Zod3Definition;
+      const at = fieldsIn(currentPath, conversion);
+      const inner = (part: Schema): Shape => reference(() => shapeOf(part, side, at));
+      const native = (shape: Shape) =>
+        conversion.adjust({ description: definition.description }, standIn(shape));
+      if (def.typeName === 'ZodDate') return native(withBounds({ kind: 'string', native: 'date' }, def));
+      if (def.typeName === 'ZodBigInt') return native(withBounds({ kind: 'string', native: 'bigint' }, def));
+      if (def.typeName === 'ZodVoid') return native(NEVER);
+      if (def.typeName === 'ZodSet') return native(setOf(inner(def.valueType)));
+      if (def.typeName === 'ZodMap') return native(mapOf(inner(def.keyType), inner(def.valueType)));
+      if (side === 'input') refuseUnlessJson(def.typeName, at);
+      return side === 'output' && def.effect?.type === 'transform' ? {} : ignoreOverride;
+    },
+    postProcess: (json, definition) => {
+      const [node, def] = [json as Node | undefined, definition as Zod3Definition];
+      if (!node) return json;
+      // The converter closes an object that only strips, and repair must tell the two apart.
+      if (def.unknownKeys === 'strip' && def.catchall?._def.typeName === 'ZodNever')
+        delete node.additionalProperties;
+      // Repair can move a time into UTC only if it knows that no other zone is taken.
+      if (def.checks?.some(({ kind, offset, local }) => kind === 'datetime' && !offset && !local))
+        node.pattern ??= '^.*Z$';
+      if (def.typeName === 'ZodDefault') node.default = steadyDefault(def.defaultValue);
+      if (def.effect?.type === 'preprocess') conversion.adjust(node, lenient(conversion, def.schema));
+      return json;
+    },
+  });
+}

@@ -1,0 +1,56 @@
+import { type $ZodType, type $ZodTypes, toJSONSchema } from 'zod/v4/core';
+import type { Schema } from '../core/schema.js';
+import {
+  type Conversion,
+  fieldsIn,
+  lenient,
+  mapOf,
+  refuseUnlessJson,
+  setOf,
+  standIn,
+  steadyDefault,
+} from './conversion.js';
+import { withBounds } from './native-bounds.js';
+import { NEVER, reference, type Shape } from './shape.js';
+import { ownShape, shapeOf } from './shape-of.js';
+import { toJson } from './to-json.js';
+
+const LOCAL_TIME = '^\\d{4}-\\d\\d-\\d\\dT\\d\\d:\\d\\d.*$';
+
+/** Zod 4's own JSON Schema for a schema, with each type that JSON lacks marked for adjustment. */
+export function convertZod4(schema: $ZodType, conversion: Conversion): unknown {
+  return toJSONSchema(schema, {
+    io: conversion.side,
+    unrepresentable: 'any',
+    override: ({ zodSchema, jsonSchema, path }) => {
+      const { def } = zodSchema._zod;
+      if (def.type === 'default' && conversion.side === 'input' && 'default' in jsonSchema) {
+        jsonSchema.default = steadyDefault(() => def.defaultValue);
+      }
+      for (const note of ['default', 'examples'] as const) {
+        if (jsonSchema[note] !== undefined) Object.assign(jsonSchema, { [note]: toJson(jsonSchema[note]) });
+      }
+      // With no format to stand for it, Zod's pattern of several hundred characters would be sent.
+      if ('local' in def && def.local) jsonSchema.pattern = LOCAL_TIME;
+      const native = ownShape(zodSchema) ?? nativeOfZod4(zodSchema, conversion, fieldsIn(path, conversion));
+      if (native) conversion.adjust(jsonSchema, standIn(native));
+      else if (def.type === 'pipe' && def.in._zod.def.type === 'transform')
+        conversion.adjust(jsonSchema, lenient(conversion, def.out));
+    },
+  });
+}
+
+function nativeOfZod4(schema: $ZodTypes, { side }: Conversion, at: readonly string[]): Shape | undefined {
+  const { def, bag } = schema._zod;
+  const inner = (part: Schema): Shape => reference(() => shapeOf(part, side, at));
+  if (def.type === 'date' || def.type === 'bigint')
+    return withBounds({ kind: 'string', native: def.type }, def);
+  if (def.type === 'undefined' || def.type === 'void') return NEVER;
+  if (def.type === 'set') return withBounds(setOf(inner(def.valueType)), def);
+  if (def.type === 'map') return mapOf(inner(def.keyType), inner(def.valueType));
+  if (def.type === 'literal' && def.values.every((value) => typeof value === 'bigint')) {
+    return { kind: 'enum', values: def.values.map(String), native: 'bigint' };
+  }
+  if (side === 'input') refuseUnlessJson(def.type, at);
+  return (bag as { Class?: unknown }).Class === Uint8Array ? { kind: 'string', native: 'bytes' } : undefined;
+}
