@@ -2,7 +2,7 @@ import { checkFields, type Rules } from '../core/check.js';
 import { MAX_INPUT_BYTES } from '../schema/limits.js';
 import { checkStore, checkWhole, MAX_TIMER_MS } from '../stores/options.js';
 import type { Store } from '../stores/store.js';
-import type { ToolsOptions } from '../tools/options.js';
+import { TOOLS_OPTIONS, type ToolsOptions } from '../tools/options.js';
 import { checkLimit } from '../tools/toolbox.js';
 
 /** The options that both transports share. */
@@ -23,27 +23,17 @@ export interface McpOptions extends Omit<ToolsOptions, 'caller'> {
   readonly store?: Store | undefined;
 }
 
-/** The rule for an option that is a function. */
-export const FUNCTION: Rules[string] = [(value) => typeof value === 'function', 'a function'];
 const TEXT: Rules[string] = [(value) => typeof value === 'string', 'text'];
 
 const SHARED: Record<keyof McpOptions, Rules[string]> = {
+  ...TOOLS_OPTIONS,
   name: TEXT,
   version: TEXT,
   instructions: TEXT,
-  contracts: [Array.isArray, 'an array of contracts'],
-  filter: FUNCTION,
-  dialect: true,
-  repair: true,
-  maxInputBytes: true,
-  maxInputDepth: true,
-  maxResultChars: true,
   maxStructuredChars: true,
-  approve: FUNCTION,
   approvalTimeoutMs: true,
   secret: [(secret: unknown) => typeof secret === 'string' && secret.length >= 32, 'at least 32 characters'],
   store: true,
-  onWarning: FUNCTION,
 };
 
 /** Throws on a mistake in the options. A misspelt `authenticate` would otherwise leave a server open. */

@@ -26,14 +26,20 @@ const AS_TEXT_SCHEMA = {
 
 const outputs = new WeakMap<Contract, Output | undefined>();
 
-/** Undefined for a contract with no output, and for one whose result is not for a model to see as it is. */
+/** Undefined for a contract with no output, and for one whose result is not shown as it is. */
 export function outputOf(contract: Contract): Output | undefined {
   if (!outputs.has(contract)) outputs.set(contract, toOutput(contract));
   return outputs.get(contract);
 }
 
-function toOutput({ kind, output, tool }: Contract): Output | undefined {
-  if (!output || (tool && (tool.toModel || tool.files))) return undefined;
+/** False if a contract reshapes its result for the model. A client may show a model whatever it is sent. */
+export function isShownAsIs({ tool }: Contract): boolean {
+  return !tool || !(tool.toModel || tool.files);
+}
+
+function toOutput(contract: Contract): Output | undefined {
+  const { kind, output } = contract;
+  if (!output || !isShownAsIs(contract)) return undefined;
   const { $defs, ...one } = structureOnly(plainJsonSchema(output, 'output'));
   if (one.not) return undefined;
   const whole: JsonSchema = kind === 'stream' ? { type: 'array', items: one } : one;

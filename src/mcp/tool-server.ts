@@ -17,7 +17,7 @@ import { Approvals, canAsk, type ToolRequest } from './approval.js';
 import { toListing } from './listing.js';
 import type { McpOptions } from './options.js';
 import { outputOf } from './output.js';
-import { gather } from './progress.js';
+import { asProgress, gather } from './progress.js';
 import { toResult } from './result.js';
 import type { Sdk } from './sdk.js';
 
@@ -118,7 +118,7 @@ export class ToolServer {
     const invocation: Invocation = { ...given, onNote: (left) => (note = left) };
     try {
       json = await (tool.contract.kind === 'stream'
-        ? gather(tool.stream(args, invocation), mcpReq)
+        ? gather(tool.stream(args, invocation), asProgress(mcpReq, tool.contract))
         : tool.call(args, invocation));
     } catch (error) {
       // Anything else is the reason for an abort, which gets no answer.

@@ -1,6 +1,6 @@
 import { createMediator, defineRequest, defineStream, MediatorError } from 'tool-mediator';
 import { fromJsonSchema } from 'tool-mediator/schema';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { z } from 'zod';
 import * as z3 from 'zod/v3';
 import { CLIENTS, connect, textOf } from './support.js';
@@ -116,6 +116,22 @@ describe.each(CLIENTS)('results for the %s client', (kind) => {
     const { result, tool } = await callOne(definition, () => ({ name: 'Ann', pin: 'FAKE' }));
     expect(textOf(result)).toBe('Ann');
     expect(JSON.stringify([result, tool])).not.toMatch(/FAKE|pin/);
+  });
+
+  it('leave it out of progress too', async () => {
+    const Pins = defineStream({
+      name: 'Pins',
+      description: 'Lists',
+      tool: { toModel: (pins) => pins.length },
+    });
+    const progress = [];
+    const mediator = createMediator().handle(Pins, async function* () {
+      yield 'FAKE';
+      await vi.waitUntil(() => progress.length > 0, { timeout: 20_000 });
+    });
+    const { call } = await connect(way, mediator);
+    expect(textOf(await call('Pins', {}, { onprogress: (each) => progress.push(each) }))).toBe('1');
+    expect(progress).toEqual([{ progress: 1 }]);
   });
 
   it('carry files as content, and survive a broken one', async () => {
