@@ -85,7 +85,7 @@ function isLonger(text: string, maxBytes: number): boolean {
 }
 
 /** A document starts with a byte-order mark or an ASCII sign, so its first bytes give its encoding away. */
-function decodeBytes(bytes: Uint8Array): string {
+export function decodeBytes(bytes: Uint8Array): string {
   const [first, second, third, fourth] = bytes;
   if ((first === 0 && second === 0) || (third === 0 && fourth === 0)) {
     throw new Error('it is in UTF-32, or is not text. Save it as UTF-8');

@@ -1,4 +1,5 @@
 import { isRecord, put } from '../schema/json-schema.js';
+import { readNumber } from '../schema/read-number.js';
 import { compilePattern, RULE_KEYWORDS } from '../schema/rules.js';
 import { toJson } from '../schema/to-json.js';
 import { entriesOf, followed, itemsOf, type Node, targetOf } from './read-document.js';
@@ -119,7 +120,7 @@ export class SchemaSet {
         if (required.length > 0) schema.required = required;
       } else if (KEPT[this.#direction].includes(key) && (key !== 'pattern' || isPattern(value))) {
         // Another YAML parser may have made a `Date` of an example.
-        schema[key] = toJson(value);
+        schema[key] = (isQuotedLimit(key, value) ? readNumber(value) : undefined) ?? toJson(value);
       }
     }
     if (!isResponse && isBinary(node))
@@ -164,6 +165,11 @@ export class SchemaSet {
     }
     return [...parts].filter(isRecord);
   }
+}
+
+/** A limit such as `maximum: "100"` has one reading, and as text it would not be enforced. */
+function isQuotedLimit(keyword: string, value: unknown): value is string {
+  return typeof value === 'string' && /^(min|max|exclusiveM|multipleOf)/.test(keyword);
 }
 
 /** 3.0 and 3.1 have different ways to say that a string stands for a file. */

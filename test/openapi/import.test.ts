@@ -132,6 +132,13 @@ describe('schemas', () => {
     ]);
   });
 
+  it('enforce a limit that was written in quotes', async () => {
+    const { input } = await importOne('get /a', {
+      parameters: [query('n', { type: 'integer', maximum: '15' })],
+    });
+    expect([accepts(input, { n: 15 }), accepts(input, { n: 16 })]).toEqual([true, false]);
+  });
+
   it('hold a reply to its structure only, or to nothing', async () => {
     expect(
       [{ id: 1, title: '', added: true }, { title: 'A' }].map((book) => accepts(AddBook.output, book)),
