@@ -1,0 +1,89 @@
+import type { Contract } from '../../core/contract.js';
+import type { Dispatcher } from '../../core/dispatcher.js';
+import { type Dialect, dialects } from '../../schema/dialects.js';
+import { listed } from '../../schema/expected.js';
+import { advertise } from '../../schema/tool-schema.js';
+import { StrictBudget } from '../../tools/budget.js';
+import { catalogOf } from '../../tools/catalog.js';
+import type { Finding } from './finding.js';
+import { undescribedFields } from './undescribed-fields.js';
+
+interface Settings {
+  /** Default: every built-in dialect. */
+  readonly dialect: Dialect | undefined;
+  /** In place of the providers' limits and advice, for an application that narrows or searches its tools. */
+  readonly maxTools: number | undefined;
+}
+
+interface Inspection {
+  readonly findings: Finding[];
+  readonly toolCount: number;
+  /** False if some contract cannot be a tool at all. */
+  readonly isSound: boolean;
+}
+
+/** Anthropic's guide to tool search says that a model's choice gets worse past 30 to 50 tools. */
+const ADVISED_TOOLS = 30;
+const NARROW = 'Narrow them with contracts, filter or groups, or use search';
+
+/** Inspects every tool, whoever is offered it and whether or not its group is enabled. */
+export function inspectTools(dispatcher: Dispatcher, { dialect, maxTools }: Settings): Inspection {
+  const targets = dialect ? [dialect] : Object.values(dialects);
+  const budgets = new Map(targets.map((target) => [target, new StrictBudget(target)]));
+  const { entries } = catalogOf(dispatcher);
+  const owners = new Map<string, string>();
+  const findings: Finding[] = [];
+  for (const { name, contract } of entries.values()) {
+    const rival = owners.get(name);
+    owners.set(name, contract.name);
+    if (rival) {
+      const message = `${rival} and ${contract.name} would both be the tool "${name}". Give one another tool.name.`;
+      findings.push({ level: 'error', rule: 'name', contract: contract.name, message });
+    }
+    findings.push(...inspectSchema(contract, budgets));
+  }
+  const isSound = findings.every(({ level }) => level !== 'error');
+  return {
+    findings: [...findings, ...inspectCount(entries.size, targets, maxTools)],
+    toolCount: entries.size,
+    isSound,
+  };
+}
+
+function inspectSchema(contract: Contract, budgets: ReadonlyMap<Dialect, StrictBudget>): Finding[] {
+  const findings = new Map<string, Finding>();
+  const warn = (rule: Finding['rule'], words: string): unknown =>
+    findings.set(words, {
+      level: 'warning',
+      rule,
+      contract: contract.name,
+      message: `${contract.name}: ${words}.`,
+    });
+  try {
+    const portable = advertise(contract, dialects.portable);
+    for (const [dialect, budget] of budgets) {
+      for (const warning of budget.admit(contract, advertise(contract, dialect)).warnings) {
+        if (portable.warnings.includes(warning)) warn('schema', warning);
+        else warn('strict', `with ${dialect.name} it ${warning}`);
+      }
+    }
+    const bare = undescribedFields(portable.shape);
+    if (bare.length > 0) warn('description', `no description for ${listed(bare)}`);
+  } catch (error) {
+    return [{ level: 'error', rule: 'schema', contract: contract.name, message: (error as Error).message }];
+  }
+  return [...findings.values()];
+}
+
+function inspectCount(count: number, targets: readonly Dialect[], maxTools: number | undefined): Finding[] {
+  const over = (level: Finding['level'], limit: string): Finding[] => [
+    { level, rule: 'count', message: `${count} tools are more than ${limit}. ${NARROW}.` },
+  ];
+  if (maxTools !== undefined) return count > maxTools ? over('error', `--max-tools ${maxTools}`) : [];
+  const refusing = targets.find(({ perRequest }) => count > (perRequest?.tools ?? Infinity));
+  if (refusing)
+    return over('error', `the ${refusing.perRequest?.tools} that the ${refusing.name} dialect allows`);
+  return count > ADVISED_TOOLS
+    ? over('warning', `the ${ADVISED_TOOLS} or so among which models choose well`)
+    : [];
+}

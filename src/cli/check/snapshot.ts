@@ -1,0 +1,82 @@
+import * as z from 'zod/v4';
+import type { Contract } from '../../core/contract.js';
+import type { Dispatcher } from '../../core/dispatcher.js';
+import { formatPath } from '../../core/errors.js';
+import { fingerprint } from '../../schema/json-schema.js';
+import { plainJsonSchema } from '../../schema/plain-json-schema.js';
+import { readJsonSchema } from '../../schema/read-json-schema.js';
+import { toolNameOf, whyNoTool } from '../../tools/catalog.js';
+import { readJson } from '../files.js';
+
+const VERSION = 1;
+
+const StoredSchema = z.record(z.string(), z.unknown()).refine(isReadable, 'It is not a JSON Schema');
+
+const Snapshot = z.object({
+  version: z.literal(VERSION),
+  contracts: z.array(
+    z.object({
+      name: z.string(),
+      kind: z.enum(['request', 'command', 'stream']),
+      /** Its name as a tool, if it is one. */
+      tool: z.string().optional(),
+      /** Its method and path, if it has them. */
+      route: z.string().optional(),
+      /** Where its fields go in a request, if not where they would by default. */
+      binding: z.record(z.string(), z.unknown()).optional(),
+      approval: z.enum(['never', 'sometimes', 'always']),
+      input: StoredSchema.optional(),
+      output: StoredSchema.optional(),
+    }),
+  ),
+});
+
+/** What callers from outside can rely on, at one time. */
+export type Snapshot = z.infer<typeof Snapshot>;
+
+/** One contract in a snapshot. */
+export type Recorded = Snapshot['contracts'][number];
+
+/** Records each handled contract that is a tool or has an HTTP address, by name so that diffs stay small. */
+export function takeSnapshot({ registry }: Dispatcher): Snapshot {
+  const reachable = [...registry.routes.keys()].filter((contract) => contract.http || !whyNoTool(contract));
+  return { version: VERSION, contracts: reachable.map(record).sort((a, b) => (a.name < b.name ? -1 : 1)) };
+}
+
+/** Reads a file that `check --save` wrote. */
+export async function readSnapshot(path: string): Promise<Snapshot> {
+  const stored = await readJson(path);
+  const { data, error } = Snapshot.safeParse(stored);
+  if (data) return data;
+  const { version, contracts } = Object(stored);
+  if (contracts && version > VERSION) {
+    throw new Error(
+      `${path} is a version ${version} snapshot. Update tool-mediator, which reads version ${VERSION}.`,
+    );
+  }
+  const [fault] = error.issues.map(({ path, message }) => `${formatPath(path) || 'the whole'}: ${message}`);
+  throw new Error(`${path} is not a snapshot (${fault}). Write one with check --save.`);
+}
+
+function record(contract: Contract): Recorded {
+  const { name, kind, http, approval, input, output } = contract;
+  const { method, path, ...binding } = http ?? {};
+  return {
+    name,
+    kind: kind as Recorded['kind'],
+    tool: whyNoTool(contract) ? undefined : toolNameOf(contract),
+    route: http && `${method} ${path}`,
+    binding: fingerprint(binding) === '{}' ? undefined : binding,
+    approval: approval === true ? 'always' : approval ? 'sometimes' : 'never',
+    input: input && plainJsonSchema(input, 'input'),
+    output: output && plainJsonSchema(output, 'output'),
+  };
+}
+
+function isReadable(schema: unknown): boolean {
+  try {
+    return !!readJsonSchema(schema);
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,66 @@
+import type { ExitCode } from './exit.js';
+import type { FlagName, Flags } from './flags.js';
+import type { Terminal } from './terminal.js';
+
+/** What a command does. It throws if it cannot be carried out. */
+export type Action = (operands: Operands, flags: Flags, terminal: Terminal) => Promise<ExitCode>;
+
+/** The words after the command's name. The required ones are there. */
+export type Operands = readonly [string, ...string[]];
+
+/** One command. Its code loads only when it runs, so no command needs the peers of another. */
+export interface Command {
+  /** Optional ones are in brackets. */
+  readonly operands: readonly string[];
+  readonly summary: string;
+  readonly flags: readonly FlagName[];
+  load(): Promise<{ readonly action: Action }>;
+}
+
+/** The commands, in the order of the help. */
+export const COMMANDS: ReadonlyMap<string, Command> = new Map(
+  Object.entries<Command>({
+    list: {
+      operands: ['MODULE'],
+      summary: 'List the tools, their guards and their size in the prompt',
+      flags: ['dialect', 'caller', 'json'],
+      load: () => import('./commands/list.js'),
+    },
+    schema: {
+      operands: ['MODULE', 'NAME'],
+      summary: "Print a tool's schema as a provider gets it",
+      flags: ['dialect', 'json'],
+      load: () => import('./commands/schema.js'),
+    },
+    call: {
+      operands: ['MODULE', 'NAME', '[JSON]'],
+      summary: 'Call a tool as a model would. With - for JSON, read standard input',
+      flags: ['dialect', 'caller', 'approve', 'json'],
+      load: () => import('./commands/call.js'),
+    },
+    check: {
+      operands: ['MODULE'],
+      summary: 'Find what providers would refuse, and changes that would break callers',
+      flags: ['dialect', 'against', 'save', 'max-tools', 'error-on-warnings', 'json'],
+      load: () => import('./commands/check.js'),
+    },
+    mcp: {
+      operands: ['MODULE'],
+      summary: 'Serve the tools to an MCP client over stdio',
+      flags: ['dialect', 'caller', 'name'],
+      load: () => import('./commands/mcp.js'),
+    },
+    serve: {
+      operands: ['MODULE'],
+      summary: 'Serve HTTP routes, MCP and the OpenAPI document',
+      flags: ['port', 'host', 'allow-host', 'dialect', 'caller', 'name', 'json'],
+      load: () => import('./commands/serve.js'),
+    },
+    import: {
+      operands: ['SPEC'],
+      summary: 'Write typed contracts for an OpenAPI document. With - for SPEC, read standard input',
+      flags: ['out', 'force', 'only', 'no-approval', 'json'],
+      load: () => import('./commands/import.js'),
+    },
+  }),
+);

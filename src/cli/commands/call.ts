@@ -1,0 +1,82 @@
+import { createInterface } from 'node:readline/promises';
+import type { Context } from '../../core/context.js';
+import { MediatorError } from '../../core/errors.js';
+import type { Repair } from '../../core/keys.js';
+import { gather } from '../../mcp/progress.js';
+import { questionAtGate } from '../../mcp/question.js';
+import { flagAiCalls } from '../../middleware/flag-ai-calls.js';
+import type { ModelResult } from '../../tools/result.js';
+import type { Tool } from '../../tools/tool.js';
+import type { Invocation } from '../../tools/tool-call.js';
+import { Toolbox } from '../../tools/toolbox.js';
+import type { Action } from '../command.js';
+import { EXIT, interruption } from '../exit.js';
+import { parseJson, readJson } from '../files.js';
+import { findTool } from '../find-tool.js';
+import { load } from '../load.js';
+import type { Terminal } from '../terminal.js';
+
+/** Calls a tool with a model's origin, repairs, guards and approval, and prints what the model would read. */
+export const action: Action = async ([module, name = '', given = '{}'], flags, terminal) => {
+  const { dialect, caller, approve, json } = flags;
+  const args = given === '-' ? await readJson(given) : parseJson(given, 'The argument');
+  const { mediator } = await load(module);
+  const { contract } = findTool(new Toolbox(mediator, {}).catalog, name);
+  const [tool] = new Toolbox(mediator, { contracts: [contract], dialect, caller }).list();
+  if (!tool) throw new Error(`${name} is hidden from this caller. Name one who may use it, with --caller.`);
+
+  const signal = interruption();
+  const toolCallId = `cli-${crypto.randomUUID()}`;
+  const repairs: Repair[] = [];
+  mediator.use(flagAiCalls((call) => call.origin.toolCallId === toolCallId && repairs.push(...call.repairs)));
+  let note: string | undefined;
+  const invocation: Invocation = {
+    via: 'ai-sdk',
+    toolCallId,
+    signal,
+    askApproval: approve ? () => true : personAtTerminal(tool, args, terminal),
+    onNote: (left) => (note = left),
+  };
+
+  try {
+    const result = await (contract.kind === 'stream'
+      ? gather(tool.stream(args, invocation))
+      : tool.call(args, invocation));
+    const forModel = tool.forModel(result, note);
+    if (json) terminal.printJson({ ok: true, result, forModel: forModel.value, repairs });
+    else show(forModel, repairs, terminal);
+    return EXIT.ok;
+  } catch (error) {
+    const { code, message } =
+      error instanceof MediatorError ? error : { code: 'interrupted', message: 'The call was interrupted.' };
+    if (json) terminal.printJson({ ok: false, error: { code, message }, repairs });
+    else terminal.tell(code === 'approval_required' ? `${message}\nTo approve it, add --approve.` : message);
+    return signal.aborted ? EXIT.interrupted : EXIT.failed;
+  }
+};
+
+function show({ value, files }: ModelResult, repairs: readonly Repair[], terminal: Terminal): void {
+  for (const { path, kind } of repairs) terminal.tell(`Repaired ${path || 'the arguments'} (${kind}).`);
+  if (typeof value === 'string') terminal.print(value);
+  else terminal.printJson(value);
+  for (const { mediaType, filename = 'a file' } of files)
+    terminal.tell(`Attached ${filename} (${mediaType}).`);
+}
+
+/** Asks on the terminal, if there is one. Text that is piped in is nobody's yes. */
+function personAtTerminal(tool: Tool, args: unknown, terminal: Terminal): Invocation['askApproval'] {
+  if (!process.stdin.isTTY || !process.stderr.isTTY) return undefined;
+  const ask = async (ctx: Context): Promise<boolean> => {
+    terminal.tell(questionAtGate(ctx, tool, args));
+    const lines = createInterface({ input: process.stdin, output: process.stderr, terminal: false });
+    const ended = new Promise<string>((resolve) => lines.once('close', () => resolve('')));
+    const answer = Promise.race([lines.question('Approve? [y/N] ', { signal: ctx.signal }), ended]);
+    return /^y(es)?$/i.test((await answer.finally(() => lines.close())).trim());
+  };
+  // One question at a time, or one typed yes would answer every nested call that is waiting.
+  let turn = Promise.resolve(false);
+  return (ctx) => {
+    turn = turn.then(() => ask(ctx));
+    return turn;
+  };
+}

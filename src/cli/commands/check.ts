@@ -1,0 +1,42 @@
+import { dispatcherOf } from '../../core/create-mediator.js';
+import { breakingChanges } from '../check/breaking-changes.js';
+import { inspectTools } from '../check/inspect-tools.js';
+import { readSnapshot, takeSnapshot } from '../check/snapshot.js';
+import type { Action } from '../command.js';
+import { EXIT } from '../exit.js';
+import { writeText } from '../files.js';
+import { load } from '../load.js';
+import { counted } from '../terminal.js';
+
+/** Reports what is wrong with a module's tools, and what has changed for the worse since a snapshot. */
+export const action: Action = async ([module], flags, terminal) => {
+  const { dialect, against, save, json } = flags;
+  const before = against === undefined ? undefined : await readSnapshot(against);
+  const dispatcher = dispatcherOf((await load(module)).mediator);
+  const { findings, toolCount, isSound } = inspectTools(dispatcher, {
+    dialect,
+    maxTools: flags['max-tools'],
+  });
+  if (before && isSound) findings.push(...breakingChanges(before, takeSnapshot(dispatcher)));
+
+  const errors = findings.filter(({ level }) => level === 'error').length;
+  const warnings = findings.length - errors;
+  const ok = errors === 0 && !(flags['error-on-warnings'] && warnings > 0);
+  // Saving over the snapshot that a change was just found against would hide it from the next run.
+  const saved = errors === 0 ? save : undefined;
+  if (saved)
+    await writeText(saved, `${JSON.stringify(takeSnapshot(dispatcher), null, 2)}\n`, { replace: true });
+
+  if (json) {
+    terminal.printJson({ ok, tools: toolCount, findings, saved });
+  } else {
+    for (const { level, message } of findings)
+      terminal.print(`${level.padEnd('warning'.length)}  ${message}`);
+    terminal.print(
+      `${counted(toolCount, 'tool')} checked: ${counted(errors, 'error')}, ${counted(warnings, 'warning')}.`,
+    );
+    if (save) terminal.print(saved ? `Saved ${saved}.` : `${save} was not saved, because there are errors.`);
+  }
+  if (before && !isSound) terminal.tell(`${against} was not compared, because a contract cannot be a tool.`);
+  return ok ? EXIT.ok : EXIT.failed;
+};

@@ -1,0 +1,99 @@
+import { once } from 'node:events';
+import { createServer, type Server } from 'node:http';
+import { type AddressInfo, isIPv6 } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { HandledContract } from '../../core/contract.js';
+import { dispatcherOf } from '../../core/create-mediator.js';
+import { MediatorError } from '../../core/errors.js';
+import { loadPeer } from '../../core/peer.js';
+import { createHttpHandler } from '../../http/create-http-handler.js';
+import { problemResponse } from '../../http/problem.js';
+import { createMcpHandler } from '../../mcp/handler.js';
+import { hostCheck, LOOPBACK_HOSTS } from '../../mcp/host-check.js';
+import { toOpenApi } from '../../openapi/to-openapi.js';
+import type { Action } from '../command.js';
+import { EXIT, interruption } from '../exit.js';
+import { load } from '../load.js';
+import { table } from '../terminal.js';
+
+const MCP_PATH = '/mcp';
+const DOCUMENT_PATH = '/openapi.json';
+/** How long requests that are running get to finish. An event stream never would. */
+const GRACE_MS = 2000;
+
+/** Serves each contract that has an `http` address, MCP and the OpenAPI document, until interrupted. */
+export const action: Action = async ([module], flags, terminal) => {
+  const { port = 3000, host = '127.0.0.1', dialect, caller, name, json } = flags;
+  const { getRequestListener } = await loadPeer('@hono/node-server', () => import('@hono/node-server'));
+  const { mediator, authenticate: own } = await load(module);
+  if (own && caller)
+    throw new Error(`${module} exports authenticate, which --caller would bypass. Leave it out.`);
+  const authenticate = own ?? (() => caller);
+  const contracts = [...dispatcherOf(mediator).registry.routes.keys()].filter(
+    ({ http }) => http,
+  ) as HandledContract[];
+  const squatter = contracts.find(({ http }) => http?.path === MCP_PATH || http?.path === DOCUMENT_PATH);
+  if (squatter) throw new Error(`${squatter.name} is at ${squatter.http?.path}, which serve uses. Move it.`);
+
+  const hostname = isIPv6(host) ? `[${host}]` : host;
+  const isEverywhere = host === '0.0.0.0' || host === '::';
+  const allowedHosts = [
+    ...LOOPBACK_HOSTS,
+    ...(isEverywhere ? [] : [hostname]),
+    ...(flags['allow-host'] ?? []),
+  ];
+  const whyForeign = hostCheck({ allowedHosts });
+  const rest = createHttpHandler(mediator, { contracts, authenticate });
+  const document = toOpenApi(contracts, { title: name });
+  const mcp = await createMcpHandler(mediator, { authenticate, allowedHosts, dialect, name });
+
+  const answer = (request: Request): Response | Promise<Response> => {
+    const { pathname } = new URL(request.url);
+    if (pathname === MCP_PATH) return mcp(request);
+    const foreign = whyForeign(request);
+    if (foreign) return problemResponse(new MediatorError('forbidden', `${foreign} See --allow-host.`));
+    const isRead = request.method === 'GET' || request.method === 'HEAD';
+    return isRead && pathname === DOCUMENT_PATH ? Response.json(document) : rest(request);
+  };
+  // The user's handlers share this process, and must find the globals as they are anywhere else.
+  const server = createServer(getRequestListener(answer, { overrideGlobalObjects: false }));
+  const bound = await listen(server, port, host);
+  const stopped = once(interruption(), 'abort');
+
+  const url = `http://${isEverywhere ? 'localhost' : hostname}:${bound.port}`;
+  const routes = contracts.map(({ name, http }) => ({
+    contract: name,
+    method: http?.method,
+    path: http?.path,
+  }));
+  if (!own && !/^(127\.|::1$)/.test(bound.address)) {
+    terminal.tell(
+      `Warning: anyone who can reach ${host} can call these. Export authenticate from ${module}.`,
+    );
+  }
+  if (json) {
+    terminal.print(JSON.stringify({ url, mcp: url + MCP_PATH, openapi: url + DOCUMENT_PATH, routes }));
+  } else {
+    const rows = routes.map(({ contract, method = '', path = '' }) => ['', method, path, contract]);
+    rows.push(
+      ['', 'GET', DOCUMENT_PATH, 'the OpenAPI document'],
+      ['', 'POST', MCP_PATH, 'MCP, over Streamable HTTP'],
+    );
+    terminal.print(`Listening on ${url}\n${table(rows)}`);
+  }
+
+  await stopped;
+  const drained = new Promise((resolve) => server.close(resolve));
+  await Promise.race([drained, sleep(GRACE_MS, undefined, { ref: false })]);
+  await mcp.close();
+  server.closeAllConnections();
+  return EXIT.ok;
+};
+
+async function listen(server: Server, port: number, host: string): Promise<AddressInfo> {
+  await once(server.listen(port, host), 'listening').catch(({ code, message }: NodeJS.ErrnoException) => {
+    const reason = code === 'EADDRINUSE' ? 'it is in use. Choose another with --port' : message;
+    throw new Error(`Cannot listen on port ${port} of ${host}: ${reason}.`);
+  });
+  return server.address() as AddressInfo;
+}

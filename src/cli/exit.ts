@@ -1,0 +1,13 @@
+/** The exit codes. `failed` is a verdict on a call or a check; `unusable` means that none was reached. */
+export const EXIT = { ok: 0, failed: 1, unusable: 2, interrupted: 130 } as const;
+
+export type ExitCode = (typeof EXIT)[keyof typeof EXIT];
+
+/** Aborts at the first Ctrl-C or SIGTERM. A second one ends the process at once. */
+export function interruption(): AbortSignal {
+  const controller = new AbortController();
+  const interrupt = (): void =>
+    controller.signal.aborted ? process.exit(EXIT.interrupted) : controller.abort();
+  process.on('SIGINT', interrupt).on('SIGTERM', interrupt);
+  return controller.signal;
+}

@@ -1,0 +1,45 @@
+import { readFile, writeFile } from 'node:fs/promises';
+import { buffer } from 'node:stream/consumers';
+
+const REASONS: Record<string, string> = {
+  ENOENT: 'there is no such file or folder',
+  EISDIR: 'it is a folder',
+  EACCES: 'permission is denied',
+  EEXIST: 'it exists. Add --force to replace it',
+};
+
+/** The bytes of a file or, for `-`, of standard input. */
+export async function readBytes(path: string): Promise<Uint8Array> {
+  if (/^https?:\/\//i.test(path))
+    throw new Error(`${path} is a URL, and nothing is fetched. Download it first.`);
+  return (path === '-' ? buffer(process.stdin) : readFile(path)).catch(explain('read', path));
+}
+
+/** The JSON in a file or in standard input, in UTF-8 or UTF-16. */
+export async function readJson(path: string): Promise<unknown> {
+  const bytes = await readBytes(path);
+  // Its module loads a YAML parser, which most commands have no use for.
+  const { decodeBytes } = await import('../openapi/read-document.js');
+  const text = await (async () => decodeBytes(bytes))().catch(explain('read', path));
+  return parseJson(text, path === '-' ? 'Standard input' : path);
+}
+
+/** Parses JSON, naming where it came from if it is broken. */
+export function parseJson(text: string, source: string): unknown {
+  try {
+    return JSON.parse(text.trim());
+  } catch (error) {
+    throw new Error(`${source} is not JSON: ${(error as Error).message}.`);
+  }
+}
+
+/** Writes a file. Unless told to replace one, it leaves an existing file as it is and throws. */
+export function writeText(path: string, text: string, { replace = false } = {}): Promise<void> {
+  return writeFile(path, text, { flag: replace ? 'w' : 'wx' }).catch(explain('write', path));
+}
+
+function explain(verb: string, path: string): (error: NodeJS.ErrnoException) => never {
+  return ({ code = '', message }) => {
+    throw new Error(`Cannot ${verb} ${path}: ${REASONS[code] ?? message}.`);
+  };
+}

@@ -1,0 +1,18 @@
+import { closest } from 'fastest-levenshtein';
+import type { Catalog, Entry } from '../tools/catalog.js';
+
+/** The tool of this name, or of the contract of this name. */
+export function findTool({ entries }: Catalog, name: string): Entry {
+  const all = [...entries.values()];
+  const found =
+    all.find((entry) => entry.name === name) ?? all.find(({ contract }) => contract.name === name);
+  if (found) return found;
+  const nearest =
+    all.length > 0
+      ? `The nearest is ${closest(
+          name,
+          all.map((entry) => entry.name),
+        )}. `
+      : '';
+  throw new Error(`There is no tool "${name}". ${nearest}A tool is a handled contract with a description.`);
+}

@@ -1,0 +1,50 @@
+import { statSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { createJiti } from 'jiti';
+import type { Caller } from '../core/context.js';
+import { dispatcherOf } from '../core/create-mediator.js';
+import type { Mediator } from '../core/mediator.js';
+import { ownEntries } from './own-package.js';
+
+/** What the command takes from a user's module. */
+export interface Application {
+  readonly mediator: Mediator;
+  readonly authenticate: ((request: Request) => Caller | undefined | Promise<Caller | undefined>) | undefined;
+}
+
+/** Runs a .ts or .js module and takes its default export, which must be a mediator or a promise of one. */
+export async function load(path: string): Promise<Application> {
+  const file = resolve(path);
+  if (!statSync(file, { throwIfNoEntry: false })?.isFile()) {
+    throw new Error(`There is no file ${path}. Give a .ts or .js module whose default export is a mediator.`);
+  }
+  // The module gets this very copy of the package. One compiled by jiti would have its own context keys.
+  const jiti = createJiti(file, { virtualModules: ownEntries(), tsconfigPaths: true, jsx: true });
+  let exported: { default?: unknown; authenticate?: Application['authenticate'] };
+  let mediator: Mediator;
+  try {
+    exported = await jiti.import(file);
+    mediator = (await exported.default) as Mediator;
+  } catch (error) {
+    throw new Error(`${path} failed to load: ${describe(error)}`);
+  }
+  try {
+    dispatcherOf(mediator);
+  } catch {
+    const hint =
+      typeof mediator === 'function'
+        ? 'It is a function: export what it returns'
+        : 'Add: export default mediator';
+    throw new Error(`The default export of ${path} is not a mediator. ${hint}`);
+  }
+  return { mediator, authenticate: exported.authenticate };
+}
+
+/** The error's words, and the frames that are in the user's own code. */
+function describe(error: unknown): string {
+  if (!(error instanceof Error)) return String(error);
+  const frames = error.stack
+    ?.split('\n')
+    .filter((line) => /^\s+at .*:\d+/.test(line) && !/node_modules|node:|[\\/]cli[\\/]/.test(line));
+  return [error.message.trimEnd(), ...(frames ?? [])].join('\n');
+}

@@ -1,0 +1,21 @@
+import { EXIT, type ExitCode } from './exit.js';
+import { parse } from './parse.js';
+import type { Terminal } from './terminal.js';
+
+/** Carries out a command line. It never throws. */
+export async function run(args: readonly string[], terminal: Terminal): Promise<ExitCode> {
+  try {
+    const parsed = parse(args);
+    if ('text' in parsed) {
+      terminal.print(parsed.text);
+      return EXIT.ok;
+    }
+    const { action } = await parsed.command.load();
+    return await action(parsed.operands, parsed.flags, terminal);
+  } catch (error) {
+    const message = error instanceof Error ? error.message : String(error);
+    terminal.tell(`tool-mediator: ${message}`);
+    if (args.includes('--json')) terminal.printJson({ ok: false, error: { code: 'unusable', message } });
+    return EXIT.unusable;
+  }
+}
