@@ -131,7 +131,7 @@ async function respond(
       const items = dispatcher.stream(contract, input, options, undefined, transport);
       const type = isExact ? EXACT_EVENTS : 'text/event-stream';
       const headers = { 'content-type': type, 'cache-control': 'no-store', 'x-accel-buffering': 'no' };
-      return new Response(await writeEvents(items, { write, mask }), { headers });
+      return new Response(await writeEvents(items, { write, mask }, request.signal), { headers });
     }
     const result = await dispatcher.run(contract.kind, contract, input, options, undefined, transport);
     if (contract.kind === 'command') return new Response(null, { status: 204 });

@@ -27,11 +27,11 @@ export async function readRequest(routed: Routed, limits: Required<Limits>): Pro
   const fields = new Map([...declared, ...readParameters(routed, others)]);
   applyReadings(binding, request.headers.get(READINGS_HEADER), fields);
 
-  const tooDeep = exceededLimit(isWrapped ? fields.get(WHOLE) : Object.fromEntries([...others, ...fields]), {
-    maxInputDepth: limits.maxInputDepth,
-    maxInputBytes: Infinity,
-  });
-  if (tooDeep) throw new MediatorError('invalid_input', `Invalid input for ${contract.name}. ${tooDeep}.`);
+  const depthOnly = { maxInputDepth: limits.maxInputDepth, maxInputBytes: Infinity };
+  for (const part of [isWrapped ? fields.get(WHOLE) : [...fields.values()], [...others.values()]]) {
+    const tooDeep = exceededLimit(part, depthOnly);
+    if (tooDeep) throw new MediatorError('invalid_input', `Invalid input for ${contract.name}. ${tooDeep}.`);
+  }
   for (const [key, value] of others) addOther(binding, fields, key, value);
 
   const sent = [...fields].filter(([, value]) => value !== undefined);

@@ -51,8 +51,8 @@ export function acceptedShape(schema: Schema): Shape {
 
 /** Whether a schema takes `undefined`, by being optional or having a default. */
 export function isOptional(schema: Schema): boolean {
-  const { _zod, _def } = schema as { _zod?: { optin?: string }; _def?: { typeName?: string } };
-  return _zod ? _zod.optin !== undefined : /^Zod(Optional|Default)$/.test(_def?.typeName ?? '');
+  const { _zod, _def } = schema as { _zod?: { def: { type: string } }; _def?: { typeName?: string } };
+  return /^(Zod)?(optional|default|prefault)$/i.test(_zod?.def.type ?? _def?.typeName ?? '');
 }
 
 /** Whether a field takes a `Blob` or a `File`, or a list of them: `z.file()` or `z.instanceof(Blob)`. */

@@ -16,9 +16,12 @@ export interface EventFormat {
 export async function writeEvents(
   items: AsyncIterableIterator<unknown>,
   { write, mask }: EventFormat,
+  signal: AbortSignal,
 ): Promise<ReadableStream<Uint8Array>> {
   let pending: Promise<IteratorResult<unknown>> | undefined = items.next();
   let hasLeft = false;
+  // A handler that is waiting for its item to be read would not notice the signal.
+  signal.addEventListener('abort', () => void items.return?.(), { once: true });
   await within(STATUS_WAIT_MS, pending);
   const encoder = new TextEncoder();
 
@@ -43,6 +46,7 @@ export async function writeEvents(
       async pull(controller) {
         const { text, isLast } = await nextEvent();
         if (hasLeft) return;
+        if (signal.aborted) return controller.close();
         controller.enqueue(encoder.encode(text));
         if (isLast) controller.close();
       },

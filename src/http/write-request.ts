@@ -22,6 +22,8 @@ export interface OutgoingRequest {
 export function writeRequest(binding: Binding, baseUrl: URL, input: unknown): OutgoingRequest {
   const { contract, method, isWrapped } = binding;
   const fields: Fields = isWrapped ? { [WHOLE]: input } : isRecord(input) ? input : {};
+  if (input === null && !isWrapped)
+    throw badField(binding, undefined, 'Null has no fields to send. Pass an object.');
   refuseStrays(binding, fields);
   const url = new URL(baseUrl);
   url.pathname = url.pathname.replace(/\/+$/, '') + writePath(binding, fields);

@@ -63,7 +63,8 @@ function readParameters(
     const name = String(parameter.name);
     const location = parameter.in as HttpLocation;
     if (!/^(path|query|header|cookie)$/.test(location) || parameter.name === undefined) {
-      throw new Error('a parameter needs a name, and an "in" of path, query, header or cookie. Correct it');
+      const given = JSON.stringify({ name: parameter.name, in: location });
+      throw new Error(`the parameter ${given} needs a name, and an "in" of path, query, header or cookie`);
     }
     if (location === 'path' && !placeholders.includes(name)) return [];
     if (location === 'header' && (RESERVED_HEADER.test(name) || /^authorization$/i.test(name))) return [];

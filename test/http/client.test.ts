@@ -50,6 +50,12 @@ describe('writing a request', () => {
     expect([error.code, error.details.issues[0].path, requests]).toEqual(['invalid_input', ['id'], []]);
   });
 
+  it('refuses null in place of all the fields', async () => {
+    await expect(sent(act('POST /a', z.object({ n: z.int().optional() }).nullable()), null)).rejects.toThrow(
+      'Pass an object',
+    );
+  });
+
   it("refuses a value that would make the path another contract's", async () => {
     const { baseUrl, requests } = await mockApi();
     const One = act('DELETE /orders/{id}', z.object({ id: z.string() }));

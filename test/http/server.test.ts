@@ -299,7 +299,11 @@ describe('limits', () => {
     const inQuery = await served(act('GET /a', z.object({ data: z.array(z.array(z.unknown())) }))).ask(
       `/a?data=${deep}`,
     );
-    for (const response of [inBody, inQuery])
+    const repeated = await served(act('POST /a/{id}', Id.extend({ n: z.int() }))).ask('/a/1', {
+      ...post(0),
+      body: `{"id":${deep}}`,
+    });
+    for (const response of [inBody, inQuery, repeated])
       expect((await response.json()).detail).toContain('64 levels (maxInputDepth)');
   });
 });

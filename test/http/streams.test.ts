@@ -51,6 +51,15 @@ describe('serving a stream', () => {
     expect(errors).toEqual([]);
   });
 
+  it("stops the handler when only the request's signal says so, and claims no end", async () => {
+    const { ask, stopped } = endless();
+    const leave = new AbortController();
+    const response = await ask('/watch', { signal: leave.signal });
+    leave.abort();
+    await vi.waitFor(() => expect(stopped).toHaveBeenCalled(), 20_000);
+    expect(await response.text()).not.toContain('event: end');
+  });
+
   it('makes no item that nobody reads', async () => {
     let made = 0;
     const response = await served(Watch, function* () {

@@ -77,3 +77,9 @@ it.each([
     new RegExp(`"POST /a".*${words}`),
   );
 });
+
+it('names a parameter that has no place', async () => {
+  await expect(importOne('get /a', { parameters: [{ name: 'n', in: 'body' }] })).rejects.toThrow(
+    '{"name":"n","in":"body"}',
+  );
+});
