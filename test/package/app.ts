@@ -43,7 +43,12 @@ const openai = createOpenAI({
   async fetch() {
     const name = script.shift();
     const call = { type: 'function_call', id: name, call_id: name, name, arguments: '{"id":"7"}' };
-    return Response.json({ id: name, output: [call], usage: { input_tokens: 1, output_tokens: 1 } });
+    return Response.json({
+      id: name,
+      created_at: 0,
+      output: [call],
+      usage: { input_tokens: 1, output_tokens: 1 },
+    });
   },
 });
 const tools = toTools(mediator, { contracts: [FindOrder, CancelOrder] });

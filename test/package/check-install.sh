@@ -8,7 +8,7 @@ trap 'rm -rf "$work"' EXIT
 cd "$root"
 tarball=$work/$(npm pack --silent --pack-destination "$work" | tail -n 1)
 npx publint run --strict "$tarball"
-npx attw "$tarball" --profile esm-only --format ascii
+npx attw "$tarball" --profile esm-only --format table-flipped --no-emoji
 
 try() {
   echo "== a new project with: $*"
