@@ -7,7 +7,14 @@ export type CaseId = readonly [file: string, name: string, ...parameters: (strin
 /** The engine optimises a little differently in each process, so every case gets several. */
 const PROCESSES = 3;
 /** Many short rounds, so that a busy moment on the machine slows every case alike. */
-const ROUNDS = 30;
+const ROUNDS = 45;
+const UNCOUNTED_ROUNDS = 5;
+
+const FLAGS = {
+  // V8 shrinks the heap of a process that idles, which would slow whichever case waits longest for its turn.
+  nanoseconds: ['--no-memory-reducer'],
+  bytes: ['--expose-gc', '--min-semi-space-size=128', '--max-semi-space-size=128'],
+};
 
 export function median(values: readonly number[]): number {
   return values.toSorted((a, b) => a - b)[values.length >> 1] as number;
@@ -21,27 +28,30 @@ function mean(values: readonly number[]): number {
 export async function measure(
   folder: string,
   cases: readonly CaseId[],
-  unit: 'nanoseconds' | 'bytes',
+  unit: keyof typeof FLAGS,
 ): Promise<number[]> {
-  const execArgv =
-    unit === 'bytes' ? ['--expose-gc', '--min-semi-space-size=128', '--max-semi-space-size=128'] : [];
   const samples = cases.map((): number[] => []);
   for (let pass = 0; pass < (unit === 'bytes' ? 1 : PROCESSES); pass++) {
-    const workers: ChildProcess[] = [];
+    const workers = new Map<number, ChildProcess>();
     try {
-      for (const id of cases) {
-        const worker = fork(join(folder, 'bench/worker.js'), [JSON.stringify(id)], { execArgv });
-        workers.push(worker);
+      // The case that starts last has cooled least, so each pass starts them in another order.
+      for (let turn = 0; turn < cases.length; turn++) {
+        const index = (turn + pass) % cases.length;
+        const worker = fork(join(folder, 'bench/worker.js'), [JSON.stringify(cases[index])], {
+          execArgv: FLAGS[unit],
+        });
+        workers.set(index, worker);
         await answerOf(worker);
       }
-      for (let round = 0; round < ROUNDS; round++) {
-        for (const [index, worker] of workers.entries()) {
+      for (let round = -UNCOUNTED_ROUNDS; round < ROUNDS; round++) {
+        for (const [index, worker] of workers) {
           worker.send(unit);
-          samples[index]?.push(await answerOf(worker));
+          const answer = await answerOf(worker);
+          if (round >= 0) samples[index]?.push(answer);
         }
       }
     } finally {
-      for (const worker of workers) worker.kill();
+      for (const worker of workers.values()) worker.kill();
     }
   }
   // A median of times would leave out the rounds that paid for a full collection.
