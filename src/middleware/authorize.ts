@@ -1,8 +1,9 @@
+import { checkFunction } from '../core/check.js';
 import type { Caller, Context } from '../core/context.js';
 import type { Contract } from '../core/contract.js';
 import { MediatorError } from '../core/errors.js';
 import { defineMiddleware, type StagedMiddleware } from '../core/middleware.js';
-import { checkFunctions } from '../stores/options.js';
+import { BOOLEAN, checkOptions } from '../stores/options.js';
 
 /** All that is known when tools are listed, before any call. */
 export interface Offer {
@@ -22,9 +23,11 @@ export function authorize(
 ): StagedMiddleware;
 export function authorize(
   check: (ctx: Context) => unknown,
-  { hide = false }: { readonly hide?: boolean } = {},
+  options: { readonly hide?: boolean } = {},
 ): StagedMiddleware {
-  checkFunctions('authorize', { check });
+  checkFunction('authorize: check', check);
+  checkOptions('authorize', options, { hide: BOOLEAN });
+  const { hide } = options;
   const offers = ({ contract, caller }: Offer): boolean => {
     const answer = (check as (offer: Offer) => unknown)({ contract, caller });
     if (!(answer instanceof Promise)) return answer === true;

@@ -2,12 +2,13 @@ import type { Context } from '../core/context.js';
 import { defineKey, type Key, modelNoteKey } from '../core/keys.js';
 import { defineMiddleware, type Next, type StagedMiddleware } from '../core/middleware.js';
 import { memoryStore } from '../stores/memory.js';
-import { checkFunctions, checkWhole } from '../stores/options.js';
+import { BOOLEAN, checkOptions, FUNCTION, whole } from '../stores/options.js';
 import { endGeneration, type Generation, generationOf, type Label } from './support/cache-labels.js';
 import {
   ageOf,
   bestEffort,
   cacheHitKey,
+  KEEP_OPTIONS,
   type KeepOptions,
   type KeptResult,
   pack,
@@ -42,17 +43,13 @@ export interface Cache<Input = unknown, Services = unknown> extends StagedMiddle
 const GRACE_MS = 3_600_000;
 
 /** Answers a request with a copy of an earlier result. It steps aside when its store is down. */
-export function cache<Input = unknown, Services = unknown>({
-  ttlMs,
-  sliding = false,
-  maxAgeMs = Number.MAX_SAFE_INTEGER,
-  tags = () => [],
-  store = memoryStore(),
-  ...keyOptions
-}: CacheOptions<Input, Services>): Cache<Input, Services> {
-  checkWhole('cache', { ttlMs, maxAgeMs });
-  checkFunctions('cache', { tags });
-  const keyOf = resultKeys('cache', { ...keyOptions, store });
+export function cache<Input = unknown, Services = unknown>(
+  options: CacheOptions<Input, Services>,
+): Cache<Input, Services> {
+  const rules = { ttlMs: whole(), sliding: BOOLEAN, maxAgeMs: whole(), tags: FUNCTION, ...KEEP_OPTIONS };
+  checkOptions('cache', options, rules, ['ttlMs']);
+  const { ttlMs, sliding, maxAgeMs = Infinity, tags = () => [], store = memoryStore() } = options;
+  const keyOf = resultKeys('cache', options);
   const merger = new Merger<string | undefined>();
   const labelTtlMs = ttlMs + GRACE_MS;
 

@@ -10,7 +10,7 @@ import type { Contract } from '../core/contract.js';
 import { MediatorError } from '../core/errors.js';
 import { defineMiddleware, type Next, type StagedMiddleware } from '../core/middleware.js';
 import { turnedAway } from '../stores/job-keys.js';
-import { checkWhole } from '../stores/options.js';
+import { checkOptions, whole } from '../stores/options.js';
 import { onAbort } from './support/abort.js';
 import { isFault } from './support/failures.js';
 import { placeOf } from './support/place.js';
@@ -32,11 +32,9 @@ interface Circuit {
 type Verdict = 'works' | 'fault' | 'unknown';
 
 /** Stops calling a contract that keeps failing, and refuses with `unavailable` until a trial succeeds. */
-export function circuitBreaker({
-  maxFailures = 5,
-  openMs = 30_000,
-}: CircuitBreakerOptions = {}): StagedMiddleware {
-  checkWhole('circuitBreaker', { maxFailures, openMs });
+export function circuitBreaker(options: CircuitBreakerOptions = {}): StagedMiddleware {
+  checkOptions('circuitBreaker', options, { maxFailures: whole(), openMs: whole() });
+  const { maxFailures = 5, openMs = 30_000 } = options;
   const mark = Symbol('circuitBreaker');
   const circuits = new WeakMap<Contract, Circuit | 'exempt'>();
 

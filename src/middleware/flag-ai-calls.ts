@@ -1,8 +1,9 @@
+import { checkFunction } from '../core/check.js';
 import type { AiOrigin, Caller } from '../core/context.js';
 import { type Repair, repairsKey } from '../core/keys.js';
 import { defineMiddleware, type StagedMiddleware } from '../core/middleware.js';
 import { type JobInfo, jobKey } from '../stores/job-keys.js';
-import { checkFunctions } from '../stores/options.js';
+import { BOOLEAN, checkOptions } from '../stores/options.js';
 import { type Outcome, observe } from './support/observe.js';
 
 /** One call that came from a model. */
@@ -24,9 +25,11 @@ export interface AiCall {
 /** Reports each call that comes from a model once, when it ends: nested and refused ones too. */
 export function flagAiCalls(
   report: (call: AiCall) => unknown,
-  { includeInput = false }: { readonly includeInput?: boolean } = {},
+  options: { readonly includeInput?: boolean } = {},
 ): StagedMiddleware {
-  checkFunctions('flagAiCalls', { report });
+  checkFunction('flagAiCalls: report', report);
+  checkOptions('flagAiCalls', options, { includeInput: BOOLEAN });
+  const { includeInput } = options;
   return defineMiddleware({
     name: 'flagAiCalls',
     stage: 'observe',

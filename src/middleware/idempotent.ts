@@ -5,7 +5,7 @@ import { defineMiddleware, type Next, type StagedMiddleware } from '../core/midd
 import { decode, encode } from '../stores/codec.js';
 import { turnedAway } from '../stores/job-keys.js';
 import { memoryStore } from '../stores/memory.js';
-import { checkFunctions, checkStore, checkWhole } from '../stores/options.js';
+import { checkOptions, FUNCTION, STORE, TEXT, whole } from '../stores/options.js';
 import type { Store } from '../stores/store.js';
 import { abandonedWork } from './support/abandoned.js';
 import { sleep } from './support/abort.js';
@@ -42,18 +42,26 @@ interface KeyUser {
 }
 
 /** Runs a request, command or event once per key. Racing and later duplicates get the same result. */
-export function idempotent<Input = unknown, Services = unknown>({
-  key: keyOf,
-  ttlMs = 86_400_000,
-  store = memoryStore(),
-  maxWaitMs = 10_000,
-  leaseMs = ttlMs,
-  name,
-}: IdempotentOptions<Input, Services>): StagedMiddleware<Input, Services> {
-  checkFunctions('idempotent', { key: keyOf });
-  checkWhole('idempotent', { ttlMs, leaseMs });
-  checkWhole('idempotent', { maxWaitMs }, { min: 0 });
-  checkStore('idempotent', store);
+export function idempotent<Input = unknown, Services = unknown>(
+  options: IdempotentOptions<Input, Services>,
+): StagedMiddleware<Input, Services> {
+  const rules = {
+    key: FUNCTION,
+    ttlMs: whole(),
+    store: STORE,
+    maxWaitMs: whole(0),
+    leaseMs: whole(),
+    name: TEXT,
+  };
+  checkOptions('idempotent', options, rules, ['key']);
+  const {
+    key: keyOf,
+    ttlMs = 86_400_000,
+    store = memoryStore(),
+    maxWaitMs = 10_000,
+    leaseMs = ttlMs,
+    name,
+  } = options;
   const claims = new Claims(store, ttlMs, leaseMs);
   const executions = new Executions();
   const merger = new Merger<string>();

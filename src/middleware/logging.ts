@@ -3,7 +3,7 @@ import type { Context } from '../core/context.js';
 import { isPublic } from '../core/errors.js';
 import { defineMiddleware, type StagedMiddleware } from '../core/middleware.js';
 import { jobKey } from '../stores/job-keys.js';
-import { checkFunctions, checkWhole } from '../stores/options.js';
+import { BOOLEAN, checkOptions, whole } from '../stores/options.js';
 import { describeError, oneLine } from './support/describe-error.js';
 import { observe } from './support/observe.js';
 
@@ -21,17 +21,16 @@ export interface LoggingOptions {
 }
 
 /** Logs one record per call: `warn` if it was refused or slow, `error` if it broke, otherwise `info`. */
-export function logging({
-  logger = console,
-  slowMs = 5_000,
-  includeInput = false,
-}: LoggingOptions = {}): StagedMiddleware {
-  checkWhole('logging', { slowMs }, { min: 0 });
-  checkFunctions('logging', {
-    'logger.info': logger.info,
-    'logger.warn': logger.warn,
-    'logger.error': logger.error,
+export function logging(options: LoggingOptions = {}): StagedMiddleware {
+  checkOptions('logging', options, {
+    logger: [
+      (given: Partial<Logger> | null) => given?.info && given.warn && given.error,
+      'an object with info, warn and error',
+    ],
+    slowMs: whole(0),
+    includeInput: BOOLEAN,
   });
+  const { logger = console, slowMs = 5_000, includeInput } = options;
   return defineMiddleware({
     name: 'logging',
     stage: 'observe',

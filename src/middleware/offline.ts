@@ -4,11 +4,12 @@ import { modelNoteKey } from '../core/keys.js';
 import { defineMiddleware, type Next, type StagedMiddleware } from '../core/middleware.js';
 import { reportHidden } from '../core/report.js';
 import { memoryStore } from '../stores/memory.js';
-import { checkFunctions, checkWhole } from '../stores/options.js';
+import { checkOptions, FUNCTION, whole } from '../stores/options.js';
 import { isOutage } from './support/failures.js';
 import {
   ageOf,
   bestEffort,
+  KEEP_OPTIONS,
   type KeepOptions,
   pack,
   resultKeys,
@@ -25,15 +26,12 @@ export interface OfflineOptions<Input = unknown, Services = unknown> extends Kee
 }
 
 /** Answers a request whose source is down with its last good result, marked with its age. */
-export function offline<Input = unknown, Services = unknown>({
-  maxAgeMs = 86_400_000,
-  on = isOutage,
-  store = memoryStore(),
-  ...keyOptions
-}: OfflineOptions<Input, Services> = {}): StagedMiddleware<Input, Services> {
-  checkWhole('offline', { maxAgeMs });
-  checkFunctions('offline', { on });
-  const keyOf = resultKeys('offline', { ...keyOptions, store });
+export function offline<Input = unknown, Services = unknown>(
+  options: OfflineOptions<Input, Services> = {},
+): StagedMiddleware<Input, Services> {
+  checkOptions('offline', options, { maxAgeMs: whole(), on: FUNCTION, ...KEEP_OPTIONS });
+  const { maxAgeMs = 86_400_000, on = isOutage, store = memoryStore() } = options;
+  const keyOf = resultKeys('offline', options);
 
   async function run(ctx: Context<Input, Services>, next: Next): Promise<unknown> {
     const key = await keyOf(ctx);

@@ -5,6 +5,7 @@ import { defineKey } from '../core/keys.js';
 import { defineMiddleware, type StagedMiddleware } from '../core/middleware.js';
 import { loadPeer } from '../core/peer.js';
 import { jobKey } from '../stores/job-keys.js';
+import { BOOLEAN, checkOptions } from '../stores/options.js';
 import { oneLine } from './support/describe-error.js';
 import { observe } from './support/observe.js';
 
@@ -32,11 +33,9 @@ const spanKey = defineKey<Span>('span');
  * Gives each call a span and a duration metric. A model's own call follows OpenTelemetry's conventions
  * for tool execution; other calls, nested ones among them, are named by their kind and contract.
  */
-export function tracing({
-  tracerProvider = trace.getTracerProvider(),
-  meterProvider,
-  includeInput = false,
-}: TracingOptions = {}): StagedMiddleware {
+export function tracing(options: TracingOptions = {}): StagedMiddleware {
+  checkOptions('tracing', options, { tracerProvider: true, meterProvider: true, includeInput: BOOLEAN });
+  const { tracerProvider = trace.getTracerProvider(), meterProvider, includeInput } = options;
   const tracer = tracerProvider.getTracer(SCOPE);
   return defineMiddleware({
     name: 'tracing',

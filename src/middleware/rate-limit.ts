@@ -4,7 +4,7 @@ import { defineKey } from '../core/keys.js';
 import { defineMiddleware, type StagedMiddleware } from '../core/middleware.js';
 import { jobKey } from '../stores/job-keys.js';
 import { memoryStore } from '../stores/memory.js';
-import { checkFunctions, checkStore, checkWhole } from '../stores/options.js';
+import { checkOptions, FUNCTION, STORE, TEXT, whole } from '../stores/options.js';
 import type { Store } from '../stores/store.js';
 import { failClosed } from './support/fail-closed.js';
 import { placeOf } from './support/place.js';
@@ -25,16 +25,12 @@ export interface RateLimitOptions<Input = unknown, Services = unknown> {
 }
 
 /** Refuses calls past a limit with `rate_limited`, saying how long to wait. */
-export function rateLimit<Input = unknown, Services = unknown>({
-  limit,
-  windowMs,
-  key = (ctx) => ctx.caller?.id,
-  store = memoryStore(),
-  name,
-}: RateLimitOptions<Input, Services>): StagedMiddleware<Input, Services> {
-  checkWhole('rateLimit', { limit, windowMs });
-  checkFunctions('rateLimit', { key });
-  checkStore('rateLimit', store);
+export function rateLimit<Input = unknown, Services = unknown>(
+  options: RateLimitOptions<Input, Services>,
+): StagedMiddleware<Input, Services> {
+  const rules = { limit: whole(), windowMs: whole(), key: FUNCTION, store: STORE, name: TEXT };
+  checkOptions('rateLimit', options, rules, ['limit', 'windowMs']);
+  const { limit, windowMs, key = (ctx) => ctx.caller?.id, store = memoryStore(), name } = options;
   const mark = Symbol('rateLimit');
   const paidKey = defineKey<{ counter: string; origin: Origin }>('rateLimit');
   let identity: unknown = name;

@@ -1,11 +1,11 @@
 import type { Context } from '../core/context.js';
 import { defineMiddleware, type Next, type StagedMiddleware } from '../core/middleware.js';
-import { checkWhole, MAX_TIMER_MS } from '../stores/options.js';
+import { checkOptions, DELAY } from '../stores/options.js';
 import { sleep } from './support/abort.js';
 
 /** Runs a stream again a while after each time it ends, until the reader leaves or it fails. */
 export function refreshEvery(intervalMs: number): StagedMiddleware {
-  checkWhole('refreshEvery', { intervalMs }, { max: MAX_TIMER_MS });
+  checkOptions('refreshEvery', { intervalMs }, { intervalMs: DELAY }, ['intervalMs']);
 
   async function repeat(ctx: Context, next: Next): Promise<never> {
     for (;;) {

@@ -2,8 +2,15 @@ import type { Context, Emit } from '../core/context.js';
 import { defineKey } from '../core/keys.js';
 import { defineMiddleware, type Next, type StagedMiddleware } from '../core/middleware.js';
 import { memoryStore } from '../stores/memory.js';
-import { checkWhole } from '../stores/options.js';
-import { bestEffort, type KeepOptions, pack, resultKeys, unpack } from './support/kept-result.js';
+import { checkOptions, whole } from '../stores/options.js';
+import {
+  bestEffort,
+  KEEP_OPTIONS,
+  type KeepOptions,
+  pack,
+  resultKeys,
+  unpack,
+} from './support/kept-result.js';
 
 /** Options of `replay`. */
 export interface ReplayOptions<Input = unknown, Services = unknown> extends KeepOptions<Input, Services> {
@@ -15,13 +22,12 @@ export interface ReplayOptions<Input = unknown, Services = unknown> extends Keep
 const hasReplayedKey = /* @__PURE__ */ defineKey<boolean>('hasReplayed', { inherit: false });
 
 /** Starts a stream with the last item that it gave before, then goes live. */
-export function replay<Input = unknown, Services = unknown>({
-  maxAgeMs = 86_400_000,
-  store = memoryStore(),
-  ...keyOptions
-}: ReplayOptions<Input, Services> = {}): StagedMiddleware<Input, Services> {
-  checkWhole('replay', { maxAgeMs });
-  const keyOf = resultKeys('replay', { ...keyOptions, store });
+export function replay<Input = unknown, Services = unknown>(
+  options: ReplayOptions<Input, Services> = {},
+): StagedMiddleware<Input, Services> {
+  checkOptions('replay', options, { maxAgeMs: whole(), ...KEEP_OPTIONS });
+  const { maxAgeMs = 86_400_000, store = memoryStore() } = options;
+  const keyOf = resultKeys('replay', options);
 
   async function run(ctx: Context<Input, Services>, next: Next, emit: Emit): Promise<unknown> {
     const key = await keyOf(ctx);

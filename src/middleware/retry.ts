@@ -3,7 +3,7 @@ import type { Context } from '../core/context.js';
 import type { Contract } from '../core/contract.js';
 import { MediatorError } from '../core/errors.js';
 import { defineMiddleware, type Next, type StagedMiddleware } from '../core/middleware.js';
-import { checkFunctions, checkWhole, MAX_TIMER_MS } from '../stores/options.js';
+import { BOOLEAN, checkOptions, FUNCTION, MAX_TIMER_MS, whole } from '../stores/options.js';
 import { sleep } from './support/abort.js';
 import { isFault } from './support/failures.js';
 
@@ -22,15 +22,16 @@ export interface RetryOptions {
 }
 
 /** Runs a handler again after a fault, unless it has effects or has already emitted an item. */
-export function retry({
-  maxRetries = 2,
-  delayMs = 200,
-  maxDelayMs = 10_000,
-  safe = false,
-  on = () => true,
-}: RetryOptions = {}): StagedMiddleware {
-  checkWhole('retry', { maxRetries, delayMs, maxDelayMs }, { min: 0, max: MAX_TIMER_MS });
-  checkFunctions('retry', { on });
+export function retry(options: RetryOptions = {}): StagedMiddleware {
+  const wait = whole(0, MAX_TIMER_MS);
+  checkOptions('retry', options, {
+    maxRetries: whole(0),
+    delayMs: wait,
+    maxDelayMs: wait,
+    safe: BOOLEAN,
+    on: FUNCTION,
+  });
+  const { maxRetries = 2, delayMs = 200, maxDelayMs = 10_000, safe, on = () => true } = options;
   const delays = new ExponentialBackoff({
     initialDelay: delayMs,
     maxDelay: maxDelayMs,

@@ -2,7 +2,7 @@ import type { Context } from '../core/context.js';
 import { isAbort, MediatorError } from '../core/errors.js';
 import { defineMiddleware, type Next, type StagedMiddleware } from '../core/middleware.js';
 import { reportHidden } from '../core/report.js';
-import { checkWhole, MAX_TIMER_MS } from '../stores/options.js';
+import { checkOptions, DELAY } from '../stores/options.js';
 import { abandon } from './support/abandoned.js';
 import { onAbort } from './support/abort.js';
 
@@ -11,7 +11,7 @@ import { onAbort } from './support/abort.js';
  * limits the wait for each item; the time that the reader takes does not count.
  */
 export function timeout(timeoutMs: number): StagedMiddleware {
-  checkWhole('timeout', { timeoutMs }, { max: MAX_TIMER_MS });
+  checkOptions('timeout', { timeoutMs }, { timeoutMs: DELAY }, ['timeoutMs']);
   return defineMiddleware({
     name: 'timeout',
     stage: 'attempt',
@@ -19,6 +19,10 @@ export function timeout(timeoutMs: number): StagedMiddleware {
   });
 }
 
+/**
+ * Not cockatiel's timeout: that aborts with no reason, so the handler and the caller could not tell a
+ * timeout from an abort, and its timer cannot start again for each item of a stream.
+ */
 function runWithin(timeoutMs: number, ctx: Context, next: Next): Promise<unknown> {
   return new Promise((resolve, reject) => {
     const controller = new AbortController();

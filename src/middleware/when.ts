@@ -1,7 +1,7 @@
+import { checkFunction } from '../core/check.js';
 import type { Context } from '../core/context.js';
 import { defineMiddleware, type Middleware, type StagedMiddleware, toStaged } from '../core/middleware.js';
 import { reportHidden } from '../core/report.js';
-import { checkFunctions } from '../stores/options.js';
 
 /**
  * Runs a middleware, in its own stage, only for calls that the predicate picks. A predicate that throws
@@ -11,7 +11,7 @@ export function when<Input = unknown, Services = unknown>(
   predicate: (ctx: Context<Input, Services>) => boolean | undefined | Promise<boolean | undefined>,
   middleware: NoInfer<Middleware<Input, Services>>,
 ): StagedMiddleware<Input, Services> {
-  checkFunctions('when', { predicate });
+  checkFunction('when: predicate', predicate);
   const inner = toStaged(middleware);
   return defineMiddleware({
     ...inner,

@@ -1,11 +1,11 @@
 import { MediatorError } from '../core/errors.js';
 import type { Mediator } from '../core/mediator.js';
 import { loadPeer } from '../core/peer.js';
-import { checkWhole, MAX_TIMER_MS } from '../stores/options.js';
-import type { RedisAddress } from '../stores/redis-address.js';
+import { BOOLEAN, checkOptions, DELAY } from '../stores/options.js';
+import { REDIS_ADDRESS, type RedisAddress } from '../stores/redis-address.js';
 import { connectRedis } from '../stores/redis-connection.js';
 import { CANCELLED, consume } from './bull-consumer.js';
-import { queueParts } from './parts.js';
+import { QUEUE_OPTIONS, queueParts } from './parts.js';
 import type { Queue, QueueOptions } from './queue.js';
 
 /** Options of `bullQueue`. */
@@ -17,6 +17,17 @@ export interface BullQueueOptions extends QueueOptions, RedisAddress {
   /** How long a worker may be silent before its job is given to another. Default: 30,000. */
   readonly leaseMs?: number | undefined;
 }
+
+const OPTIONS = {
+  ...REDIS_ADDRESS,
+  ...QUEUE_OPTIONS,
+  name: [
+    (name: unknown) => typeof name === 'string' && /^[^:]+$/.test(name),
+    'a string that is not empty and has no colon',
+  ],
+  worker: BOOLEAN,
+  leaseMs: DELAY,
+} as const;
 
 // BullMQ's own removal answers alike for a job that it removed and for one that has run and gone.
 // This spoils a waiting job in one step, so that the answer is true whatever a worker does next.
@@ -32,13 +43,11 @@ const CANCEL = `
  */
 export async function bullQueue<Services>(
   mediator: Mediator<Services>,
-  { name = 'tool-mediator', worker = true, leaseMs = 30_000, ...options }: BullQueueOptions,
+  options: BullQueueOptions,
 ): Promise<Queue> {
-  if (typeof name !== 'string' || !/^[^:]+$/.test(name)) {
-    throw new TypeError('bullQueue: name must be text that is not empty and has no colon.');
-  }
-  checkWhole('bullQueue', { leaseMs }, { max: MAX_TIMER_MS });
-  const parts = queueParts('bullQueue', mediator, options);
+  checkOptions('bullQueue', options, OPTIONS, ['url']);
+  const { name = 'tool-mediator', worker = true, leaseMs = 30_000 } = options;
+  const parts = queueParts(mediator, options);
   const bullmq = await loadPeer('bullmq', () => import('bullmq'));
   const connection = await connectRedis('bullQueue', options);
   const { redis, causeOf } = connection;

@@ -5,12 +5,10 @@ import type { Dispatcher } from '../core/dispatcher.js';
 import { MediatorError } from '../core/errors.js';
 import { decode, encode } from '../stores/codec.js';
 import { jobKey } from '../stores/job-keys.js';
-import { checkWhole } from '../stores/options.js';
+import { checkOptions, whole } from '../stores/options.js';
 import type { Backend } from './backend.js';
 import { writeJob } from './job.js';
-import type { Due, SendOptions } from './queue.js';
-
-const OPTIONS = ['delayMs', 'at', 'ctx', 'caller', 'origin', 'signal'];
+import type { SendOptions } from './queue.js';
 
 /** Runs a command's pipeline as far as approval, and adds a job in place of the rest. Gives the job's id. */
 export async function enqueue(
@@ -20,8 +18,8 @@ export async function enqueue(
   input: unknown,
   options: SendOptions,
 ): Promise<string> {
-  checkOptions(contract, options);
-  const dueAt = dueTime(options);
+  checkSend(contract, options);
+  const dueAt = options.at?.getTime() ?? Date.now() + (options.delayMs ?? 0);
   // A copy from the start, so that what is checked and approved is what is stored.
   const sent = encode(input);
   const id = crypto.randomUUID();
@@ -50,14 +48,21 @@ export async function enqueue(
   );
 }
 
-function checkOptions(contract: Contract, options: SendOptions): void {
+function checkSend(contract: Contract, options: SendOptions): void {
   if (contract?.kind !== 'command')
     throw new TypeError('queue.send() needs a contract made by defineCommand.');
-  // A misspelt delay would run the command now, and a misplaced context would drop the caller.
+  // A misplaced context would drop the caller.
   if (callOf(options as Context)) throw new TypeError('queue.send: pass the context as { ctx }.');
-  const unknown = Object.keys(options).find((name) => !OPTIONS.includes(name));
-  if (unknown)
-    throw new TypeError(`queue.send: "${unknown}" is not one of its options: ${OPTIONS.join(', ')}.`);
+  checkOptions('queue.send', options, {
+    delayMs: whole(0),
+    at: [(at: unknown) => at instanceof Date && !Number.isNaN(at.getTime()), 'a valid Date'],
+    ctx: true,
+    caller: true,
+    origin: true,
+    signal: true,
+  });
+  if (options.at && options.delayMs !== undefined)
+    throw new TypeError('queue.send: give at or delayMs, not both.');
   if (!('ctx' in options)) return;
   if (!options.ctx || !callOf(options.ctx)) {
     throw new TypeError('queue.send: ctx must be the context that a handler or a middleware was given.');
@@ -65,14 +70,4 @@ function checkOptions(contract: Contract, options: SendOptions): void {
   if (options.caller || options.origin) {
     throw new TypeError('queue.send: with ctx the job keeps that caller and origin, so pass neither.');
   }
-}
-
-function dueTime({ at, delayMs }: Due): number {
-  if (at === undefined) {
-    if (delayMs !== undefined) checkWhole('queue.send', { delayMs }, { min: 0 });
-    return Date.now() + (delayMs ?? 0);
-  }
-  if (delayMs !== undefined) throw new TypeError('queue.send: give at or delayMs, not both.');
-  if (at instanceof Date && !Number.isNaN(at.getTime())) return at.getTime();
-  throw new TypeError('queue.send: at must be a valid Date.');
 }

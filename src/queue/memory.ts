@@ -1,9 +1,9 @@
 import { MediatorError } from '../core/errors.js';
 import type { Mediator } from '../core/mediator.js';
-import { checkWhole, MAX_TIMER_MS } from '../stores/options.js';
+import { checkOptions, MAX_TIMER_MS, whole } from '../stores/options.js';
 import { type Backend, until } from './backend.js';
 import { readJob } from './job.js';
-import { type QueueParts, queueParts } from './parts.js';
+import { QUEUE_OPTIONS, type QueueParts, queueParts } from './parts.js';
 import type { Queue, QueueOptions } from './queue.js';
 
 /** Options of `memoryQueue`. Past either limit, `send` is refused and no job is dropped. */
@@ -15,12 +15,10 @@ export interface MemoryQueueOptions extends QueueOptions {
 }
 
 /** A queue in this process's memory. Its jobs keep the process alive, and do not survive a restart. */
-export function memoryQueue<Services>(
-  mediator: Mediator<Services>,
-  { maxJobs = 10_000, maxChars = 32_000_000, ...options }: MemoryQueueOptions = {},
-): Queue {
-  checkWhole('memoryQueue', { maxJobs, maxChars });
-  const parts = queueParts('memoryQueue', mediator, options);
+export function memoryQueue<Services>(mediator: Mediator<Services>, options: MemoryQueueOptions = {}): Queue {
+  checkOptions('memoryQueue', options, { ...QUEUE_OPTIONS, maxJobs: whole(), maxChars: whole() });
+  const { maxJobs = 10_000, maxChars = 32_000_000 } = options;
+  const parts = queueParts(mediator, options);
   return parts.toQueue(new MemoryBackend(parts, maxJobs, maxChars));
 }
 

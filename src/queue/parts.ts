@@ -2,7 +2,7 @@ import type { Contract } from '../core/contract.js';
 import { dispatcherOf } from '../core/create-mediator.js';
 import { MediatorError } from '../core/errors.js';
 import type { Mediator } from '../core/mediator.js';
-import { checkFunctions, checkWhole } from '../stores/options.js';
+import { checkOptions, FUNCTION, whole } from '../stores/options.js';
 import { type Backend, until } from './backend.js';
 import { enqueue } from './enqueue.js';
 import type { Queue, QueueOptions, SendOptions } from './queue.js';
@@ -18,14 +18,14 @@ export interface QueueParts {
   toQueue(backend: Backend): Queue;
 }
 
-/** Checks the options that both queues take, and makes all that does not depend on where jobs wait. */
+/** The rules for `QueueOptions`. */
+export const QUEUE_OPTIONS = { maxConcurrent: /* @__PURE__ */ whole(), onError: FUNCTION };
+
+/** Makes all that does not depend on where jobs wait. */
 export function queueParts(
-  owner: string,
   mediator: Mediator,
   { maxConcurrent = 5, onError = print }: QueueOptions,
 ): QueueParts {
-  checkWhole(owner, { maxConcurrent });
-  checkFunctions(owner, { onError });
   const dispatcher = dispatcherOf(mediator);
   const report = (error: unknown): void => void (async () => onError(error))().catch(print);
   const worker = new Worker(dispatcher, report);
@@ -44,9 +44,9 @@ export function queueParts(
         enqueue(dispatcher, add, contract, input, options ?? {}),
       cancel: async (id) => open().cancel(id),
       drain: () => until(() => open().isIdle()),
-      async close({ maxWaitMs = 30_000 } = {}) {
-        checkWhole('queue.close', { maxWaitMs }, { min: 0 });
-        closing ??= backend.finish(maxWaitMs).then(() => {
+      async close(options = {}) {
+        checkOptions('queue.close', options, { maxWaitMs: whole(0) });
+        closing ??= backend.finish(options.maxWaitMs ?? 30_000).then(() => {
           isClosed = true;
           worker.interrupt();
           return backend.close();

@@ -2,12 +2,12 @@ import type { CallArguments, Caller, Context, Origin } from '../core/context.js'
 import type { Contract } from '../core/contract.js';
 
 /** When a job is due: after `delayMs`, or `at` a time. With neither, or with a time past, it is due now. */
-export type Due =
+type Due =
   | { readonly delayMs?: number | undefined; readonly at?: never }
   | { readonly at?: Date | undefined; readonly delayMs?: never };
 
 /** For whom a job runs. A handler passes its `ctx`, whose origin, caller and approval the job then keeps. */
-export type Sender =
+type Sender =
   | { readonly ctx: Context; readonly caller?: never; readonly origin?: never }
   | { readonly ctx?: never; readonly caller?: Caller | undefined; readonly origin?: Origin | undefined };
 

@@ -1,7 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import type { Caller } from '../core/context.js';
 import { conversationKey, fold, type History, ownerOf, type StoredTurn, wordsOf } from './history.js';
-import { checkWhole } from './options.js';
+import { checkOptions, whole } from './options.js';
 
 /** Options of `memoryHistory`. */
 export interface MemoryHistoryOptions {
@@ -16,8 +16,9 @@ interface Kept {
 }
 
 /** A bounded history in this process's memory. */
-export function memoryHistory({ maxChars = 20_000_000 }: MemoryHistoryOptions = {}): History {
-  checkWhole('memoryHistory', { maxChars });
+export function memoryHistory(options: MemoryHistoryOptions = {}): History {
+  checkOptions('memoryHistory', options, { maxChars: whole() });
+  const { maxChars = 20_000_000 } = options;
   const conversations = new LRUCache<string, Kept>({ maxSize: maxChars });
 
   function ownedBy(caller: Caller | undefined): Kept[] {

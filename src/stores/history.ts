@@ -71,11 +71,3 @@ export function fold(text: string): string {
 export function wordsOf(text = ''): string[] {
   return fold(text).match(/\S+/g) ?? [];
 }
-
-/** Throws unless this is a history. The usual slip is a missing `await`. */
-export function checkHistory(owner: string, history: unknown): void {
-  if (typeof (history as Partial<History> | null)?.search === 'function') return;
-  throw new TypeError(
-    `${owner}: history must be memoryHistory(), await sqliteHistory(…) or another History.`,
-  );
-}

@@ -1,5 +1,5 @@
 import { LRUCache } from 'lru-cache';
-import { checkWhole } from './options.js';
+import { checkOptions, whole } from './options.js';
 import type { Store } from './store.js';
 
 /** Options of `memoryStore`. Past either limit, the entries used least recently are dropped. */
@@ -16,8 +16,9 @@ interface Entry {
 }
 
 /** A bounded store in this process's memory. */
-export function memoryStore({ maxEntries = 10_000, maxChars = 32_000_000 }: MemoryStoreOptions = {}): Store {
-  checkWhole('memoryStore', { maxEntries, maxChars });
+export function memoryStore(options: MemoryStoreOptions = {}): Store {
+  checkOptions('memoryStore', options, { maxEntries: whole(), maxChars: whole() });
+  const { maxEntries = 10_000, maxChars = 32_000_000 } = options;
   const entries = new LRUCache<string, Entry>({ max: maxEntries, maxSize: maxChars });
 
   const read = (key: string): Entry | undefined => {

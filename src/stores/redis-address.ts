@@ -1,4 +1,5 @@
 // Apart from the connection, so that the public types do not need ioredis to be installed.
+import { DELAY } from './options.js';
 
 /** How to reach a Redis server. */
 export interface RedisAddress {
@@ -9,3 +10,10 @@ export interface RedisAddress {
   /** Certificates and other options of Node's `tls.connect`. */
   readonly tls?: object | undefined;
 }
+
+/** The rules for a `RedisAddress`. */
+export const REDIS_ADDRESS = {
+  url: [(url: string) => /^rediss?:\/\/./.test(url), 'a URL that starts with redis:// or rediss://'],
+  timeoutMs: DELAY,
+  tls: true,
+} as const;

@@ -1,6 +1,5 @@
 import type { Redis } from 'ioredis';
 import { loadPeer } from '../core/peer.js';
-import { checkWhole, MAX_TIMER_MS } from './options.js';
 import type { RedisAddress } from './redis-address.js';
 
 /** A connection whose commands fail at once while Redis is down. It keeps reconnecting until closed. */
@@ -12,16 +11,12 @@ export interface RedisConnection {
   close(): Promise<void>;
 }
 
-/** Connects to Redis. A wrong address or password throws; a server that is down does not. */
+/** Connects to Redis. A wrong password throws; a server that is down does not. */
 export async function connectRedis(
   owner: string,
   { url, timeoutMs = 2_000, tls }: RedisAddress,
   keyPrefix = '',
 ): Promise<RedisConnection> {
-  // The URL is not echoed, since it may hold a password.
-  if (!/^rediss?:\/\/./.test(url))
-    throw new TypeError(`${owner}: url must start with redis:// or rediss://.`);
-  checkWhole(owner, { timeoutMs }, { max: MAX_TIMER_MS });
   const ioredis = await loadPeer('ioredis', () => import('ioredis'));
   const redis = new ioredis.Redis(url, {
     ...(tls && { tls }),

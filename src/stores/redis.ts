@@ -1,5 +1,6 @@
 import { MediatorError } from '../core/errors.js';
-import type { RedisAddress } from './redis-address.js';
+import { checkOptions } from './options.js';
+import { REDIS_ADDRESS, type RedisAddress } from './redis-address.js';
 import { connectRedis } from './redis-connection.js';
 import type { ClosableStore } from './store.js';
 
@@ -23,10 +24,9 @@ const INCREMENT = `
  * A store that many processes share through Redis. While Redis is down, even at the start, each
  * operation fails with `unavailable` and the store keeps reconnecting.
  */
-export async function redisStore({
-  prefix = 'tool-mediator:',
-  ...options
-}: RedisStoreOptions): Promise<ClosableStore> {
+export async function redisStore(options: RedisStoreOptions): Promise<ClosableStore> {
+  checkOptions('redisStore', options, { ...REDIS_ADDRESS, prefix: true }, ['url']);
+  const { prefix = 'tool-mediator:' } = options;
   const { redis, causeOf, close } = await connectRedis('redisStore', options, prefix);
   const run = <Reply>(command: Promise<Reply>): Promise<Reply> =>
     command.catch((error) => {

@@ -1,7 +1,7 @@
 import type { Client, InArgs, ResultSet } from '@libsql/client';
 import { MediatorError } from '../core/errors.js';
 import { loadPeer } from '../core/peer.js';
-import { checkWhole, MAX_TIMER_MS } from './options.js';
+import { checkOptions, DELAY } from './options.js';
 
 /** Which SQLite file to use. */
 export interface SqliteOptions {
@@ -22,11 +22,12 @@ const REOPEN_MS = 10;
 /** Opens a file and runs `setUp` on it, which must be safe to repeat. `owner` is named in errors. */
 export async function openSqlite(
   owner: string,
-  { url, timeoutMs = 2_000 }: SqliteOptions,
+  options: SqliteOptions,
   setUp: string,
 ): Promise<SqliteConnection> {
-  if (!/^file:./.test(url)) throw new TypeError(`${owner}: url must name a file, as in file:mediator.db.`);
-  checkWhole(owner, { timeoutMs }, { max: MAX_TIMER_MS });
+  const file = [(url: string) => /^file:./.test(url), 'a file, as in file:mediator.db'] as const;
+  checkOptions(owner, options, { url: file, timeoutMs: DELAY }, ['url']);
+  const { url, timeoutMs = 2_000 } = options;
   const database = await connect(owner, url, timeoutMs, setUp);
   let previous: Promise<unknown> = Promise.resolve();
 

@@ -222,13 +222,14 @@ describe('trimming', () => {
 
 describe('bad input', () => {
   test.each([
-    [{ model: undefined }, 'model is missing'],
+    [{ model: undefined }, '"model" is missing'],
     [{ mediator: undefined }, 'Expected a mediator'],
     [{ history: Promise.resolve(memoryHistory()) }, 'await sqliteHistory'],
-    [{ id: '' }, 'id must be'],
+    [{ id: '' }, '"id" must be'],
     [{ caller: {} }, 'needs an id'],
-    [{ approvalSecret: '' }, 'must not be empty'],
-    [{ maxSteps: 0 }, 'maxSteps must be'],
+    [{ approvalSecret: '' }, 'not empty'],
+    [{ maxSteps: 0 }, '"maxSteps" must be'],
+    [{ sytem: 'Be brief.' }, '"sytem" is not one of its fields'],
     [{ dialect: 'klingon' }, 'klingon'],
   ])('%o is refused at set-up', async (options, message) => {
     const opening = createConversation({ model: scriptedModel([]), mediator: bank().mediator, ...options });

@@ -3,6 +3,7 @@ import {
   authorize,
   cache,
   circuitBreaker,
+  flagAiCalls,
   idempotent,
   logging,
   memoryStore,
@@ -15,6 +16,7 @@ import {
   throttle,
   timeout,
 } from 'tool-mediator/middleware';
+import { tracing } from 'tool-mediator/otel';
 import { expect, it } from 'vitest';
 import { Act, Ask, Happened, setUp, take, Watch } from './support.js';
 
@@ -50,18 +52,40 @@ it('lets every kind through all built-ins registered globally, each touching onl
 });
 
 it.each([
-  [() => rateLimit({ limit: 0, windowMs: 1 }), 'rateLimit: limit must be a whole number of 1 or more, not 0'],
-  [() => rateLimit({ limit: 1, windowMs: '60' }), 'windowMs must be a whole number of 1 or more, not "60"'],
-  [() => cache({ ttl: 5 }), 'cache: ttlMs'],
+  [() => rateLimit({ limit: 0, windowMs: 1 }), 'rateLimit: "limit" must be a whole number of 1 or more'],
+  [() => rateLimit({ limit: 1, windowMs: '60' }), '"windowMs" must be a whole number'],
+  [() => rateLimit(), 'rateLimit: "limit" is missing'],
   [() => cache({ ttlMs: 1, store: Promise.resolve(memoryStore()) }), 'await redisStore'],
-  [() => idempotent({}), 'idempotent: key must be a function'],
+  [() => idempotent({}), 'idempotent: "key" is missing'],
   [() => timeout(2 ** 31), 'from 1 to 2147483647'],
-  [() => retry({ maxRetries: -1 }), 'retry: maxRetries'],
-  [() => refreshEvery(Number.NaN), 'refreshEvery: intervalMs'],
-  [() => logging({ logger: {} }), 'logger.info'],
+  [() => retry({ safe: 'no' }), 'retry: "safe" must be true or false'],
+  [() => throttle(100), 'throttle: options must be an object'],
+  [() => refreshEvery(Number.NaN), 'refreshEvery: "intervalMs"'],
+  [() => logging({ logger: {} }), 'info, warn and error'],
   [() => authorize(), 'authorize: check'],
 ])('refuses a bad option at set-up: %s', (make, message) => {
   expect(make).toThrow(message);
+});
+
+it.each([
+  (options) => authorize(() => true, options),
+  (options) => flagAiCalls(() => {}, options),
+  ...[
+    cache,
+    circuitBreaker,
+    idempotent,
+    logging,
+    memoryStore,
+    offline,
+    rateLimit,
+    replay,
+    retry,
+    sample,
+    throttle,
+    tracing,
+  ],
+])('refuses a misspelt option: %o', (make) => {
+  expect(() => make({ stor: memoryStore() })).toThrow('"stor" is not one of its fields');
 });
 
 it('uses no node: module and no Node global', () => {

@@ -15,7 +15,7 @@ import { lacksRedis, type RedisServer, startRedis } from '../support/redis.js';
 import { eventually, HOUR_MS, Refund, VERSION_1_JOB } from './support.js';
 
 it('refuses a bad option before it connects', async () => {
-  await expect(bullQueue(createMediator(), {})).rejects.toThrow('bullQueue: url must start with redis://');
+  await expect(bullQueue(createMediator(), {})).rejects.toThrow('bullQueue: "url" is missing');
   await expect(bullQueue(createMediator(), { name: 'a:b' })).rejects.toThrow('colon');
   await expect(bullQueue(createMediator(), { leaseMs: 0 })).rejects.toThrow('leaseMs');
 });

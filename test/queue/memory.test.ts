@@ -47,8 +47,8 @@ it('queues one job for one send, or says that it queued none', async () => {
 it.each([
   [() => [Ask, 0], 'defineCommand'],
   [() => [Act, { save() {} }], '.save'],
-  [() => [Act, 0, { delay: 5 }], '"delay" is not one of its options'],
-  [() => [Act, 0, { delayMs: -1 }], 'delayMs must be a whole number'],
+  [() => [Act, 0, { delay: 5 }], '"delay" is not one of its fields'],
+  [() => [Act, 0, { delayMs: -1 }], '"delayMs" must be a whole number'],
   [() => [Act, 0, { at: '2030-01-01' }], 'valid Date'],
   [() => [Act, 0, { at: new Date('soon') }], 'valid Date'],
   [() => [Act, 0, { at: new Date(), delayMs: 1 }], 'not both'],
@@ -65,7 +65,8 @@ it.each([
 
 it('refuses a bad option at set-up', () => {
   expect(() => memoryQueue({})).toThrow('createMediator');
-  expect(() => memoryQueue(createMediator(), { maxConcurrent: 0 })).toThrow('memoryQueue: maxConcurrent');
+  expect(() => memoryQueue(createMediator(), { maxConcurrent: 0 })).toThrow('memoryQueue: "maxConcurrent"');
+  expect(() => memoryQueue(createMediator(), { concurrency: 1 })).toThrow('not one of its fields');
 });
 
 describe('by the clock', () => {

@@ -7,7 +7,8 @@ import { lacksRedis, type RedisServer, startRedis } from '../support/redis.js';
 import { expectOneEffectAndOneLimit } from './race.js';
 
 it('needs a url, and does not echo a wrong one', async () => {
-  await expect(redisStore({})).rejects.toThrow('url must start with redis://');
+  await expect(redisStore({ url: 'localhost' })).rejects.toThrow('starts with redis://');
+  await expect(redisStore({ keyPrefix: 'a:' })).rejects.toThrow('not one of its fields');
   await expect(redisStore({ url: 'user:secret@nowhere' })).rejects.not.toThrow('secret');
 });
 

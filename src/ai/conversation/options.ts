@@ -1,8 +1,8 @@
 import type { LanguageModel, streamText } from 'ai';
 import type { Mediator } from '../../core/mediator.js';
-import { checkHistory, type History } from '../../stores/history.js';
+import type { History } from '../../stores/history.js';
 import { memoryHistory } from '../../stores/history-memory.js';
-import { checkWhole, MAX_TIMER_MS } from '../../stores/options.js';
+import { checkOptions, MAX_TIMER_MS, TEXT, whole } from '../../stores/options.js';
 import type { ToToolsOptions } from '../options.js';
 import type { Home } from './turn.js';
 
@@ -74,14 +74,26 @@ export function toSetup({
   settings,
   ...toolOptions
 }: ConversationOptions): Setup {
-  const owner = 'createConversation';
-  if (!model) throw new TypeError(`${owner}: model is missing. Give one, such as openai('gpt-5').`);
-  if (typeof id !== 'string' || !id) throw new TypeError(`${owner}: id must be a string that is not empty.`);
-  if (approvalSecret?.length === 0) throw new TypeError(`${owner}: approvalSecret must not be empty.`);
-  checkHistory(owner, history);
-  checkWhole(owner, { maxSteps });
-  checkWhole(owner, { maxHistoryTurns, maxHistoryChars }, { min: 0 });
-  checkWhole(owner, { graceMs }, { min: 0, max: MAX_TIMER_MS });
+  // The rest are checked as options of `toTools`.
+  checkOptions(
+    'createConversation',
+    { model, history, id, approvalSecret, maxSteps, maxHistoryTurns, maxHistoryChars, graceMs },
+    {
+      model: [Boolean, "a model, such as openai('gpt-5')"],
+      // The usual slip is a missing `await`.
+      history: [
+        (given: History | null) => given?.search,
+        'memoryHistory(), await sqliteHistory(…) or another History',
+      ],
+      id: TEXT,
+      approvalSecret: [(secret: string | null) => secret?.length, 'a string or bytes, and not empty'],
+      maxSteps: whole(),
+      maxHistoryTurns: whole(0),
+      maxHistoryChars: whole(0),
+      graceMs: whole(0, MAX_TIMER_MS),
+    },
+    ['model'],
+  );
   return {
     mediator,
     toolOptions,

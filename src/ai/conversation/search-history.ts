@@ -3,7 +3,7 @@ import type { Handler } from '../../core/contract.js';
 import { defineRequest } from '../../core/define.js';
 import { MediatorError } from '../../core/errors.js';
 import { wellFormed } from '../../schema/to-json.js';
-import { checkHistory, fold, type History, wordsOf } from '../../stores/history.js';
+import { fold, type History, wordsOf } from '../../stores/history.js';
 
 const DAY_MS = 24 * 60 * 60 * 1000;
 const EXCERPT_CHARS = 1_200;
@@ -24,7 +24,6 @@ export const SearchHistory = defineRequest({
 
 /** The handler of `SearchHistory`. Whose history it reads comes from `ctx.caller`, which no argument can reach. */
 export function searchHistory(history: History): Handler<typeof SearchHistory> {
-  checkHistory('searchHistory', history);
   return async ({ text, from, to, limit }, { caller }) => {
     // Calls with no caller share one history, so one visitor would read another's.
     if (!caller)

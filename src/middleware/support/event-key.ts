@@ -1,5 +1,5 @@
 import type { Context } from '../../core/context.js';
-import { checkFunctions, checkWhole, MAX_TIMER_MS } from '../../stores/options.js';
+import { checkOptions, DELAY, FUNCTION } from '../../stores/options.js';
 import { canonical } from './canonical.js';
 
 /** Options of `throttle` and `sample`. */
@@ -12,10 +12,10 @@ export interface EventWindowOptions<Input = unknown, Services = unknown> {
 /** Checks the options, and returns the function that names an event's window. */
 export function eventKeys<Input, Services>(
   owner: string,
-  { windowMs, key = () => undefined }: EventWindowOptions<Input, Services>,
+  options: EventWindowOptions<Input, Services>,
 ): (ctx: Context<Input, Services>) => string {
-  checkWhole(owner, { windowMs }, { max: MAX_TIMER_MS });
-  checkFunctions(owner, { key });
+  checkOptions(owner, options, { windowMs: DELAY, key: FUNCTION }, ['windowMs']);
+  const { key = () => undefined } = options;
   // Not hashed: that would be asynchronous, and events could change places.
   return (ctx) => canonical([ctx.contract.name, ctx.caller?.tenant, key(ctx)]);
 }

@@ -2,7 +2,7 @@ import type { Context } from '../../core/context.js';
 import { defineKey, type Key, modelNoteKey } from '../../core/keys.js';
 import { reportHidden } from '../../core/report.js';
 import { decode, encode } from '../../stores/codec.js';
-import { checkFunctions, checkStore } from '../../stores/options.js';
+import { BOOLEAN, FUNCTION, STORE } from '../../stores/options.js';
 import type { Store } from '../../stores/store.js';
 import { storeKey } from './store-key.js';
 
@@ -26,6 +26,9 @@ export interface KeepOptions<Input = unknown, Services = unknown> {
   readonly store?: Store | undefined;
 }
 
+/** The rules for `KeepOptions`. */
+export const KEEP_OPTIONS = { key: FUNCTION, perCaller: BOOLEAN, store: STORE };
+
 /** A result as it is stored. */
 export interface KeptResult {
   readonly value: unknown;
@@ -34,13 +37,11 @@ export interface KeptResult {
   readonly note: string | undefined;
 }
 
-/** Checks the options, and returns the function that gives a call's key in the store. */
+/** The function that gives a call's key in the store. */
 export function resultKeys<Input, Services>(
   owner: string,
-  { key = (ctx) => ctx.input, perCaller = true, store }: KeepOptions<Input, Services>,
+  { key = (ctx) => ctx.input, perCaller = true }: KeepOptions<Input, Services>,
 ): (ctx: Context<Input, Services>) => Promise<string> {
-  checkFunctions(owner, { key });
-  checkStore(owner, store);
   return async (ctx) => {
     const { contract, caller } = ctx;
     return storeKey(owner, contract.name, caller?.tenant, perCaller && caller?.id, await key(ctx));
