@@ -59,7 +59,6 @@ export const speedRows: Row[] = [
       ['tools', 'step', 'ours', count],
       ['raw Zod tools', ['tools', 'step', 'raw', count], count >= 100 ? { faster: 4 } : undefined],
       ['schemas converted once', ['tools', 'step', 'converted', count], { atMost: 1.15 }],
-      ['the same with `strict: false`', ['tools', 'step', 'not-strict', count]],
     ),
   ),
   timed(

@@ -5,11 +5,8 @@ import { scriptedModel } from 'tool-mediator/testing';
 import { z } from 'zod';
 import { type Case, orderSchema, price, pricing } from './work.js';
 
-/**
- * Our tools, or hand-written ones: with raw Zod schemas, with schemas converted once by `zodSchema`,
- * or with those and the `strict: false` that ours send, which costs the SDK time at every step.
- */
-type Maker = 'ours' | 'raw' | 'converted' | 'not-strict';
+/** Our tools, hand-written ones, or hand-written ones whose schemas are converted once with `zodSchema`. */
+type Maker = 'ours' | 'raw' | 'converted';
 
 const description = 'Works out the price of an order';
 
@@ -31,11 +28,10 @@ function mediatorOf(count: number, schema: typeof orderSchema) {
 function toolsOf(maker: Maker, count: number, schema: typeof orderSchema): ToolSet {
   if (maker === 'ours') return toTools(mediatorOf(count, schema), { onWarning: () => {} });
   const inputSchema = () => (maker === 'raw' ? schema() : zodSchema(schema()));
-  const strict = maker === 'not-strict' && { strict: false };
   return Object.fromEntries(
     Array.from({ length: count }, (_, n) => [
       `Price${n}`,
-      tool({ description, inputSchema: inputSchema(), execute: price, ...strict }),
+      tool({ description, inputSchema: inputSchema(), execute: price }),
     ]),
   );
 }
