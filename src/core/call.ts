@@ -32,6 +32,8 @@ export class Call {
   lastReported: { error: unknown } | undefined;
   /** Kept on the root: contracts that ran into the nesting limit. */
   runaways: Set<Contract> | undefined;
+  /** Told of each call nested in this one, at any depth. By it `retry` learns that a command was sent. */
+  onNested: ((contract: Contract) => void) | undefined;
   /** Tracked only with `ambient`, where a context can be picked up long after its call. */
   hasEnded = false;
   #id: string | undefined;
@@ -63,6 +65,8 @@ export class Call {
     this.askApproval = transport?.askApproval ?? inherited?.askApproval;
     this.approved = inherited?.approved ?? false;
     this.values = options?.values && new Map(options.values);
+    this.onNested = above?.onNested;
+    this.onNested?.(contract);
   }
 
   end(): void {

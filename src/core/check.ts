@@ -23,3 +23,10 @@ export function checkFields(owner: string, given: object, rules: Rules): void {
 export function checkFunction(what: string, given: unknown): void {
   if (typeof given !== 'function') throw new TypeError(`${what} must be a function.`);
 }
+
+/** Refuses a caller without an id, since caches and limits would take all such callers for one. */
+export function checkCaller(owner: string, caller: unknown): void {
+  if (caller === undefined || caller === null || typeof (caller as { id?: unknown }).id === 'string') return;
+  const hint = caller instanceof Promise ? ' It is a promise: await it.' : '';
+  throw new TypeError(`${owner}: "caller" must be an object with a string id.${hint}`);
+}

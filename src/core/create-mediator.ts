@@ -47,7 +47,8 @@ export function createMediator<Services = undefined>(
       dispatcher.registry.add(toRoute(contract, handler, { enabled: true }, handle));
       return mediator;
     },
-    use(middleware: Middleware) {
+    use(middleware: Middleware, ...more: unknown[]) {
+      if (more.length > 0) throw new TypeError('use() takes one middleware. Chain them: .use(a).use(b).');
       dispatcher.use(toStaged(middleware));
       return mediator;
     },

@@ -2,6 +2,7 @@ import { type Placement, placeUnder } from './ambient.js';
 import { needsApproval } from './approval.js';
 import { Call } from './call.js';
 import { CallContext } from './call-context.js';
+import { checkCaller, checkFields, type Rules } from './check.js';
 import type { CallOptions, Context, Emit } from './context.js';
 import type { Contract, Kind } from './contract.js';
 import { blame, MediatorError } from './errors.js';
@@ -21,6 +22,8 @@ const METHODS: Record<Kind, string> = {
   event: 'publish',
   stream: 'stream',
 };
+
+const CALL_OPTIONS: Rules = { caller: true, signal: true, origin: true, values: true, publish: true };
 
 /** Composes each contract's pipeline and runs calls through it. The mediator is its typed face. */
 export class Dispatcher {
@@ -57,16 +60,21 @@ export class Dispatcher {
     transport?: Transport,
     emit?: Emit,
   ): Promise<never> {
+    let ctx: CallContext | undefined;
     try {
       if (contract?.kind !== kind) throw misuse(METHODS[kind], contract);
-      const ctx = this.#start(contract, input, options, parent, transport, emit);
-      const pipeline = this.#isTooDeep(ctx.call)
-        ? tooDeep
-        : (this.#pipelines.get(contract) ?? this.#compose(contract));
+      if (options && !parent && !transport) checkFields(contract.name, options, CALL_OPTIONS);
+      ctx = this.#start(contract, input, options, parent, transport, emit);
+      const { call } = ctx;
+      checkCaller(contract.name, call.caller);
+      if (this.#isTooDeep(call)) throw tooDeep(call);
+      const pipeline = this.#pipelines.get(contract) ?? this.#compose(contract);
       const running = pipeline(ctx) as Promise<never>;
-      return this.options.ambient ? running.finally(() => ctx.call.end()) : running;
+      return this.options.ambient ? running.finally(() => call.end()) : running;
     } catch (error) {
-      return Promise.reject(error);
+      // A call that cannot enter its pipeline is still reported, once it has a context.
+      const refuse = (): Promise<never> => Promise.reject(error);
+      return ctx ? (observed([], refuse)(ctx) as Promise<never>) : refuse();
     }
   }
 
@@ -181,14 +189,10 @@ export class Dispatcher {
   }
 }
 
-const tooDeep = /* @__PURE__ */ observed([], ({ contract, call }) =>
-  Promise.reject(
-    new MediatorError(
-      'rejected',
-      `${contract.name} is nested past the limit of ${call.dispatcher.options.maxNesting ?? 64} calls (maxNesting). Look for a cycle.`,
-    ),
-  ),
-);
+function tooDeep({ contract, dispatcher }: Call): MediatorError {
+  const limit = `the limit of ${dispatcher.options.maxNesting ?? 64} calls (maxNesting)`;
+  return new MediatorError('rejected', `${contract.name} is nested past ${limit}. Look for a cycle.`);
+}
 
 /** The error for a contract, or anything else, given to the wrong method. */
 export function misuse(method: string, given: Contract | undefined): TypeError {

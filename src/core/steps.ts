@@ -32,9 +32,19 @@ export function toStep(work: (ctx: CallContext) => unknown): Step {
 /** Wraps a step in middleware, the first outermost. */
 export function through(middleware: readonly StagedMiddleware[], last: Step): Step {
   return middleware.reduceRight<Step>(
-    (inner, { run }) => toStep((ctx) => run(ctx, (changes) => inner(changes ? ctx.with(changes) : ctx))),
+    (inner, { name, run }) =>
+      toStep((ctx) => {
+        const result = run(ctx, (changes) => inner(changes ? ctx.with(changes) : ctx));
+        return result instanceof Promise ? result : unlessMiddleware(result, name);
+      }),
     last,
   );
+}
+
+/** A factory that was registered without being called answers each call with a middleware. */
+function unlessMiddleware(result: Partial<StagedMiddleware> | undefined, name: string): unknown {
+  if (!result?.stage || typeof result.run !== 'function') return result;
+  throw new TypeError(`${name} makes a middleware and is not one. Call it: use(${name}(…)).`);
 }
 
 /** Parses the input, by the transport's means if it has its own. */

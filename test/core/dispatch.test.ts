@@ -89,6 +89,35 @@ describe('a call that cannot run', () => {
   });
 });
 
+describe("a call's options", () => {
+  it.each([
+    [Promise.resolve({ id: 'ann' }), 'It is a promise: await it.'],
+    ['ann', 'Outer: "caller" must be an object with a string id.'],
+    [{ userId: 'ann' }, 'string id'],
+    [{ id: 7 }, 'string id'],
+    [false, 'string id'],
+  ])('are refused, and onError told, when the caller is %o', async (caller, message) => {
+    const [ran, hook] = [vi.fn(), vi.fn()];
+    const mediator = createMediator().use(at('observe', ran)).onError(hook).handle(Outer, ran);
+    await expect(mediator.request(Outer, undefined, { caller })).rejects.toThrow(message);
+    expect([ran.mock.calls.length, hook.mock.calls.length]).toEqual([0, 1]);
+  });
+
+  it('may have null for no caller', async () => {
+    const mediator = createMediator().handle(Outer, (_, ctx) => ctx.caller);
+    expect(await mediator.request(Outer, undefined, { caller: null })).toBeUndefined();
+  });
+
+  it('are refused when one is unknown', async () => {
+    const mediator = createMediator().handle(Outer, Date.now).handle(Count, Array.of);
+    const options = { user: { id: 'ann' } };
+    await expect(mediator.request(Outer, undefined, options)).rejects.toThrow(
+      '"user" is not one of its fields: caller',
+    );
+    await expect(collect(mediator.stream(Count, 1, options))).rejects.toThrow('"user" is not one');
+  });
+});
+
 describe('a mistake in set-up', () => {
   const nothing = () => {};
   it.each([
@@ -113,6 +142,7 @@ describe('a mistake in set-up', () => {
     [(m) => m.on(Saved, nothing, { once: true }), '"once" is not one of its fields: use, signal'],
     [(m) => m.use(undefined), 'A middleware is a (ctx, next) function'],
     [(m) => m.use({ name: 'a', stage: 'first', run: nothing }), 'observe, guard, app, reuse, attempt'],
+    [(m) => m.use(nothing, nothing), 'use() takes one middleware'],
     [(m) => m.onError(), 'An onError hook must be a function'],
     [() => createMediator({ publish: 'parallel' }), '"publish" must be concurrent, sequential'],
     [() => createMediator({ scope: {} }), '"scope" must be a function'],

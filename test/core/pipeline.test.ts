@@ -90,6 +90,12 @@ describe('middleware', () => {
     expect([await mediator.request(Outer), await mediator.request(Double, 1)]).toEqual(['canned', 2]);
   });
 
+  it('whose factory was not called fails the call and says so', async () => {
+    const audit = () => at('observe', (_, next) => next());
+    const mediator = createMediator().use(audit).handle(Outer, Date.now);
+    await expect(mediator.request(Outer)).rejects.toThrow('Call it: use(audit(…))');
+  });
+
   it('gets a rejection from next(), never a throw', async () => {
     const mediator = createMediator()
       .use((_, next) => next().catch((error) => `caught ${error}`))

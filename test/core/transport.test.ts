@@ -32,6 +32,18 @@ describe('an adapter', () => {
   });
 });
 
+it('tells a call of those nested in it, at any depth', async () => {
+  const nested = [];
+  const mediator = createMediator()
+    .handle(Double, (n, ctx) => (n > 0 ? ctx.request(Double, n - 1) : 0))
+    .handle(Outer, (_, ctx) => {
+      callOf(ctx).onNested = (contract) => nested.push(contract);
+      return ctx.request(Double, 1);
+    });
+  await mediator.request(Outer);
+  expect(nested).toEqual([Double, Double]);
+});
+
 describe('a handler that forwards its call', () => {
   it.each([
     [z.string().transform(Number), '2', 2],
