@@ -1,11 +1,12 @@
 import type { Context } from '../core/context.js';
 import { defineKey, type Key, modelNoteKey } from '../core/keys.js';
-import { defineMiddleware, type Next, type StagedMiddleware } from '../core/middleware.js';
+import type { Next, StagedMiddleware } from '../core/middleware.js';
 import { memoryStore } from '../stores/memory.js';
 import { BOOLEAN, checkOptions, FUNCTION, whole } from '../stores/options.js';
 import { endGeneration, type Generation, generationOf, type Label } from './support/cache-labels.js';
 import {
   ageOf,
+  answeringReads,
   bestEffort,
   cacheHitKey,
   KEEP_OPTIONS,
@@ -108,11 +109,7 @@ export function cache<Input = unknown, Services = unknown>(
   }
 
   return Object.freeze({
-    ...defineMiddleware<Input, Services>({
-      name: 'cache',
-      stage: 'reuse',
-      run: (ctx, next) => (ctx.contract.kind === 'request' ? run(ctx, next) : next()),
-    }),
+    ...answeringReads('cache', run),
     invalidate: async (...labels: Label[]) =>
       void (await Promise.all(labels.map((label) => endGeneration(store, label)))),
   });

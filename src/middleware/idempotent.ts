@@ -1,15 +1,16 @@
+import { callOf } from '../core/call-context.js';
 import type { Context } from '../core/context.js';
 import { MediatorError } from '../core/errors.js';
 import { defineKey } from '../core/keys.js';
 import { defineMiddleware, type Next, type StagedMiddleware } from '../core/middleware.js';
-import { decode, encode } from '../stores/codec.js';
+import { decode, encode, isPlain } from '../stores/codec.js';
 import { turnedAway } from '../stores/job-keys.js';
 import { memoryStore } from '../stores/memory.js';
 import { checkOptions, FUNCTION, STORE, TEXT, whole } from '../stores/options.js';
 import type { Store } from '../stores/store.js';
-import { abandonedWork } from './support/abandoned.js';
+import { hasAbandonedWork, keepAbandoned } from './support/abandoned.js';
 import { sleep } from './support/abort.js';
-import { type Claim, Claims, type Settlement } from './support/claims.js';
+import { type Claim, Claims } from './support/claims.js';
 import { type Execution, Executions } from './support/executions.js';
 import { failClosed } from './support/fail-closed.js';
 import { Merger } from './support/merge.js';
@@ -33,12 +34,17 @@ export interface IdempotentOptions<Input = unknown, Services = unknown> {
 }
 
 const MAX_POLL_MS = 250;
+/** A default store has room for all its keys at this length, so large results cannot push keys out. */
+const MAX_OWN_RECORD_CHARS = 2_500;
 const usersKey = /* @__PURE__ */ defineKey<readonly KeyUser[]>('idempotent', { inherit: false });
 
+/** One passage of a call through an `idempotent`. */
 interface KeyUser {
   readonly owner: object;
   readonly store: Store;
   readonly key: string;
+  /** Whether a middleware further out may now send the call through again. */
+  mayRepeat: boolean;
 }
 
 /** Runs a request, command or event once per key. Racing and later duplicates get the same result. */
@@ -57,13 +63,13 @@ export function idempotent<Input = unknown, Services = unknown>(
   const {
     key: keyOf,
     ttlMs = 86_400_000,
-    store = memoryStore(),
+    store = ownStore(),
     maxWaitMs = 10_000,
     leaseMs = ttlMs,
     name,
   } = options;
   const claims = new Claims(store, ttlMs, leaseMs);
-  const executions = new Executions();
+  const executions = new Executions(options.store ? Infinity : MAX_OWN_RECORD_CHARS);
   const merger = new Merger<string>();
 
   /** Takes the key, or else gives the record of the execution that had it. */
@@ -85,42 +91,23 @@ export function idempotent<Input = unknown, Services = unknown>(
     }
   }
 
-  /** Frees the key after a failure, unless the work turns out to have happened. */
-  async function settleFailure(
-    claim: Claim,
-    execution: Execution,
-    error: unknown,
-    ctx: Context,
-  ): Promise<void> {
-    const recordOf = (failure: unknown): Settlement | undefined =>
-      failure instanceof MediatorError && failure.code === 'invalid_output'
-        ? executions.ran(execution)
-        : undefined;
-    const late = abandonedWork(ctx, error).map((work) =>
-      work.then((result) => executions.done(execution, result, ctx), recordOf),
-    );
-    const settled = Promise.all(late).then((records) =>
-      claims.settle(claim, records.find(Boolean) ?? recordOf(error), ctx),
-    );
-    // After a timeout the caller hears at once, while the key stays taken until the handler has ended.
-    if (late.length === 0) await settled;
-  }
-
-  async function run(given: unknown, ctx: Context, next: Next): Promise<unknown> {
-    const { contract, caller } = ctx;
-    const key = await storeKey('once', contract.name, caller?.tenant, caller?.id, name, String(given));
-    const input = await storeKey('input', ctx.input);
-    refuseSharedKey({ owner: claims, store, key }, ctx);
+  /** Runs the rest of the call, unless an execution with this key has. */
+  async function runOnce(key: string, input: string, ctx: Context, next: Next): Promise<unknown> {
     let own: { result: unknown } | undefined;
     const record = await merger.run(key + input, ctx, async (signal) => {
       const execution: Execution = { id: randomToken(), input, state: 'running' };
       const claim = { key, text: encode(execution) };
       const earlier = await acquire(claim, input, ctx, signal);
       if (earlier) return earlier;
+      keepAbandoned(ctx);
       try {
         own = { result: await next({ signal }) };
       } catch (error) {
-        await settleFailure(claim, execution, error, ctx);
+        const settled = executions
+          .failed(execution, error, ctx)
+          .then((ran) => claims.settle(claim, ran, ctx));
+        // After a timeout the caller hears at once, while the key stays taken until the work has ended.
+        if (!hasAbandonedWork(ctx, error)) await settled;
         throw error;
       }
       const done = executions.done(execution, own.result, ctx);
@@ -128,6 +115,23 @@ export function idempotent<Input = unknown, Services = unknown>(
       return done.record;
     });
     return own ? own.result : executions.resultOf(record, ctx);
+  }
+
+  async function run(given: unknown, ctx: Context, next: Next): Promise<unknown> {
+    const { contract, caller } = ctx;
+    const key = await storeKey('once', contract.name, caller?.tenant, caller?.id, name, String(given));
+    const input = await storeKey('input', comparableInput(ctx));
+    const user = { owner: claims, store, key, mayRepeat: false };
+    refuseSharedKey(user, ctx);
+    try {
+      const result = await runOnce(key, input, ctx, next);
+      // After an event has succeeded, whoever comes next is another listener.
+      user.mayRepeat = contract.kind !== 'event';
+      return result;
+    } catch (error) {
+      user.mayRepeat = true;
+      throw error;
+    }
   }
 
   return defineMiddleware({
@@ -144,14 +148,33 @@ export function idempotent<Input = unknown, Services = unknown>(
   });
 }
 
+/** A forgotten key lets its call run twice, which must not begin in silence. */
+function ownStore(): Store {
+  let hasWarned = false;
+  return memoryStore({
+    onEvict() {
+      if (hasWarned) return;
+      hasWarned = true;
+      console.warn(
+        'tool-mediator: idempotent is out of room and forgets keys before their ttlMs. Give it a larger store, such as memoryStore({ maxEntries }), SQLite or Redis.',
+      );
+    },
+  });
+}
+
+/** An instance that a transform made equals only itself, so the input before the transform stands in. */
+function comparableInput(ctx: Context): unknown {
+  const { accepted = ctx.input } = callOf(ctx);
+  return accepted === ctx.input || isPlain(ctx.input) ? ctx.input : accepted;
+}
+
 /** Otherwise a second listener would take the first one's work for its own, and never run. */
 function refuseSharedKey(user: KeyUser, ctx: Context): void {
   const users = ctx.get(usersKey) ?? [];
-  if (
-    users.some(({ owner, store, key }) => owner !== user.owner && store === user.store && key === user.key)
-  ) {
+  const sharers = users.filter(({ store, key }) => store === user.store && key === user.key);
+  if (sharers.some(({ owner, mayRepeat }) => owner !== user.owner || !mayRepeat)) {
     throw new TypeError(
-      `Two idempotent() on ${ctx.contract.name} share a store and a key. Give each a name.`,
+      `Two uses of idempotent() on ${ctx.contract.name} share a store and a key. Make one for each, with a name of its own.`,
     );
   }
   ctx.set(usersKey, [...users, user]);

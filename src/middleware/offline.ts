@@ -1,13 +1,14 @@
 import type { Context } from '../core/context.js';
 import { isAbort, MediatorError } from '../core/errors.js';
 import { modelNoteKey } from '../core/keys.js';
-import { defineMiddleware, type Next, type StagedMiddleware } from '../core/middleware.js';
+import type { Next, StagedMiddleware } from '../core/middleware.js';
 import { reportHidden } from '../core/report.js';
 import { memoryStore } from '../stores/memory.js';
 import { checkOptions, FUNCTION, whole } from '../stores/options.js';
 import { isOutage } from './support/failures.js';
 import {
   ageOf,
+  answeringReads,
   bestEffort,
   KEEP_OPTIONS,
   type KeepOptions,
@@ -52,11 +53,7 @@ export function offline<Input = unknown, Services = unknown>(
     }
   }
 
-  return defineMiddleware({
-    name: 'offline',
-    stage: 'reuse',
-    run: (ctx, next) => (ctx.contract.kind === 'request' ? run(ctx, next) : next()),
-  });
+  return answeringReads('offline', run);
 }
 
 /** What the source has since removed or forbidden must not come back in an outage. */

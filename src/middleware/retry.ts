@@ -1,10 +1,11 @@
 import { ExponentialBackoff, halfJitterGenerator, type IBackoff } from 'cockatiel';
 import type { Context } from '../core/context.js';
-import type { Contract } from '../core/contract.js';
 import { MediatorError } from '../core/errors.js';
 import { defineMiddleware, type Next, type StagedMiddleware } from '../core/middleware.js';
 import { BOOLEAN, checkOptions, FUNCTION, MAX_TIMER_MS, whole } from '../stores/options.js';
+import { hasAbandonedWork } from './support/abandoned.js';
 import { sleep } from './support/abort.js';
+import { hasEffects, onNestedEffect } from './support/effects.js';
 import { isFault } from './support/failures.js';
 
 /** Options of `retry`. */
@@ -21,7 +22,7 @@ export interface RetryOptions {
   readonly on?: ((error: unknown) => boolean) | undefined;
 }
 
-/** Runs a handler again after a fault, unless it has effects or has already emitted an item. */
+/** Runs a handler again after a fault, unless that could repeat an effect or an item. */
 export function retry(options: RetryOptions = {}): StagedMiddleware {
   const wait = whole(0, MAX_TIMER_MS);
   checkOptions('retry', options, {
@@ -38,14 +39,15 @@ export function retry(options: RetryOptions = {}): StagedMiddleware {
     generator: halfJitterGenerator,
   });
 
-  // cockatiel's own retry loop is not used, because its wait cannot be aborted.
+  // The back-off is cockatiel's, but not the loop: its wait goes on after an abort, and then tries once more.
   async function run(ctx: Context, next: Next): Promise<unknown> {
-    let hasEmitted = false;
+    let canRepeat = true;
+    if (!safe) onNestedEffect(ctx, () => (canRepeat = false));
     let backoff: IBackoff<unknown> | undefined;
     const { emit } = ctx;
     const changes = emit && {
       emit(item: unknown) {
-        hasEmitted = true;
+        canRepeat = false;
         return emit(item);
       },
     };
@@ -55,7 +57,9 @@ export function retry(options: RetryOptions = {}): StagedMiddleware {
       } catch (error) {
         const retryAfterMs = retryAfterOf(error);
         const mayPass = retryAfterMs === undefined ? isFault(error) : retryAfterMs <= maxDelayMs;
-        if (!mayPass || retries >= maxRetries || hasEmitted || ctx.signal.aborted || !on(error)) throw error;
+        if (!mayPass || retries >= maxRetries || !canRepeat || ctx.signal.aborted || !on(error)) throw error;
+        // Under `idempotent`, a second attempt must not run beside one that has only timed out.
+        if (!safe && hasAbandonedWork(ctx, error)) throw error;
         backoff = backoff ? backoff.next(undefined) : delays.next();
         await sleep(Math.max(backoff.duration, retryAfterMs ?? 0), ctx.signal);
       }
@@ -65,12 +69,8 @@ export function retry(options: RetryOptions = {}): StagedMiddleware {
   return defineMiddleware({
     name: 'retry',
     stage: 'attempt',
-    run: (ctx, next) => (safe === true || !hasEffects(ctx.contract) ? run(ctx, next) : next()),
+    run: (ctx, next) => (safe || !hasEffects(ctx.contract) ? run(ctx, next) : next()),
   });
-}
-
-function hasEffects({ kind, approval, tool }: Contract): boolean {
-  return kind === 'command' || kind === 'event' || !!approval || (tool !== false && !!tool?.destructive);
 }
 
 function retryAfterOf(error: unknown): number | undefined {

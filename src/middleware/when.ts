@@ -1,7 +1,8 @@
 import { checkFunction } from '../core/check.js';
 import type { Context } from '../core/context.js';
-import { defineMiddleware, type Middleware, type StagedMiddleware, toStaged } from '../core/middleware.js';
+import { defineMiddleware, type Middleware, type StagedMiddleware } from '../core/middleware.js';
 import { reportHidden } from '../core/report.js';
+import { onlyOne } from './support/only-one.js';
 
 /**
  * Runs a middleware, in its own stage, only for calls that the predicate picks. A predicate that throws
@@ -10,9 +11,10 @@ import { reportHidden } from '../core/report.js';
 export function when<Input = unknown, Services = unknown>(
   predicate: (ctx: Context<Input, Services>) => boolean | undefined | Promise<boolean | undefined>,
   middleware: NoInfer<Middleware<Input, Services>>,
-): StagedMiddleware<Input, Services> {
+): StagedMiddleware<Input, Services>;
+export function when(predicate: (ctx: Context) => unknown, ...given: Middleware[]): StagedMiddleware {
   checkFunction('when: predicate', predicate);
-  const inner = toStaged(middleware);
+  const inner = onlyOne('when', given);
   return defineMiddleware({
     ...inner,
     // The predicate needs a call, and there is none yet when tools are listed.

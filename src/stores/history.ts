@@ -46,7 +46,7 @@ export interface History {
 /** Whose a conversation is. Roles are no part of it: they change while the person stays the same. */
 export function ownerOf(caller: Caller | undefined): string {
   if (caller === undefined) return '[]';
-  // Without this, every caller whose id was lost on the way would share one history.
+  // Stricter than `checkCaller`: callers whose id was lost on the way, as null or '', would share one history.
   if (typeof caller?.id !== 'string' || !caller.id)
     throw new TypeError("A conversation's caller needs an id, as in { id: 'ann' }.");
   return JSON.stringify([caller.tenant ?? null, caller.id]);

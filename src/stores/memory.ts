@@ -1,5 +1,5 @@
 import { LRUCache } from 'lru-cache';
-import { checkOptions, whole } from './options.js';
+import { checkOptions, FUNCTION, whole } from './options.js';
 import type { Store } from './store.js';
 
 /** Options of `memoryStore`. Past either limit, the entries used least recently are dropped. */
@@ -8,6 +8,8 @@ export interface MemoryStoreOptions {
   readonly maxEntries?: number | undefined;
   /** The length of all keys and values together. Default: 32 million. */
   readonly maxChars?: number | undefined;
+  /** Told of each entry that is dropped before it has expired. */
+  readonly onEvict?: ((key: string) => void) | undefined;
 }
 
 interface Entry {
@@ -17,9 +19,15 @@ interface Entry {
 
 /** A bounded store in this process's memory. */
 export function memoryStore(options: MemoryStoreOptions = {}): Store {
-  checkOptions('memoryStore', options, { maxEntries: whole(), maxChars: whole() });
-  const { maxEntries = 10_000, maxChars = 32_000_000 } = options;
-  const entries = new LRUCache<string, Entry>({ max: maxEntries, maxSize: maxChars });
+  checkOptions('memoryStore', options, { maxEntries: whole(), maxChars: whole(), onEvict: FUNCTION });
+  const { maxEntries = 10_000, maxChars = 32_000_000, onEvict } = options;
+  const entries = new LRUCache<string, Entry>({
+    max: maxEntries,
+    maxSize: maxChars,
+    disposeAfter:
+      onEvict &&
+      (({ expiresAt }, key, reason) => reason === 'evict' && expiresAt > Date.now() && onEvict(key)),
+  });
 
   const read = (key: string): Entry | undefined => {
     const entry = entries.get(key);

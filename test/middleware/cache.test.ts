@@ -1,4 +1,4 @@
-import { modelNoteKey } from 'tool-mediator';
+import { defineRequest, modelNoteKey } from 'tool-mediator';
 import { cache, cacheHitKey, cacheRefreshKey, memoryStore } from 'tool-mediator/middleware';
 import { expect, it, vi } from 'vitest';
 import { Ask, as, down, flakyStore, gate, outcome, pass, setUp, useFakeClock } from './support.js';
@@ -164,4 +164,22 @@ it('steps aside, and says so, when its store is down or a result cannot be copie
     'store down',
     expect.stringContaining('plain data'),
   ]);
+});
+
+it('does not wait for itself when it is registered twice', async () => {
+  const twice = cache({ ttlMs: 1_000 });
+  const mediator = setUp(twice).mediator.handle(Ask, () => 1, { use: [twice] });
+  expect(await mediator.request(Ask, 0)).toBe(1);
+});
+
+it('takes a request with effects only when it is put on that handler', async () => {
+  const Order = defineRequest({ name: 'Order', http: { method: 'POST', path: '/orders' } });
+  const runs = async (global, own) => {
+    let count = 0;
+    const mediator = setUp(...global).mediator.handle(Order, () => ++count, { use: own });
+    await mediator.request(Order);
+    return mediator.request(Order);
+  };
+  expect(await runs([cache({ ttlMs: 1_000 })], [])).toBe(2);
+  expect(await runs([], [cache({ ttlMs: 1_000 })])).toBe(1);
 });

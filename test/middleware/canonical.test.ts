@@ -33,7 +33,7 @@ it('tells look-alikes apart', () => {
     ['a', 'b'],
     ['b', 'a'],
     { a: 1 },
-    { a: undefined },
+    { a: null },
     new Map([['a', 1]]),
     { 'a":1,"b': 2 },
     { a: 1, b: 2 },
@@ -47,6 +47,10 @@ it('tells look-alikes apart', () => {
     { [Symbol.for('a')]: 1 },
   ];
   expect(new Set(values.map((value) => canonical(value))).size).toBe(values.length);
+});
+
+it('takes a key that holds undefined for one that is absent', () => {
+  expect(canonical({ a: 1, b: undefined })).toBe(canonical({ a: 1 }));
 });
 
 it('ignores the order of keys and members', () => {

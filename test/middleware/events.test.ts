@@ -55,3 +55,16 @@ describe('sample', () => {
     expect(heard).toEqual([10_000]);
   });
 });
+
+it.each([
+  [throttle, ['a1', 'b1']],
+  [sample, ['a2', 'b2']],
+])('one %o serves each listener that shares it', async (make, expected) => {
+  const heard = [];
+  const use = [make({ windowMs: 100 })];
+  const { mediator } = setUp();
+  for (const name of 'ab') mediator.on(Happened, (input) => heard.push(name + input), { use });
+  for (const input of [1, 2]) await mediator.publish(Happened, input);
+  await pass(100);
+  expect(heard).toEqual(expected);
+});

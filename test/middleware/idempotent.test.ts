@@ -1,5 +1,7 @@
-import { idempotent, memoryStore, timeout } from 'tool-mediator/middleware';
+import { defineRequest } from 'tool-mediator';
+import { idempotent, memoryStore, retry, timeout } from 'tool-mediator/middleware';
 import { describe, expect, it, vi } from 'vitest';
+import { z } from 'zod';
 import {
   Act,
   Ask,
@@ -55,6 +57,37 @@ it('refuses the same key with other input, during the first call and after it', 
   const { ask } = start();
   expect(await Promise.all([ask(1), ask(2)])).toEqual([{ run: 1 }, 'conflict']);
   expect(await ask(3)).toBe('conflict');
+});
+
+it('knows a duplicate whose input a transform turns into an instance', async () => {
+  class Money {
+    constructor(readonly cents: number) {}
+  }
+  const Pay = defineRequest({ name: 'Pay', input: z.int().transform((cents) => new Money(cents)) });
+  const { mediator, handler } = start();
+  mediator.handle(Pay, handler);
+  const results = [];
+  for (const cents of [5, 5, 6]) results.push(await outcome(mediator.request(Pay, cents)));
+  expect(results).toEqual([{ run: 1 }, { run: 1 }, 'conflict']);
+});
+
+describe('its own store', () => {
+  it('loses large results, and not keys, when they fill it', async () => {
+    const large = (id) => ({ id, text: 'x'.repeat(9_000_000) });
+    const { ask, handler } = start({ key: (ctx) => ctx.input }, (id) => (id === 1 ? 'small' : large(id)));
+    for (const id of [1, 2, 3, 4, 5]) await ask(id);
+    expect([await ask(1), await ask(2), (await ask(5)).id]).toEqual(['small', 'conflict', 5]);
+    expect(handler).toHaveBeenCalledTimes(5);
+  });
+
+  it('warns once when it begins to forget keys early', async () => {
+    using warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
+    const { ask } = start({ key: (ctx) => ctx.input });
+    for (let id = 0; id < 10_000; id++) await ask(id);
+    expect(warn).not.toHaveBeenCalled();
+    await Promise.all([ask(-1), ask(-2)]);
+    expect(warn.mock.calls).toEqual([[expect.stringContaining('forgets keys')]]);
+  });
 });
 
 it.each([[''], [null], [{}], [Promise.resolve('k')]])('refuses the key %o', async (key) => {
@@ -153,6 +186,46 @@ describe('around a timeout', () => {
     await pass(250);
     expect(await second).toEqual(expected);
   });
+
+  it.each([
+    ['never runs again if it succeeds', (work) => work.open(), 'conflict', 1],
+    ['frees the key if it fails', (work) => work.reject(down()), undefined, 2],
+  ])('holds the key while a nested command runs on, and %s', async (_, end, expected, runs) => {
+    const work = gate();
+    const pay = vi.fn().mockReturnValueOnce(work.promise);
+    const key = (ctx) => (ctx.parent ? undefined : 'k');
+    const { ask, mediator } = start({ key }, (_, ctx) => ctx.send(Act, 0), timeout(100));
+    mediator.handle(Act, pay);
+    const first = ask();
+    await pass(200);
+    expect(await first).toBe('timeout');
+    const second = ask();
+    await pass(1_000);
+    expect(pay).toHaveBeenCalledOnce();
+    end(work);
+    await pass(250);
+    expect([await second, pay.mock.calls.length]).toEqual([expected, runs]);
+  });
+
+  it('frees the key at once when only a nested read runs on', async () => {
+    const read = vi.fn(() => 1).mockImplementationOnce(never);
+    const key = (ctx) => (ctx.parent ? undefined : 'k');
+    const { ask, mediator } = start({ key }, (_, ctx) => ctx.request(Count, 0));
+    mediator.handle(Count, read, { use: [timeout(100)] });
+    const first = ask();
+    await pass(100);
+    expect([await first, await ask()]).toEqual(['timeout', 1]);
+  });
+
+  it.each([
+    [false, 1],
+    [true, 3],
+  ])('with retry and safe: %s, makes %i attempts', async (safe, attempts) => {
+    const { ask, handler } = start({}, never, retry({ safe }), timeout(100));
+    const call = ask();
+    await pass(5_000);
+    expect([await call, handler.mock.calls.length]).toEqual(['timeout', attempts]);
+  });
 });
 
 describe('after a crash', () => {
@@ -207,5 +280,25 @@ it('runs each listener once, and asks for names where they would be confused', a
     return listener.mock.calls.length;
   }
   expect(await publishTwice(['email', 'ledger'])).toBe(2);
-  await expect(publishTwice([undefined, undefined])).rejects.toThrow('Give each a name');
+  await expect(publishTwice([undefined, undefined])).rejects.toThrow('a name of its own');
+});
+
+it.each(['concurrent', 'sequential'])(
+  'refuses to serve two %s listeners, of which one would never run',
+  async (publish) => {
+    const use = [idempotent({ key: () => 'k' })];
+    const { mediator } = setUp();
+    for (const listener of [vi.fn(), vi.fn()]) mediator.on(Happened, listener, { use });
+    await expect(mediator.publish(Happened, 0, { publish })).rejects.toThrow('Make one for each');
+  },
+);
+
+it('lets a middleware further out send a call through again', async () => {
+  const thrice = (_, next) =>
+    next()
+      .catch(() => next())
+      .then(() => next());
+  const { ask, handler } = start({}, undefined, thrice);
+  handler.mockRejectedValueOnce(down());
+  expect(await ask()).toEqual({ run: 1 });
 });

@@ -1,5 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import {
+  aiOnly,
   authorize,
   cache,
   circuitBreaker,
@@ -15,6 +16,7 @@ import {
   sample,
   throttle,
   timeout,
+  when,
 } from 'tool-mediator/middleware';
 import { tracing } from 'tool-mediator/otel';
 import { expect, it } from 'vitest';
@@ -62,6 +64,8 @@ it.each([
   [() => throttle(100), 'throttle: options must be an object'],
   [() => refreshEvery(Number.NaN), 'refreshEvery: "intervalMs"'],
   [() => logging({ logger: {} }), 'info, warn and error'],
+  [() => aiOnly(retry(), timeout(1)), 'aiOnly takes one middleware'],
+  [() => when(() => true, retry(), timeout(1)), 'when takes one middleware'],
   [() => authorize(), 'authorize: check'],
 ])('refuses a bad option at set-up: %s', (make, message) => {
   expect(make).toThrow(message);

@@ -8,6 +8,7 @@ import {
   fail,
   Happened,
   never,
+  Outer,
   outcome,
   pass,
   setUp,
@@ -52,9 +53,35 @@ it.each([
   Happened,
   defineRequest({ name: 'Refund', approval: () => false }),
   defineRequest({ name: 'Purge', tool: { destructive: true } }),
+  defineRequest({ name: 'Save', tool: { readOnly: false } }),
+  defineRequest({ name: 'Order', http: { method: 'POST', path: '/orders' } }),
+  defineRequest({ name: 'Announce', publishes: Happened }),
 ])('repeats $name only when told that it is safe', async (contract) => {
   expect(await attempts(contract, new Error('bug'))).toBe(1);
   expect(await attempts(contract, new Error('bug'), { safe: true, maxRetries: 4 })).toBe(5);
+});
+
+it('repeats a POST that says it only reads', async () => {
+  const Search = defineRequest({
+    name: 'Search',
+    http: { method: 'POST', path: '/' },
+    tool: { readOnly: true },
+  });
+  expect(await attempts(Search, down())).toBe(3);
+});
+
+it.each([
+  [false, 1],
+  [true, 3],
+])('with safe: %s, a command nested in a request that then fails runs %i times', async (safe, runs) => {
+  const pay = vi.fn();
+  const mediator = setUp()
+    .mediator.handle(Act, pay)
+    .handle(Ask, (_, ctx) => ctx.send(Act, 0), { use: [retry()] })
+    .handle(Outer, (_, ctx) => ctx.request(Ask, 0).then(fail(down())), { use: [retry({ safe })] });
+  const call = outcome(mediator.request(Outer, 0));
+  await vi.runAllTimersAsync();
+  expect([await call, pay.mock.calls.length]).toEqual(['unavailable', runs]);
 });
 
 it('can be narrowed', async () => {

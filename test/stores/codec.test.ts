@@ -14,8 +14,10 @@ it.each([undefined, null, Number.NaN, new Map([[1n, new Set([new Date(1)])]]), n
   },
 );
 
-it("stores a Buffer's own bytes, not the pool behind it", () => {
-  expect(decode<Uint8Array>(encode(Buffer.from('hi'))).buffer.byteLength).toBe(2);
+it('brings a Buffer back as one, and stores its own bytes, not the pool behind it', () => {
+  const text = encode(Buffer.from('abc'));
+  expect(text).toBe('1:[["Buffer",1],["Uint8Array",2],["ArrayBuffer","YWJj"]]');
+  expect(decode<Buffer>(text).toString()).toBe('abc');
 });
 
 it('never misreads another version or foreign text', () => {

@@ -16,3 +16,11 @@ it.each([{ maxEntries: 2 }, { maxChars: 10 }])(
 it('refuses an entry that it could not hold', async () => {
   await expect(memoryStore({ maxChars: 3 }).add('key', 'value')).rejects.toThrow('maxChars');
 });
+
+it('tells of an entry that it drops early, and of no other', async () => {
+  const dropped = [];
+  const store = memoryStore({ maxEntries: 1, onEvict: (key) => dropped.push(key) });
+  for (const key of ['a', 'a', 'b']) await store.set(key, '');
+  await store.delete('b');
+  expect(dropped).toEqual(['a']);
+});

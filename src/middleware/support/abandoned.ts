@@ -1,23 +1,40 @@
+// Work that a timeout stopped waiting for may still take effect, so its idempotency key must stay taken.
 import type { Context } from '../../core/context.js';
 import { defineKey } from '../../core/keys.js';
+import { hasEffects } from './effects.js';
 
 interface Abandoned {
-  /** What the call was told instead. */
+  /** What its caller was told instead. */
   readonly error: unknown;
   readonly work: Promise<unknown>;
+  /** Whether it is only a part of the call that holds the key. */
+  readonly isNested: boolean;
 }
 
-const abandonedKey = /* @__PURE__ */ defineKey<readonly Abandoned[]>('abandoned', { inherit: false });
+const abandonedKey = /* @__PURE__ */ defineKey<Abandoned[]>('abandoned', { inherit: false });
 
-/** Notes work that a timeout stopped waiting for. It may still take effect. */
+/** Makes this call the keeper of the work that is abandoned in it. */
+export function keepAbandoned(ctx: Context): void {
+  if (!ctx.get(abandonedKey)) ctx.set(abandonedKey, []);
+}
+
+/** Hands work to its nearest keeper, if there is one. A nested read is of no concern to it. */
 export function abandon(ctx: Context, error: unknown, work: Promise<unknown>): void {
-  ctx.set(abandonedKey, [...(ctx.get(abandonedKey) ?? []), { error, work }]);
+  let keeper: Context | undefined = ctx;
+  while (keeper && !keeper.get(abandonedKey)) keeper = keeper.parent;
+  const isNested = keeper !== ctx;
+  if (!isNested || hasEffects(ctx.contract)) keeper?.get(abandonedKey)?.push({ error, work, isNested });
 }
 
-/** The work that may still be running behind a failed call. */
-export function abandonedWork(ctx: Context, failure: unknown): Promise<unknown>[] {
-  // An event's listeners share one call, so only the error tells whose work it is.
-  return (ctx.get(abandonedKey) ?? [])
-    .filter(({ error }) => ctx.contract.kind !== 'event' || error === failure)
-    .map(({ work }) => work);
+/** The work behind a keeper's failure, including any that is abandoned while this is being read. */
+export function* abandonedWork(ctx: Context, failure: unknown): Generator<Abandoned> {
+  for (const each of ctx.get(abandonedKey) ?? []) {
+    // An event's listeners share one call, so only the error tells whose work it is.
+    if (ctx.contract.kind !== 'event' || each.error === failure) yield each;
+  }
+}
+
+/** Whether `abandonedWork` has any. */
+export function hasAbandonedWork(ctx: Context, failure: unknown): boolean {
+  return !abandonedWork(ctx, failure).next().done;
 }

@@ -4,7 +4,8 @@ const identities = new WeakMap<WeakKey, string>();
 
 /**
  * A value as text that only equal values share. The order of keys, and of a map's or set's members,
- * makes no difference. What is not plain data could hide anything, so it equals only itself.
+ * makes no difference, and nor does a key that holds `undefined`, which a trip through JSON would drop.
+ * What is not plain data could hide anything, so it equals only itself.
  */
 export function canonical(value: unknown, ancestors: readonly unknown[] = []): string {
   if (typeof value === 'string') return JSON.stringify(value);
@@ -27,7 +28,9 @@ function canonicalObject(value: object, write: (child: unknown) => string): stri
     case null:
     case Object.prototype:
       return `{${Reflect.ownKeys(value)
-        .map((key) => pair([key, Reflect.get(value, key)]))
+        .map((key) => [key, Reflect.get(value, key)])
+        .filter(([, child]) => child !== undefined)
+        .map(pair)
         .sort()}}`;
     case Array.prototype:
       return `[${Array.from(value as unknown[], write)}]`;

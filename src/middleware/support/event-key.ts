@@ -1,4 +1,5 @@
 import type { Context } from '../../core/context.js';
+import { defineKey } from '../../core/keys.js';
 import { checkOptions, DELAY, FUNCTION } from '../../stores/options.js';
 import { canonical } from './canonical.js';
 
@@ -16,6 +17,12 @@ export function eventKeys<Input, Services>(
 ): (ctx: Context<Input, Services>) => string {
   checkOptions(owner, options, { windowMs: DELAY, key: FUNCTION }, ['windowMs']);
   const { key = () => undefined } = options;
-  // Not hashed: that would be asynchronous, and events could change places.
-  return (ctx) => canonical([ctx.contract.name, ctx.caller?.tenant, key(ctx)]);
+  const passesKey = defineKey<number>(owner, { inherit: false });
+  return (ctx) => {
+    // Listeners that share the middleware come one after the other, and each needs a window of its own.
+    const listener = ctx.get(passesKey) ?? 0;
+    ctx.set(passesKey, listener + 1);
+    // Not hashed: that would be asynchronous, and events could change places.
+    return canonical([ctx.contract.name, listener, ctx.caller?.tenant, key(ctx)]);
+  };
 }

@@ -1,9 +1,12 @@
+import { callOf } from '../../core/call-context.js';
 import type { Context } from '../../core/context.js';
 import { defineKey, type Key, modelNoteKey } from '../../core/keys.js';
+import { defineMiddleware, type MiddlewareFunction, type StagedMiddleware } from '../../core/middleware.js';
 import { reportHidden } from '../../core/report.js';
 import { decode, encode } from '../../stores/codec.js';
 import { BOOLEAN, FUNCTION, STORE } from '../../stores/options.js';
 import type { Store } from '../../stores/store.js';
+import { hasEffects } from './effects.js';
 import { storeKey } from './store-key.js';
 
 /** Set when the cache answered this call. */
@@ -46,6 +49,30 @@ export function resultKeys<Input, Services>(
     const { contract, caller } = ctx;
     return storeKey(owner, contract.name, caller?.tenant, perCaller && caller?.id, await key(ctx));
   };
+}
+
+/**
+ * A middleware that may answer a request in its handler's place. Registered for the whole mediator, it leaves
+ * out those with effects, or a second order would get the first one's result and never be placed.
+ */
+export function answeringReads<Input, Services>(
+  name: string,
+  run: MiddlewareFunction<Input, Services>,
+): StagedMiddleware<Input, Services> {
+  const mark = Symbol(name);
+  const isOnHandler = (ctx: Context): boolean | undefined =>
+    callOf(ctx)
+      .dispatcher.registry.routes.get(ctx.contract)
+      ?.use.some((each) => mark in each);
+  return defineMiddleware({
+    name,
+    stage: 'reuse',
+    ...{ [mark]: true },
+    run: (ctx, next) =>
+      ctx.contract.kind === 'request' && (!hasEffects(ctx.contract) || isOnHandler(ctx))
+        ? run(ctx, next)
+        : next(),
+  });
 }
 
 /** A result as text, with its real age. One that cannot be stored is reported and gives `undefined`. */

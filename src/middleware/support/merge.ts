@@ -16,8 +16,8 @@ export class Merger<Result> {
   /** Starts the work, or joins it. Only the call that starts it has its `work` run. */
   async run(key: string, ctx: Context, work: (signal: AbortSignal) => Promise<Result>): Promise<Result> {
     const current = this.#flights.get(key);
-    // A call that joined its own ancestor would wait for itself.
-    if (current && isNestedIn(ctx, current.leader)) return work(ctx.signal);
+    // A call that joined itself or an ancestor would wait for itself.
+    if (current && isPartOf(ctx, current.leader)) return work(ctx.signal);
     const flight = current ?? this.#start(key, ctx, work);
     flight.waiting++;
     return new Promise((resolve, reject) => {
@@ -44,6 +44,6 @@ export class Merger<Result> {
   }
 }
 
-function isNestedIn({ parent }: Context, ancestor: Context): boolean {
-  return !!parent && (callOf(parent) === callOf(ancestor) || isNestedIn(parent, ancestor));
+function isPartOf(ctx: Context | undefined, leader: Context): boolean {
+  return !!ctx && (callOf(ctx) === callOf(leader) || isPartOf(ctx.parent, leader));
 }
