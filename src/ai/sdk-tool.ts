@@ -1,5 +1,7 @@
 import { jsonSchema, type ModelMessage, type Tool as SdkTool } from 'ai';
+import { isRecord, put } from '../schema/json-schema.js';
 import { examplesOf } from '../tools/examples.js';
+import { itemsSoFar } from '../tools/progress.js';
 import { spendApproval } from '../tools/spend-approval.js';
 import type { Tool } from '../tools/tool.js';
 import type { Invocation } from '../tools/tool-call.js';
@@ -7,7 +9,6 @@ import { overBudget } from './call-budget.js';
 import { findApproval } from './find-approval.js';
 import { toModelOutput } from './model-output.js';
 import type { ToToolsOptions } from './options.js';
-import { itemsSoFar } from './progress.js';
 
 /** What both SDK majors pass to `execute` and `needsApproval`. */
 interface SdkCall {
@@ -34,7 +35,7 @@ export function toSdkTool(tool: Tool, options: ToToolsOptions): SdkTool {
     inputSchema: {
       ...SDK_SCHEMA,
       jsonSchema: advertised.schema as never,
-      validate: (sent) => ({ success: true, value: tool.arguments.tidy(sent) }),
+      validate: (sent) => ({ success: true, value: tidied(tool, sent) }),
     },
     execute(input: unknown, call?: SdkCall) {
       const invocation = toInvocation(tool, options, input, call);
@@ -52,6 +53,21 @@ export function toSdkTool(tool: Tool, options: ToToolsOptions): SdkTool {
     };
   }
   return sdkTool;
+}
+
+/**
+ * Where tidying changes a call that awaits approval, the SDK keeps the original too, and ever after refuses
+ * the whole history unless that tidies to the same value. It would not once a target, the dialect or the
+ * contract has changed, so the original is brought into line.
+ */
+function tidied(tool: Tool, sent: unknown): unknown {
+  const mayBeKept = tool.contract.approval || tool.advertised.choices.length > 0;
+  if (!mayBeKept || !isRecord(sent) || !Object.isExtensible(sent)) return tool.arguments.tidy(sent);
+  // A copy, because what comes back may hold the object that went in.
+  const value = tool.arguments.tidy({ ...sent });
+  for (const key of Object.keys(sent)) delete sent[key];
+  for (const [key, part] of Object.entries(value as object)) put(sent, key, part);
+  return value;
 }
 
 function toInvocation(

@@ -5,6 +5,7 @@ import { defineRequest } from '../core/define.js';
 import { fromJsonSchema } from '../schema/from-json-schema.js';
 import { portableName } from '../schema/names.js';
 import { advertise } from '../schema/tool-schema.js';
+import { FUNCTION, whole } from '../stores/options.js';
 import { Arguments } from '../tools/arguments.js';
 import type { Catalog } from '../tools/catalog.js';
 import type { ToolsOptions } from '../tools/options.js';
@@ -40,9 +41,9 @@ const RULES: Rules = {
     (pin: HandledContract[]) => Array.isArray(pin) && pin.every((each) => each?.kind),
     'an array of contracts',
   ],
-  maxResults: [(max: number) => Number.isSafeInteger(max) && max > 0, 'a whole number of 1 or more'],
+  maxResults: /* @__PURE__ */ whole(),
   name: [(name: string) => typeof name === 'string' && portableName(name) === name, 'letters, digits and _'],
-  rank: [(rank) => typeof rank === 'function', 'a function'],
+  rank: FUNCTION,
 };
 
 /** Never handled. As a contract, the search tool's input gets the dialect and the repairs of any other. */

@@ -2,39 +2,49 @@ import type { ToolSet } from 'ai';
 import { checkFields, type Rules } from '../core/check.js';
 import type { HandledContract } from '../core/contract.js';
 import type { Mediator } from '../core/mediator.js';
-import { checkStore } from '../stores/options.js';
-import { TOOLS_OPTIONS } from '../tools/options.js';
-import { checkLimit, Toolbox } from '../tools/toolbox.js';
+import { STORE } from '../stores/options.js';
+import { limit, TOOLS_OPTIONS } from '../tools/options.js';
+import { Toolbox } from '../tools/toolbox.js';
 import { liveRecord, type Offers } from './live.js';
 import type { ToToolsOptions } from './options.js';
 import { toSdkTool } from './sdk-tool.js';
 import { withSearch } from './search.js';
-import type { NamedToolOf, ToolsOf } from './tool-types.js';
+import type { NamedToolOf, SearchNameOf, ToolsOf } from './tool-types.js';
 
-const OPTIONS: Rules = { ...TOOLS_OPTIONS, caller: true, store: true, maxCalls: true, search: true };
+const OPTIONS: Rules = {
+  ...TOOLS_OPTIONS,
+  caller: true,
+  store: STORE,
+  maxCalls: /* @__PURE__ */ limit(0),
+  search: true,
+};
 
-type OptionsFor<C> = ToToolsOptions & { readonly contracts?: readonly C[] | undefined };
+type Search = ToToolsOptions['search'];
+type OptionsFor<C, S> = ToToolsOptions & {
+  readonly contracts?: readonly C[] | undefined;
+  readonly search?: S;
+};
 
 /**
  * A mediator's described contracts as tools for `generateText`, `streamText` and `ToolLoopAgent`.
  * It is cheap enough to call per request, with that request's `caller`.
  */
-export function toTools<C extends HandledContract = HandledContract>(
+export function toTools<C extends HandledContract = HandledContract, const S extends Search = Search>(
   mediator: Mediator,
-  options: OptionsFor<C> = {},
-): NoInfer<ToolsOf<C>> {
+  options: OptionsFor<C, S> = {},
+): NoInfer<ToolsOf<C, SearchNameOf<S>>> {
   const toolbox = openToolbox(mediator, options);
-  return liveRecord(toolbox, () => offersOf(toolbox, options)) as ToolsOf<C>;
+  return liveRecord(toolbox, () => offersOf(toolbox, options)) as never;
 }
 
 /** The same tools as an array, each with its `name`, to filter and concatenate. It is a snapshot. */
-export function toToolArray<C extends HandledContract = HandledContract>(
+export function toToolArray<C extends HandledContract = HandledContract, const S extends Search = Search>(
   mediator: Mediator,
-  options: OptionsFor<C> = {},
-): NoInfer<NamedToolOf<C>>[] {
+  options: OptionsFor<C, S> = {},
+): NoInfer<NamedToolOf<C, SearchNameOf<S>>>[] {
   return offersOf(openToolbox(mediator, options), options)
     .filter(({ isOffered }) => isOffered)
-    .map(({ name, tool }) => ({ ...tool, name }) as NamedToolOf<C>);
+    .map(({ name, tool }) => ({ ...tool, name }) as never);
 }
 
 /** Turns an array of named tools into the record that the SDK takes. Two of one name throw. */
@@ -53,8 +63,6 @@ export function toToolSet<Named extends ToolSet[string] & { readonly name: strin
 
 function openToolbox(mediator: Mediator, options: ToToolsOptions): Toolbox {
   checkFields('Tool options', options, OPTIONS);
-  if (options.store !== undefined) checkStore('Tool options', options.store);
-  checkLimit('maxCalls', options.maxCalls, 0);
   return new Toolbox(mediator, options);
 }
 

@@ -42,10 +42,25 @@ type ResultOf<C extends HandledContract> = {
 export type ToolOf<C extends HandledContract> = SdkTool<ArgumentsOf<Json<InputOf<C>>>, ResultOf<C>> &
   Required<Pick<SdkTool<ArgumentsOf<Json<InputOf<C>>>, ResultOf<C>>, 'execute'>>;
 
-/** Tools by name, typed one by one when the contracts are known. */
-export type ToolsOf<C extends HandledContract> = { [Each in C as ToolNameOf<Each>]: ToolOf<Each> };
+type SearchTool = SdkTool<{ query: string }, { tools: { name: string; description?: string }[] }>;
+
+/** The name of the search tool that a `search` option adds. An option that may be absent adds none. */
+export type SearchNameOf<Search> = undefined extends Search
+  ? never
+  : Search extends { readonly name: infer Name extends string }
+    ? Name
+    : Search extends false
+      ? never
+      : 'searchTools';
+
+/** Tools by name, typed one by one when the contracts are known. `Search` is the search tool's name, if any. */
+export type ToolsOf<C extends HandledContract, Search extends string = never> = {
+  [Each in C | Search as Each extends HandledContract ? ToolNameOf<Each> : Each]: Each extends HandledContract
+    ? ToolOf<Each>
+    : SearchTool;
+};
 
 /** A tool that carries its name. */
-export type NamedToolOf<C extends HandledContract> = C extends unknown
-  ? ToolOf<C> & { readonly name: ToolNameOf<C> }
-  : never;
+export type NamedToolOf<C extends HandledContract, Search extends string = never> =
+  | (C extends unknown ? ToolOf<C> & { readonly name: ToolNameOf<C> } : never)
+  | (Search extends unknown ? SearchTool & { readonly name: Search } : never);

@@ -1,10 +1,10 @@
 import type { AuthInfo, ServerContext } from '@modelcontextprotocol/server';
 import type { Caller } from '../core/context.js';
 import type { Mediator } from '../core/mediator.js';
-import { checkWhole } from '../stores/options.js';
-import { FUNCTION } from '../tools/options.js';
+import { FUNCTION, whole } from '../stores/options.js';
+import type { Authenticate } from '../tools/authenticate.js';
 import { type HostOptions, hostCheck } from './host-check.js';
-import { type Authenticate, identify } from './identify.js';
+import { identify } from './identify.js';
 import { checkOptions, type McpOptions, maxMessageBytes } from './options.js';
 import { refusal } from './refusal.js';
 import { loadSdk } from './sdk.js';
@@ -39,9 +39,8 @@ export async function createMcpHandler(
     authenticate: FUNCTION,
     allowedHosts: [Array.isArray, 'an array of host names'],
     allowedOrigins: [Array.isArray, 'an array of origins'],
-    maxSessions: true,
+    maxSessions: whole(),
   });
-  checkWhole('createMcpHandler', { maxSessions });
   const whyForeign = hostCheck(options);
   const sdk = await loadSdk();
   const tools = new ToolServer(sdk, mediator, options);

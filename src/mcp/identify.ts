@@ -1,11 +1,7 @@
 import type { Caller } from '../core/context.js';
 import { type ErrorCode, isPublic } from '../core/errors.js';
+import { type Authenticate, runAuthenticate } from '../tools/authenticate.js';
 import { refusal } from './refusal.js';
-
-type Authenticated = Caller | Response | undefined;
-
-/** The hook that names a request's caller. */
-export type Authenticate = (request: Request) => Authenticated | Promise<Authenticated>;
 
 const STATUSES: Partial<Record<ErrorCode, number>> = { forbidden: 403, rate_limited: 429, unavailable: 503 };
 
@@ -15,12 +11,7 @@ export async function identify(
   authenticate: Authenticate | undefined,
 ): Promise<{ caller?: Caller; refused?: Response }> {
   try {
-    const answer = await authenticate?.(request);
-    if (!answer) return {};
-    if (typeof (answer as Caller).id === 'string') return { caller: answer as Caller };
-    // Not `instanceof`: Node servers put a `Response` of their own in place of the global one.
-    if (typeof (answer as Response).arrayBuffer === 'function') return { refused: answer as Response };
-    throw new TypeError('authenticate must return a caller with a string id, a Response or undefined.');
+    return await runAuthenticate(request, authenticate);
   } catch (error) {
     if (!isPublic(error)) {
       console.error('tool-mediator: authenticate failed:', error);

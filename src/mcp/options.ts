@@ -1,9 +1,8 @@
 import { checkFields, type Rules } from '../core/check.js';
 import { MAX_INPUT_BYTES } from '../schema/limits.js';
-import { checkStore, checkWhole, MAX_TIMER_MS } from '../stores/options.js';
+import { DELAY, STORE, TEXT } from '../stores/options.js';
 import type { Store } from '../stores/store.js';
-import { TOOLS_OPTIONS, type ToolsOptions } from '../tools/options.js';
-import { checkLimit } from '../tools/toolbox.js';
+import { limit, TOOLS_OPTIONS, type ToolsOptions } from '../tools/options.js';
 
 /** The options that both transports share. */
 export interface McpOptions extends Omit<ToolsOptions, 'caller'> {
@@ -23,27 +22,21 @@ export interface McpOptions extends Omit<ToolsOptions, 'caller'> {
   readonly store?: Store | undefined;
 }
 
-const TEXT: Rules[string] = [(value) => typeof value === 'string', 'text'];
-
 const SHARED: Record<keyof McpOptions, Rules[string]> = {
   ...TOOLS_OPTIONS,
   name: TEXT,
   version: TEXT,
   instructions: TEXT,
-  maxStructuredChars: true,
-  approvalTimeoutMs: true,
+  maxStructuredChars: limit(),
+  approvalTimeoutMs: DELAY,
   secret: [(secret: unknown) => typeof secret === 'string' && secret.length >= 32, 'at least 32 characters'],
-  store: true,
+  store: STORE,
 };
 
 /** Throws on a mistake in the options. A misspelt `authenticate` would otherwise leave a server open. */
 export function checkOptions(owner: string, options: McpOptions, own: Rules): void {
   checkFields(owner, options, { ...SHARED, ...own });
-  const { approvalTimeoutMs = 1, maxStructuredChars, secret, store } = options;
-  checkWhole(owner, { approvalTimeoutMs }, { max: MAX_TIMER_MS });
-  checkLimit('maxStructuredChars', maxStructuredChars);
-  if (store !== undefined) checkStore(owner, store);
-  if (secret && !store) {
+  if (options.secret && !options.store) {
     throw new TypeError(
       `${owner}: a secret needs a store, shared like the secret, or each process could use one approval again.`,
     );

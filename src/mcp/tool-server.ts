@@ -24,14 +24,12 @@ import type { Sdk } from './sdk.js';
 /** A mediator's tools in MCP's terms, whatever the transport. */
 export class ToolServer {
   readonly #sdk: Sdk;
-  readonly #mediator: Mediator;
   readonly #options: McpOptions;
   readonly #toolbox: Toolbox;
   readonly #approvals: Approvals;
 
   constructor(sdk: Sdk, mediator: Mediator, options: McpOptions) {
     this.#sdk = sdk;
-    this.#mediator = mediator;
     this.#options = options;
     this.#toolbox = new Toolbox(mediator, options);
     this.#approvals = new Approvals(sdk, options);
@@ -91,7 +89,7 @@ export class ToolServer {
 
   #toolsFor(caller: Caller | undefined): Tool[] {
     try {
-      return new Toolbox(this.#mediator, { ...this.#options, caller }).list();
+      return this.#toolbox.list(caller);
     } catch (error) {
       // The SDK would send the error's own words.
       console.error('tool-mediator: the MCP tools could not be listed:', error);

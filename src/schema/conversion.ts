@@ -1,7 +1,7 @@
 import { formatPath } from '../core/errors.js';
 import type { Schema } from '../core/schema.js';
 import { fingerprint } from './json-schema.js';
-import { alternatives, NEVER, reference, resolve, type Shape } from './shape.js';
+import { alternatives, type EnumShape, NEVER, reference, resolve, type Shape } from './shape.js';
 import { type Side, shapeOf } from './shape-of.js';
 import { toJson } from './to-json.js';
 
@@ -37,9 +37,30 @@ export function standIn(native: Shape): Adjust {
   };
 }
 
-/** Marks a preprocessed schema, which may take more than it advertises. */
-export function lenient({ side, at }: Conversion, inner: Schema): Adjust {
-  return (written) => ({ ...standIn(reference(() => shapeOf(inner, side, at)))(written), lenient: true });
+/** Marks a schema that takes more than it advertises: one with a preprocessor, or with a `.catch()`. */
+export function marked(mark: 'lenient' | 'catches', { side, at }: Conversion, inner: Schema): Adjust {
+  return (written) => ({ ...standIn(reference(() => shapeOf(inner, side, at)))(written), [mark]: true });
+}
+
+/** A date and time whose zone may be left out. JSON Schema has no such format, so the pattern is what is sent. */
+export function localDateTime(takesOffset: boolean | undefined): Node {
+  const zone = takesOffset ? String.raw`(Z|[+-]\d\d:\d\d)` : 'Z';
+  return {
+    format: 'date-time-local',
+    pattern: String.raw`^\d{4}-\d\d-\d\dT\d\d:\d\d(:\d\d(\.\d+)?)?${zone}?$`,
+  };
+}
+
+/** Fixed values, of which any bigints travel as strings. */
+export function literalsOf(values: readonly unknown[]): Shape {
+  const big = values.filter((value) => typeof value === 'bigint').map(String);
+  const plain = values.filter((value) => typeof value !== 'bigint' && value !== undefined);
+  const options: EnumShape[] = [
+    { kind: 'enum', values: plain },
+    { kind: 'enum', values: big, native: 'bigint' },
+  ];
+  const [first = NEVER, second] = options.filter((option) => option.values.length > 0);
+  return second ? { kind: 'union', options } : first;
 }
 
 /** A set travels as an array. */

@@ -3,8 +3,10 @@ import type { Schema } from '../core/schema.js';
 import {
   type Conversion,
   fieldsIn,
-  lenient,
+  literalsOf,
+  localDateTime,
   mapOf,
+  marked,
   type Node,
   refuseUnlessJson,
   setOf,
@@ -15,11 +17,16 @@ import { withBounds } from './native-bounds.js';
 import { NEVER, reference, type Shape } from './shape.js';
 import { shapeOf } from './shape-of.js';
 
+type Zod3 = Schema & { _def: Zod3Definition };
+
 interface Zod3Definition {
   typeName: string;
   valueType: Schema;
   keyType: Schema;
   schema: Schema;
+  innerType: Zod3;
+  options: Zod3[];
+  value?: unknown;
   effect?: { type: string };
   checks?: { kind: string; offset?: boolean; local?: boolean }[];
   unknownKeys?: string;
@@ -44,6 +51,13 @@ export function convertZod3(schema: Schema, conversion: Conversion): unknown {
       if (def.typeName === 'ZodVoid') return native(NEVER);
       if (def.typeName === 'ZodSet') return native(setOf(inner(def.valueType)));
       if (def.typeName === 'ZodMap') return native(mapOf(inner(def.keyType), inner(def.valueType)));
+      if (def.typeName === 'ZodLiteral' && (typeof def.value === 'bigint' || def.value == null))
+        return native(literalsOf([def.value]));
+      // The converter writes a union of primitives in one go, and a bigint in it as an integer.
+      if (def.typeName === 'ZodUnion' && def.options.some(isBigint))
+        return native({ kind: 'union', options: def.options.map(inner) });
+      if (def.typeName === 'ZodNullable' && isBigint(def.innerType))
+        return native({ kind: 'union', options: [inner(def.innerType), { kind: 'null' }] });
       if (side === 'input') refuseUnlessJson(def.typeName, at);
       return side === 'output' && def.effect?.type === 'transform' ? {} : ignoreOverride;
     },
@@ -53,12 +67,20 @@ export function convertZod3(schema: Schema, conversion: Conversion): unknown {
       // The converter closes an object that only strips, and repair must tell the two apart.
       if (def.unknownKeys === 'strip' && def.catchall?._def.typeName === 'ZodNever')
         delete node.additionalProperties;
+      const time = def.checks?.find(({ kind }) => kind === 'datetime');
+      if (time?.local) Object.assign(node, localDateTime(time.offset));
       // Repair can move a time into UTC only if it knows that no other zone is taken.
-      if (def.checks?.some(({ kind, offset, local }) => kind === 'datetime' && !offset && !local))
-        node.pattern ??= '^.*Z$';
+      else if (time && !time.offset) node.pattern ??= '^.*Z$';
       if (def.typeName === 'ZodDefault') node.default = steadyDefault(def.defaultValue);
-      if (def.effect?.type === 'preprocess') conversion.adjust(node, lenient(conversion, def.schema));
+      if (def.effect?.type === 'preprocess')
+        conversion.adjust(node, marked('lenient', conversion, def.schema));
+      if (def.typeName === 'ZodCatch' && side === 'input')
+        conversion.adjust(node, marked('catches', conversion, def.innerType));
       return json;
     },
   });
+}
+
+function isBigint({ _def }: Zod3): boolean {
+  return _def.typeName === 'ZodBigInt' || typeof _def.value === 'bigint';
 }

@@ -3,8 +3,10 @@ import type { Schema } from '../core/schema.js';
 import {
   type Conversion,
   fieldsIn,
-  lenient,
+  literalsOf,
+  localDateTime,
   mapOf,
+  marked,
   refuseUnlessJson,
   setOf,
   standIn,
@@ -14,8 +16,6 @@ import { withBounds } from './native-bounds.js';
 import { NEVER, reference, type Shape } from './shape.js';
 import { ownShape, shapeOf } from './shape-of.js';
 import { toJson } from './to-json.js';
-
-const LOCAL_TIME = '^\\d{4}-\\d\\d-\\d\\dT\\d\\d:\\d\\d.*$';
 
 /** Zod 4's own JSON Schema for a schema, with each type that JSON lacks marked for adjustment. */
 export function convertZod4(schema: $ZodType, conversion: Conversion): unknown {
@@ -31,11 +31,14 @@ export function convertZod4(schema: $ZodType, conversion: Conversion): unknown {
         if (jsonSchema[note] !== undefined) Object.assign(jsonSchema, { [note]: toJson(jsonSchema[note]) });
       }
       // With no format to stand for it, Zod's pattern of several hundred characters would be sent.
-      if ('local' in def && def.local) jsonSchema.pattern = LOCAL_TIME;
+      if ('local' in def && def.local)
+        Object.assign(jsonSchema, localDateTime('offset' in def && !!def.offset));
       const native = ownShape(zodSchema) ?? nativeOfZod4(zodSchema, conversion, fieldsIn(path, conversion));
       if (native) conversion.adjust(jsonSchema, standIn(native));
       else if (def.type === 'pipe' && def.in._zod.def.type === 'transform')
-        conversion.adjust(jsonSchema, lenient(conversion, def.out));
+        conversion.adjust(jsonSchema, marked('lenient', conversion, def.out));
+      else if (def.type === 'catch' && conversion.side === 'input')
+        conversion.adjust(jsonSchema, marked('catches', conversion, def.innerType));
     },
   });
 }
@@ -48,9 +51,8 @@ function nativeOfZod4(schema: $ZodTypes, { side }: Conversion, at: readonly stri
   if (def.type === 'undefined' || def.type === 'void') return NEVER;
   if (def.type === 'set') return withBounds(setOf(inner(def.valueType)), def);
   if (def.type === 'map') return mapOf(inner(def.keyType), inner(def.valueType));
-  if (def.type === 'literal' && def.values.every((value) => typeof value === 'bigint')) {
-    return { kind: 'enum', values: def.values.map(String), native: 'bigint' };
-  }
+  if (def.type === 'literal' && def.values.some((value) => typeof value === 'bigint'))
+    return literalsOf(def.values);
   if (side === 'input') refuseUnlessJson(def.type, at);
   return (bag as { Class?: unknown }).Class === Uint8Array ? { kind: 'string', native: 'bytes' } : undefined;
 }

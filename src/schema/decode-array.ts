@@ -2,17 +2,18 @@ import { mismatch } from './decode-scalar.js';
 import { fingerprint, isRecord } from './json-schema.js';
 import { MAX_INPUT_DEPTH } from './limits.js';
 import { looksLikeLiteral, readLiteral } from './read-literal.js';
-import type { ArrayShape } from './shape.js';
+import { type ArrayShape, alternatives, resolve } from './shape.js';
 import type { Walk } from './walk.js';
 
 /** Text that may be several items, or may mean none, is not taken for one. */
-const NOT_ONE_ITEM = /[,;|\n\t，、；]|^\s*(null|none|undefined)?\s*$/i;
+const NOT_ONE_ITEM = /[,;|\n\t，、；]|^\s*((null|none|undefined)\s*)?$/i;
 
 /** Reads a list or a tuple. */
 export function decodeArray(shape: ArrayShape, value: unknown, walk: Walk): unknown {
   if (Array.isArray(value)) return decodeItems(shape, value, walk);
   // With no keys to go by, an empty map is always written as an object.
-  if (shape.native === 'map' && fingerprint(value) === '{}') return decodeItems(shape, [], walk);
+  if (shape.native === 'map' && isRecord(value) && Object.keys(value).length === 0)
+    return decodeItems(shape, [], walk);
   if (!walk.options.repair) return mismatch(shape, value, walk);
   if (looksLikeLiteral(value)) {
     const parsed = parseText(value, walk);
@@ -22,9 +23,8 @@ export function decodeArray(shape: ArrayShape, value: unknown, walk: Walk): unkn
   }
   // Inside another array, [1, 2] could be [[1], [2]] or [[1, 2]].
   const isInArray = typeof walk.path.at(-1) === 'number';
-  const mayBeOneItem =
-    typeof value === 'string' ? !NOT_ONE_ITEM.test(value) : value !== null && fingerprint(value) !== '{}';
-  if (isInArray || shape.prefix.length > 0 || !mayBeOneItem) return mismatch(shape, value, walk);
+  if (isInArray || shape.prefix.length > 0 || !mayBeOneItem(shape, value))
+    return mismatch(shape, value, walk);
   const trial = walk.attempt((inner) => decodeItems(shape, [value], inner));
   if (trial.issues.length > 0) return mismatch(shape, value, walk);
   walk.repaired('item');
@@ -33,7 +33,21 @@ export function decodeArray(shape: ArrayShape, value: unknown, walk: Walk): unkn
 
 /** Parses an array or object that was sent as text, within the depth that is left. */
 export function parseText(text: string, walk: Walk): unknown {
-  return readLiteral(text, (walk.options.maxDepth ?? MAX_INPUT_DEPTH) - walk.path.length);
+  const levels = (walk.options.maxDepth ?? MAX_INPUT_DEPTH) - walk.path.length;
+  // Each option of a union must get the same value, also one that tries it as the only item of a list.
+  const place = walk.path.filter((step) => step !== 0).join();
+  return walk.once(readLiteral, `${place} ${text}`, () => readLiteral(text, levels));
+}
+
+function mayBeOneItem({ items }: ArrayShape, value: unknown): boolean {
+  if (typeof value === 'string') return !NOT_ONE_ITEM.test(value);
+  if (!isRecord(value)) return value !== null;
+  const parts = Object.values(value);
+  if (parts.length !== 1 || !Array.isArray(parts[0])) return parts.length > 0;
+  // Where any object would pass as an item, { rows: [1, 2] } may well be the list itself.
+  return alternatives(items)
+    .map(resolve)
+    .every((item) => (item.kind === 'object' ? item.fields.size > 0 : item.kind !== 'any'));
 }
 
 function decodeItems(shape: ArrayShape, sent: readonly unknown[], walk: Walk): unknown {

@@ -49,7 +49,7 @@ function decodeFields(shape: ObjectShape, sent: Fields, walk: Walk): unknown {
       field = name === undefined ? undefined : shape.fields.get(name);
     }
     if (name === undefined || !field) {
-      decodeUndeclared(shape, key, value, result, walk);
+      decodeUndeclared(shape, recordKeyMeantBy(key, shape, sent, result, walk), value, result, walk);
     } else if (field.required || !isLeftOut(field, name, value, walk)) {
       put(result, name, walk.readAt(name, field.shape, value));
       declared++;
@@ -76,22 +76,31 @@ function fieldMeantBy(
   taken: Fields,
   walk: Walk,
 ): string | undefined {
-  const onlyFree = (names: string[] = []): string | undefined => {
-    const [name] = names;
-    return name !== undefined &&
-      names.length === 1 &&
-      !Object.hasOwn(sent, name) &&
-      !Object.hasOwn(taken, name)
-      ? name
-      : undefined;
-  };
-  const portable = walk.options.dialect && onlyFree(spellingsOf(shape).portable.get(key));
+  const portable = walk.options.dialect && onlyFree(spellingsOf(shape).portable.get(key), sent, taken);
   if (portable !== undefined || !walk.options.repair) return portable;
-  const name = onlyFree(spellingsOf(shape).folded.get(folded(key)));
+  const name = onlyFree(spellingsOf(shape).folded.get(folded(key)), sent, taken);
   // An open object may mean the key as it is, unless the field it resembles cannot be done without.
   if (name === undefined || (isOpen(shape) && !shape.fields.get(name)?.required)) return undefined;
   walk.repaired('key', name);
   return name;
+}
+
+/** A key as it is, or as the enum of a record's keys spells it. */
+function recordKeyMeantBy(key: string, shape: ObjectShape, sent: Fields, taken: Fields, walk: Walk): string {
+  const keys = walk.options.repair ? shape.keys && resolve(shape.keys) : undefined;
+  if (keys?.kind !== 'enum' || keys.values.includes(key)) return key;
+  const wanted = folded(key);
+  const alike = keys.values.filter((each) => typeof each === 'string' && folded(each) === wanted);
+  const name = onlyFree(alike as string[], sent, taken);
+  if (name === undefined || shape.fields.has(name)) return key;
+  walk.repaired('key', name);
+  return name;
+}
+
+/** The name, if there is just one and no other key has it already. */
+function onlyFree(names: readonly string[] | undefined, sent: Fields, taken: Fields): string | undefined {
+  const name = names?.length === 1 ? names[0] : undefined;
+  return name === undefined || Object.hasOwn(sent, name) || Object.hasOwn(taken, name) ? undefined : name;
 }
 
 function decodeUndeclared(shape: ObjectShape, key: string, value: unknown, result: Fields, walk: Walk): void {
@@ -107,7 +116,7 @@ function decodeUndeclared(shape: ObjectShape, key: string, value: unknown, resul
   } else if (undeclared === 'drop') {
     walk.repaired('key', key);
   } else {
-    walk.refuse(() => unknownField(key, shape, walk), key);
+    walk.refuse(() => unknownField(key, shape, walk), key, shape.strips);
   }
 }
 

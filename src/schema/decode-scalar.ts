@@ -1,7 +1,7 @@
 import type { Repair } from '../core/keys.js';
 import { expected } from './expected.js';
 import { fingerprint } from './json-schema.js';
-import { readDate, readInstant } from './read-date.js';
+import { readDate, readInstant, readTime } from './read-date.js';
 import { readNumber } from './read-number.js';
 import { keepsRules } from './rules.js';
 import type { ChoiceShape, EnumShape, ScalarShape, Shape } from './shape.js';
@@ -11,6 +11,13 @@ const DIGITS = /^-?\d+$/;
 const DATE_TIME = { format: 'date-time' };
 /** Parsing a bigint takes more than linear time, and no real one is this long. */
 const MAX_DIGITS = 4096;
+
+/** By format, the ways to write the date that a text means, the nearest to that text first. */
+const DATE_SPELLINGS = new Map<string | undefined, (text: string) => (string | undefined)[]>([
+  ['date', (text) => [readDate(text)]],
+  ['date-time', (text) => [readInstant(text), ...inUtc(text)]],
+  ['date-time-local', (text) => [readTime(text), ...inUtc(text)]],
+]);
 
 /** Refuses a value by saying what was wanted, and hands it back as it came. */
 export function mismatch(shape: Shape, value: unknown, walk: Walk): unknown {
@@ -32,7 +39,7 @@ export function decodeScalar(shape: ScalarShape, value: unknown, walk: Walk): un
       });
     case 'boolean':
       if (typeof value === 'boolean') return value;
-      return mend(shape, value, walk, 'boolean', () => [true, false].find((each) => sameText(each, value)));
+      return mend(shape, value, walk, 'boolean', () => onlyReading([true, false], value));
     case 'null':
       return value === null ? value : mismatch(shape, value, walk);
     case 'never':
@@ -49,13 +56,9 @@ export function decodeEnum(shape: EnumShape, value: unknown, walk: Walk): unknow
   const known = walk.issues.length;
   const isListed =
     values.includes(value) ||
-    (typeof value === 'object' && values.map(fingerprint).includes(fingerprint(value)));
-  const result = isListed
-    ? value
-    : mend(shape, value, walk, 'enum', () => {
-        const readings = new Set(values.filter((each) => sameText(each, value)));
-        return readings.size === 1 ? [...readings][0] : undefined;
-      });
+    (typeof value === 'object' &&
+      values.some((each) => typeof each === 'object' && fingerprint(each) === fingerprint(value)));
+  const result = isListed ? value : mend(shape, value, walk, 'enum', () => onlyReading(values, value));
   return shape.native && walk.options.revive && walk.issues.length === known
     ? BigInt(result as string)
     : result;
@@ -92,15 +95,17 @@ function plainText(shape: ScalarShape, value: unknown, walk: Walk): unknown {
   }
   if (native === 'bigint')
     return value.length <= MAX_DIGITS && DIGITS.test(value) ? value : mismatch(shape, value, walk);
-  const isDate = rules?.format === 'date' || rules?.format === 'date-time';
-  if (!isDate || !walk.options.repair || keepsRules(rules, value)) return value;
-  const instant = readInstant(value);
-  const inUtc = instant && new Date(instant).toISOString();
-  const spellings =
-    rules.format === 'date' ? [readDate(value)] : [instant, inUtc?.replace('.000', ''), inUtc];
-  const mended = spellings.find((spelling) => spelling && keepsRules(rules, spelling));
+  const spell = walk.options.repair && DATE_SPELLINGS.get(rules?.format);
+  if (!rules || !spell || keepsRules(rules, value)) return value;
+  const mended = spell(value).find((spelling) => spelling && keepsRules(rules, spelling));
   if (mended) walk.repaired('date');
   return mended ?? value;
+}
+
+function inUtc(text: string): (string | undefined)[] {
+  const instant = readInstant(text);
+  const utc = instant && new Date(instant).toISOString();
+  return [utc?.replace('.000', ''), utc];
 }
 
 function dateText(shape: ScalarShape, value: unknown, walk: Walk): unknown {
@@ -133,10 +138,18 @@ function isNumber({ kind }: ScalarShape, value: unknown, { options }: Walk): boo
   return options.dialect ? Number.isSafeInteger(value) : Number.isInteger(value);
 }
 
-/** Whether two scalars differ only in case or in being quoted. */
-function sameText(wanted: unknown, sent: unknown): boolean {
-  if (typeof wanted === 'object' || typeof sent === 'object') return false;
-  if (typeof wanted === 'number' && typeof sent === 'string') return readNumber(sent) === wanted;
-  if (typeof sent === 'number' && !Number.isSafeInteger(Math.trunc(sent))) return false;
-  return String(wanted).toLowerCase() === String(sent).toLowerCase();
+/** The one value, if there is one, from which a scalar differs only in case or in being quoted. */
+function onlyReading(values: readonly unknown[], sent: unknown): unknown {
+  if (typeof sent === 'object' || (typeof sent === 'number' && !Number.isSafeInteger(Math.trunc(sent))))
+    return undefined;
+  const text = String(sent).toLowerCase();
+  const number = typeof sent === 'string' ? readNumber(sent) : sent;
+  const readings = new Set(
+    values.filter((value) =>
+      typeof value === 'number'
+        ? value === number
+        : typeof value !== 'object' && String(value).toLowerCase() === text,
+    ),
+  );
+  return readings.size === 1 ? [...readings][0] : undefined;
 }

@@ -23,7 +23,8 @@ export function fits(shape: Shape, value: unknown): boolean {
 
 function visit(shape: Shape, value: unknown, walk: Walk): unknown {
   if (shape.kind === 'reference') {
-    return shape.lenient ? visitLenient(shape.target(), value, walk) : visit(shape.target(), value, walk);
+    if (shape.lenient) return visitLenient(shape.target(), value, walk);
+    return shape.catches ? visitCaught(shape.target(), value, walk) : visit(shape.target(), value, walk);
   }
   const known = walk.issues.length;
   const result = visitStructure(shape, value, walk);
@@ -32,11 +33,23 @@ function visit(shape: Shape, value: unknown, walk: Walk): unknown {
   if (!walk.options.rules) return result;
   for (const { text, holds } of shape.conditions ?? []) {
     // Conditions judge what was sent, not the defaults filled into it.
-    const sent = walk.options.defaults ? value : result;
-    if (!holds(sent, fits))
+    const sent = walk.options.defaults || walk.options === VALIDATE ? value : result;
+    if (!holds(sent, (demanded, part) => fitsWithin(walk, demanded, part)))
       walk.refuse(() => (text ? `must keep this rule: ${text}` : 'must fit only one of its forms'));
   }
   return result;
+}
+
+function fitsWithin(walk: Walk, shape: Shape, value: unknown): boolean {
+  const judge = (): boolean =>
+    walk.attempt((inner) => inner.read(shape, value), VALIDATE).issues.length === 0;
+  return typeof value === 'object' ? walk.once(shape, value, judge) : judge();
+}
+
+/** Zod would put its fallback in place of a value that breaks a constraint, so that is refused here. */
+function visitCaught(shape: Shape, value: unknown, walk: Walk): unknown {
+  const trial = walk.attempt((inner) => visit(shape, value, inner));
+  return walk.accept({ ...trial, issues: [...trial.issues, ...trial.broken], broken: [] });
 }
 
 /** A value of another type is left to the schema's preprocessor, which may know how to split or convert it. */

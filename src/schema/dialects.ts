@@ -18,6 +18,8 @@ export interface Dialect {
   readonly enums: 'typed' | 'untyped' | 'strings';
   /** Whether `additionalProperties: false` is sent. Undeclared keys are refused either way. */
   readonly closesObjects: boolean;
+  /** Whether `anyOf` must stand alone. What would stand beside it goes into its first option. */
+  readonly bareUnions?: boolean;
   /** What one strict schema may hold. */
   readonly perTool?: Budget<'depth' | 'properties' | 'enumValues' | 'characters' | 'largeEnumCharacters'>;
   /** What one request may hold. All but `tools` count strict tools only. */
@@ -82,6 +84,7 @@ export const dialects: Readonly<Record<DialectName, Dialect>> = {
     formats: ['date-time'],
     enums: 'strings',
     closesObjects: false,
+    bareUnions: true,
     perRequest: { tools: 512 },
   },
 };

@@ -15,6 +15,8 @@ export function encode(shape: Shape, value: unknown, dialect: Dialect): unknown 
   if (concrete.kind === 'array' && Array.isArray(value)) {
     return value.map((item, index) => encode(concrete.prefix[index] ?? concrete.items, item, dialect));
   }
+  // With no keys to go by, an empty map has been written as an object.
+  if (concrete.kind === 'array' && concrete.native === 'map') return [];
   return concrete.kind === 'object' && isRecord(value) ? encodeObject(concrete, value, dialect) : value;
 }
 

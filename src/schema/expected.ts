@@ -20,6 +20,7 @@ const NOUNS: Record<string, string> = {
 const DATED = new Map<string | undefined, string | undefined>([
   ['date', 'a date such as "2027-03-01"'],
   ['date-time', NOUNS.date],
+  ['date-time-local', 'a date and time, such as "2027-03-01T09:00:00"'],
 ]);
 
 /** What a shape wants, as a phrase for an error message: "an integer (at least 1)". */

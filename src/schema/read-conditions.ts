@@ -60,6 +60,20 @@ export function readConditions(node: Record<string, unknown>, read: (node: unkno
   return conditions;
 }
 
+/** The fields that an object's conditions name, also those written under `allOf`. */
+export function conditionalKeys(node: Record<string, unknown>): string[] {
+  return [node, node.allOf]
+    .flat()
+    .filter(isRecord)
+    .flatMap((part) => [
+      part.then,
+      part.else,
+      ...[part.dependencies, part.dependentSchemas].flatMap(entriesOf).map(([, needs]) => needs),
+    ])
+    .filter(isRecord)
+    .flatMap(({ properties }) => entriesOf(properties).map(([key]) => key));
+}
+
 /** The part of `oneOf` that `anyOf` lacks. It has no words, since options rarely overlap. */
 export function onlyOneOf(options: readonly Shape[]): Condition {
   return { text: '', holds: (value, fits) => options.filter((option) => fits(option, value)).length <= 1 };

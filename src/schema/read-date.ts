@@ -2,30 +2,38 @@ const MONTHS = 'january february march april may june july august september octo
   ' ',
 );
 const WEEKDAYS = 'sunday monday tuesday wednesday thursday friday saturday'.split(' ');
-const TIME =
-  /(?:t|,? (?:at )?)(\d\d?):(\d\d)(?::(\d\d)(\.\d+)?)? ?([ap]m)? ?(?:z|(?:utc|gmt)?([+-]\d\d):?(\d\d)?|utc|gmt)$/;
+const CLOCK = /(?:t|,? (?:at )?)(\d\d?)(?::(\d\d)(?::(\d\d)(\.\d+)?)?|(?= ?[ap]m)) ?([ap]m)?/;
+const ZONE = /(z|utc|gmt|(?:utc|gmt)?([+-])(\d\d|(?<=[ct].)\d):?(\d\d)?)/;
+const TIME = /* @__PURE__ */ new RegExp(`${CLOCK.source} ?${ZONE.source}?$`);
 const MAX_LENGTH = 64;
 
 /** A day as `YYYY-MM-DD`, from any spelling that has one reading. A time is accepted only if it says nothing. */
 export function readDate(text: string): string | undefined {
-  const instant = readInstant(text);
-  return instant ? /^(.{10})T00:00:00(\.0+)?Z$/.exec(instant)?.[1] : readDay(tidy(text));
+  const time = readTime(text);
+  return time ? /^(.{10})T00:00:00(\.0+)?Z?$/.exec(time)?.[1] : readDay(tidy(text));
 }
 
 /** A moment in RFC 3339, from any spelling that has one reading. Without a zone it has many. */
 export function readInstant(text: string): string | undefined {
-  const tidied = tidy(text);
+  const time = readTime(text);
+  return time && /(Z|[+-]\d\d:\d\d)$/.test(time) ? time : undefined;
+}
+
+/** A day and a time in ISO 8601, with a zone only if the text has one. */
+export function readTime(text: string): string | undefined {
+  const tidied = tidy(text).replace(/^(\d{8}t\d\d)(\d\d)(\d\d)/, '$1:$2:$3');
   const time = TIME.exec(tidied);
   const day = time && readDay(tidied.slice(0, time.index));
   if (!time || !day) return undefined;
-  const [, hour, minute, second = '00', fraction = '', half, zoneHours, zoneMinutes = '00'] = time;
+  const [, hour, minute = '00', second = '00', fraction = '', half, ...zoneParts] = time;
+  const [zone, sign, zoneHours = '00', zoneMinutes = '00'] = zoneParts;
   const hours = Number(hour);
   // A Date keeps milliseconds only.
   if (hours > (half ? 12 : 23) || /^\.\d{3}\d*[1-9]/.test(fraction)) return undefined;
   const clock = `${twoDigits(half ? (hours % 12) + (half === 'pm' ? 12 : 0) : hours)}:${minute}:${second}${fraction}`;
-  const offset = zoneHours && `${zoneHours}:${zoneMinutes}`;
-  const instant = `${day}T${clock}${!offset || offset.endsWith('00:00') ? 'Z' : offset}`;
-  return Number.isNaN(Date.parse(instant)) ? undefined : instant;
+  const offset = `${twoDigits(zoneHours)}:${zoneMinutes}`;
+  const written = `${day}T${clock}${zone ? (offset === '00:00' ? 'Z' : sign + offset) : ''}`;
+  return Number.isNaN(Date.parse(written)) ? undefined : written;
 }
 
 function tidy(text: string): string {

@@ -1,6 +1,6 @@
 import { intersect } from './intersect.js';
 import { followPointer, isRecord } from './json-schema.js';
-import { onlyOneOf, readConditions } from './read-conditions.js';
+import { conditionalKeys, onlyOneOf, readConditions } from './read-conditions.js';
 import { compilePattern, RULE_KEYWORDS, type Rules } from './rules.js';
 import {
   ANY,
@@ -118,6 +118,9 @@ export function readJsonSchema(document: unknown, zodHook?: ZodHook): Shape {
     const isFreeForm = !zodHook && listed.length === 0 && !(node === document && node.properties);
     const rest = others !== undefined ? { ...read(others) } : isFreeForm ? ANY : undefined;
     for (const key of required) if (!fields.has(key)) fields.set(key, { shape: rest ?? ANY, required: true });
+    // A field that only a condition names must not be closed out. The condition checks its value.
+    const conditional = node.additionalProperties === undefined && !isFreeForm ? conditionalKeys(node) : [];
+    for (const key of conditional) if (!fields.has(key)) fields.set(key, { shape: ANY, required: false });
     const keys = node.propertyNames === undefined ? undefined : read(node.propertyNames);
     return {
       kind: 'object',

@@ -1,11 +1,10 @@
 import JSON5 from 'json5';
 import { isRecord } from './json-schema.js';
-import { exceedsDepth } from './limits.js';
 import { readNumber } from './read-number.js';
 
 /** A string (to its end, even if it is never closed), a number, a word, or one sign that needs a look. */
 const TOKEN =
-  /"[^"\\]*(?:\\[\s\S][^"\\]*)*"?|'[^'\\]*(?:\\[\s\S][^'\\]*)*'?|[+\-.\d][\w.+-]*|[a-z_]\w*|[():/]/gi;
+  /"[^"\\]*(?:\\[\s\S][^"\\]*)*"?|'[^'\\]*(?:\\[\s\S][^'\\]*)*'?|[+\-.\d][\w.+-]*|[a-z_]\w*|[()[\]{}:/]/gi;
 /** Escapes that mean the same to Python and to JSON5, which would silently drop the backslash of any other. */
 const SHARED_ESCAPE = /\\[\\'"/bfnrtux]/g;
 const FROM_PYTHON: Record<string, string> = {
@@ -26,24 +25,30 @@ export function looksLikeLiteral(value: unknown): value is string {
  * would lose a digit, a backslash or a repeated key, has no reading.
  */
 export function readLiteral(text: string, maxDepth: number): unknown {
-  let isFaithful = true;
   let colons = 0;
-  const json5 = text.replace(TOKEN, (token) => {
+  let depth = 0;
+  const toJson5 = (token: string): string => {
     if (/^["']/.test(token)) {
-      isFaithful &&= !token.replace(SHARED_ESCAPE, '').includes('\\');
+      demand(!token.replace(SHARED_ESCAPE, '').includes('\\'));
       return token.replaceAll('\u2028', '\\u2028').replaceAll('\u2029', '\\u2029');
     }
     if (token === ':') colons++;
-    else if (/^[+\-.\d]/.test(token)) isFaithful &&= readNumber(token) !== undefined;
-    else isFaithful &&= !/^(\/|NaN|Infinity)$/.test(token);
+    else if ('([{'.includes(token)) demand(++depth <= maxDepth);
+    else if (')]}'.includes(token)) depth--;
+    else if (/^[+\-.\d]/.test(token)) demand(readNumber(token) !== undefined);
+    else demand(!/^(\/|NaN|Infinity)$/.test(token));
     return Object.hasOwn(FROM_PYTHON, token) ? (FROM_PYTHON[token] as string) : token;
-  });
+  };
   try {
-    const value: unknown = isFaithful ? JSON5.parse(json5) : undefined;
-    return exceedsDepth(value, maxDepth) || countKeys(value) !== colons ? undefined : value;
+    const value: unknown = JSON5.parse(text.replace(TOKEN, toJson5));
+    return countKeys(value) === colons ? value : undefined;
   } catch {
     return undefined;
   }
+}
+
+function demand(isFaithful: boolean): void {
+  if (!isFaithful) throw new SyntaxError('The text has no faithful reading.');
 }
 
 function countKeys(value: unknown): number {

@@ -19,6 +19,8 @@ export interface Annotations {
   conditions?: readonly Condition[];
   /** The schema has a preprocessor, so it may accept more than it advertises. */
   lenient?: boolean;
+  /** The schema has a `.catch()`, so Zod refuses nothing here. */
+  catches?: boolean;
 }
 
 /** A rule that no dialect can carry, such as `if`/`then`. It is described in words and checked here. */

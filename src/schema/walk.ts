@@ -29,10 +29,17 @@ export interface Decoded {
   readonly repairs: readonly Repair[];
 }
 
+/** An issue that a walk found. */
+export interface Fault extends Issue {
+  /** It is an undeclared key that Zod would drop without a word. */
+  readonly isStripped: boolean;
+}
+
 /** A reading that was tried but not yet taken. */
 export interface Trial extends Decoded {
+  readonly issues: readonly Fault[];
   /** Constraints that it breaks. They tell union options apart even when they are not enforced. */
-  readonly broken: readonly Issue[];
+  readonly broken: readonly Fault[];
 }
 
 /** Enough to tell the sender what is wrong; a million more would only cost time. */
@@ -42,13 +49,14 @@ const MAX_ISSUES = 100;
 export class Walk {
   readonly options: DecodeOptions;
   readonly path: (string | number)[];
-  readonly issues: Issue[] = [];
-  readonly broken: Issue[] = [];
+  readonly issues: Fault[] = [];
+  readonly broken: Fault[] = [];
   readonly repairs: Repair[] = [];
   readonly #visit: (shape: Shape, value: unknown, walk: Walk) => unknown;
   readonly isTrial: boolean;
-  /** Readings of unions already made. Without it, nested unions take exponential time. */
-  memo: Map<object, Map<Shape, Trial>> | undefined;
+  readonly #root: Walk;
+  /** Kept on the root, by options, then topic, then value. */
+  #memo: Map<unknown, Map<unknown, Map<unknown, unknown>>> | undefined;
 
   constructor(
     visit: (shape: Shape, value: unknown, walk: Walk) => unknown,
@@ -59,7 +67,7 @@ export class Walk {
     this.options = options;
     this.path = outer?.path ?? [];
     this.isTrial = outer !== undefined;
-    this.memo = outer?.options === options ? outer.memo : undefined;
+    this.#root = outer ? outer.#root : this;
   }
 
   /** Reads a value in this place. */
@@ -81,6 +89,18 @@ export class Walk {
     return { value: reading(walk), issues: walk.issues, broken: walk.broken, repairs: walk.repairs };
   }
 
+  /**
+   * Works something out about a value once for all the trials that meet it. Without that, nested
+   * unions and conditions take exponential time.
+   */
+  once<Answer>(topic: unknown, value: unknown, work: () => Answer): Answer {
+    if (!this.isTrial) return work();
+    this.#root.#memo ??= new Map();
+    const answers = mapUnder(mapUnder(this.#root.#memo, this.options), topic);
+    if (!answers.has(value)) answers.set(value, work());
+    return answers.get(value) as Answer;
+  }
+
   /** Takes a reading that was tried. */
   accept(trial: Trial): unknown {
     for (const issue of trial.issues) this.issues.push(issue);
@@ -90,8 +110,8 @@ export class Walk {
   }
 
   /** Records what is wrong here, or under one key of here. The words are made only if they will be kept. */
-  refuse(message: () => string, key?: string | number): void {
-    if (this.issues.length < MAX_ISSUES) this.issues.push(this.#issue(message, key));
+  refuse(message: () => string, key?: string | number, isStripped = false): void {
+    if (this.issues.length < MAX_ISSUES) this.issues.push(this.#issue(message, key, isStripped));
   }
 
   /** Records a broken constraint. */
@@ -105,18 +125,26 @@ export class Walk {
     this.repairs.push({ path: formatPath(key === undefined ? this.path : [...this.path, key]), kind });
   }
 
-  #issue(message: () => string, key?: string | number): Issue {
-    return new LazyIssue(key === undefined ? [...this.path] : [...this.path, key], message);
+  #issue(message: () => string, key?: string | number, isStripped = false): Fault {
+    return new LazyIssue(key === undefined ? [...this.path] : [...this.path, key], message, isStripped);
   }
 }
 
+function mapUnder<Value>(maps: Map<unknown, Map<unknown, Value>>, key: unknown): Map<unknown, Value> {
+  const map = maps.get(key) ?? new Map<unknown, Value>();
+  maps.set(key, map);
+  return map;
+}
+
 /** Most issues belong to union options that are then passed over, and are never worded. */
-class LazyIssue implements Issue {
+class LazyIssue implements Fault {
   readonly path: readonly PropertyKey[];
+  readonly isStripped: boolean;
   readonly #words: () => string;
 
-  constructor(path: readonly PropertyKey[], words: () => string) {
+  constructor(path: readonly PropertyKey[], words: () => string, isStripped: boolean) {
     this.path = path;
+    this.isStripped = isStripped;
     this.#words = words;
   }
 

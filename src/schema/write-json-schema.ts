@@ -96,6 +96,7 @@ class Writer {
 
   #annotate(schema: JsonSchema, shape: Shape, phrases: string[]): JsonSchema {
     const { $ref, ...notes } = withNotes(schema, shape, this.#dialect, phrases);
+    if (notes.anyOf && this.#dialect.bareUnions) return bareUnion(notes);
     // OpenAI refuses any keyword beside `$ref`.
     return $ref && Object.keys(notes).length > 0 ? { anyOf: [{ $ref }], ...notes } : schema;
   }
@@ -271,6 +272,14 @@ function takesOtherKeys(shape: ObjectShape): shape is ObjectShape & { rest: Shap
 /** Whether null already says "left out" for an optional field, or needs `LEFT_OUT` beside it. */
 export function nullCanStandIn(shape: Shape): boolean {
   return !allowsNull(shape) || annotation(shape, 'default') === null;
+}
+
+function bareUnion({ anyOf, ...notes }: JsonSchema): JsonSchema {
+  const options = (anyOf as JsonSchema[]).flatMap((option) => (option.anyOf as JsonSchema[]) ?? option);
+  const first = options.find(({ type }) => type !== 'null') ?? {};
+  const description = [notes.description, first.description].filter(Boolean).join(' ');
+  Object.assign(first, notes, description && { description });
+  return { anyOf: options };
 }
 
 function withStandIn({ description, title, ...schema }: JsonSchema, shape: Shape): JsonSchema {

@@ -15,6 +15,9 @@ import type { ToolsOptions } from './options.js';
 /** Stands in a history for arguments past a limit, which could break every later request that carried them. */
 const OVER_LIMIT = '(over the limit)';
 
+/** Holds invalid arguments that are not an object, since providers refuse a history that has such. */
+const NOT_AN_OBJECT = '(not an object)';
+
 /** The repairs behind a value that `tidy` returned. The value itself no longer shows them. */
 const earlierRepairs = new WeakMap<object, readonly Repair[]>();
 
@@ -45,7 +48,7 @@ export class Arguments {
     const limit = exceededLimit(sent, this.#limits);
     if (limit) return { [OVER_LIMIT]: limit };
     const { value, issues, repairs } = this.#decode(sent, this.#asJson);
-    if (issues.length > 0) return sent;
+    if (issues.length > 0) return isRecord(sent) ? sent : { [NOT_AN_OBJECT]: sent ?? {} };
     if (repairs.length > 0) earlierRepairs.set(value as object, repairs);
     this.#measured = value;
     return value;
@@ -72,11 +75,13 @@ export class Arguments {
     return () => this.#decode(named, this.#asJson).issues;
   }
 
-  #decode(sent: unknown, options: DecodeOptions): Decoded {
+  #decode(given: unknown, options: DecodeOptions): Decoded {
     const { shape, form } = this.#advertised;
-    const decoded = decode(shape, sent ?? {}, options);
+    const isHeld = isRecord(given) && NOT_AN_OBJECT in given && Object.keys(given).length === 1;
+    const sent = (isHeld ? given[NOT_AN_OBJECT] : given) ?? {};
+    const decoded = decode(shape, sent, options);
     if (decoded.issues.length === 0 || form !== 'wrapped' || !options.repair) return decoded;
-    if (fingerprint(sent ?? {}) === '{}') return decoded;
+    if (fingerprint(sent) === '{}') return decoded;
     // The wrapper is ours, and a model may well send the input without it.
     const bare = decode(shape, { [WRAPPER_KEY]: sent }, options);
     const isNearer =

@@ -1,8 +1,11 @@
 import type { Rules } from '../core/check.js';
 import type { AiOrigin, Caller } from '../core/context.js';
 import type { HandledContract } from '../core/contract.js';
+import type { KeyValue } from '../core/keys.js';
 import type { Dialect, DialectName } from '../schema/dialects.js';
 import type { Limits } from '../schema/limits.js';
+import { BOOLEAN, FUNCTION, whole } from '../stores/options.js';
+import { LEAST_RESULT_CHARS } from './result.js';
 
 /** A call that is waiting for a person's yes. */
 export interface PendingCall {
@@ -25,6 +28,8 @@ export interface ToolsOptions extends Limits {
   readonly filter?: ((contract: HandledContract) => boolean | undefined) | undefined;
   /** On whose behalf the model acts. */
   readonly caller?: Caller | undefined;
+  /** Values for `ctx.get` in each call, as in a call's options. */
+  readonly values?: readonly KeyValue[] | undefined;
   /** The form of JSON Schema to send. Default: `'portable'`. */
   readonly dialect?: DialectName | Dialect | undefined;
   /** Whether arguments that have only one possible reading are mended. Default: true. */
@@ -37,18 +42,25 @@ export interface ToolsOptions extends Limits {
   readonly onWarning?: ((message: string) => void) | undefined;
 }
 
-/** The rule for an option that is a function. */
-export const FUNCTION: Rules[string] = [(value) => typeof value === 'function', 'a function'];
+/** The rule for a limit that `Infinity` lifts. */
+export function limit(min = 1): Rules[string] {
+  const [isWhole, words] = whole(min) as Exclude<Rules[string], true>;
+  return [(value) => value === Infinity || isWhole(value), `${words}, or Infinity`];
+}
 
 /** For `checkFields`, since a misspelt `contracts` would offer every tool. Each adapter rules on `caller`. */
 export const TOOLS_OPTIONS: Record<Exclude<keyof ToolsOptions, 'caller'>, Rules[string]> = {
   contracts: [Array.isArray, 'an array of contracts'],
   filter: FUNCTION,
+  values: [
+    (values: unknown[]) => Array.isArray(values) && values.every(Array.isArray),
+    'an array of key.of(value)',
+  ],
   dialect: true,
-  repair: [(value) => typeof value === 'boolean', 'true or false'],
-  maxInputBytes: true,
-  maxInputDepth: true,
-  maxResultChars: true,
+  repair: BOOLEAN,
+  maxInputBytes: /* @__PURE__ */ limit(),
+  maxInputDepth: /* @__PURE__ */ limit(),
+  maxResultChars: /* @__PURE__ */ limit(LEAST_RESULT_CHARS),
   approve: FUNCTION,
   onWarning: FUNCTION,
 };

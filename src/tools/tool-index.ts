@@ -1,8 +1,9 @@
 import { checkFields } from '../core/check.js';
 import type { Contract, HandledContract } from '../core/contract.js';
+import { FUNCTION } from '../stores/options.js';
 import { whyNoTool } from './catalog.js';
+import { limit as limitRule } from './options.js';
 import { KeywordIndex } from './search-keywords.js';
-import { checkLimit } from './toolbox.js';
 
 /** Picks from `contracts` those that suit a query, best first. Anything else in its answer is ignored. */
 export type ToolRanker<C extends HandledContract = HandledContract> = (
@@ -38,13 +39,13 @@ export function createToolIndex(
   contracts: Iterable<Contract>,
   options: { readonly rank?: ToolRanker | undefined } = {},
 ): ToolIndex<HandledContract[] | Promise<HandledContract[]>> {
-  checkFields('createToolIndex', options, { rank: [(rank) => typeof rank === 'function', 'a function'] });
+  checkFields('createToolIndex', options, { rank: FUNCTION });
   const tools = toolsAmong(contracts);
   const rank = options.rank ?? byKeywords(tools);
   return {
     search(query, limit = 5) {
       if (typeof query !== 'string') throw new TypeError('search() needs its query as a string.');
-      checkLimit('limit', limit, 0);
+      checkFields('search()', { limit }, { limit: limitRule(0) });
       const best = (ranked: readonly HandledContract[]) => onlyAmong(tools, ranked).slice(0, limit);
       const answer = rank(query, [...tools]);
       return isPromise(answer) ? Promise.resolve(answer).then(best) : best(answer);

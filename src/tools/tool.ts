@@ -105,6 +105,7 @@ export class Tool {
     return {
       origin: { kind: 'ai', via, toolName: this.name, toolCallId },
       caller: this.#options.caller,
+      values: this.#options.values,
       signal,
     };
   }

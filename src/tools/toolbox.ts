@@ -1,16 +1,15 @@
+import type { Caller } from '../core/context.js';
 import { dispatcherOf } from '../core/create-mediator.js';
 import type { Dispatcher } from '../core/dispatcher.js';
 import type { Mediator } from '../core/mediator.js';
 import { type Dialect, dialectOf } from '../schema/dialects.js';
 import { advertise } from '../schema/tool-schema.js';
-import { checkWhole } from '../stores/options.js';
 import { StrictBudget } from './budget.js';
 import { type Catalog, catalogOf, type Entry, whyNoTool } from './catalog.js';
 import type { ToolsOptions } from './options.js';
-import { LEAST_RESULT_CHARS } from './result.js';
 import { Tool } from './tool.js';
 
-/** A mediator's tools under one set of options. A mistake in the options throws here. */
+/** A mediator's tools under one set of options. A contract that cannot be one throws here. */
 export class Toolbox {
   readonly #dispatcher: Dispatcher;
   readonly catalog: Catalog;
@@ -24,9 +23,6 @@ export class Toolbox {
     this.#options = options;
     this.dialect = dialectOf(options.dialect);
     this.#warned = options.onWarning ? new Set() : this.catalog.warned;
-    checkLimit('maxResultChars', options.maxResultChars, LEAST_RESULT_CHARS);
-    checkLimit('maxInputBytes', options.maxInputBytes);
-    checkLimit('maxInputDepth', options.maxInputDepth);
     for (const contract of options.contracts ?? []) {
       if (this.catalog.entries.has(contract)) continue;
       if (!contract?.kind) throw new TypeError('contracts must hold contracts, such as defineRequest makes.');
@@ -37,12 +33,13 @@ export class Toolbox {
     }
   }
 
-  /** The tools that this caller may have, as things stand, in a stable order. Some may not be on offer. */
-  list(): Tool[] {
+  /** The tools that a caller may have, as things stand, in a stable order. Some may not be on offer. */
+  list(caller: Caller | undefined = this.#options.caller): Tool[] {
+    const options = caller === this.#options.caller ? this.#options : { ...this.#options, caller };
     const tools = new Map<string, Tool>();
     const budget = new StrictBudget(this.dialect);
     for (const entry of this.#entries()) {
-      if (!this.#isAllowed(entry)) continue;
+      if (!isAllowed(entry, options)) continue;
       const { name, contract } = entry;
       const rival = tools.get(name)?.contract;
       if (rival === contract) continue;
@@ -58,7 +55,7 @@ export class Toolbox {
         advertised = budget.admit(contract, advertised);
         for (const warning of advertised.warnings) this.warn(`${contract.name}: ${warning}.`);
       }
-      tools.set(name, new Tool(entry, advertised, isOffered, this.#dispatcher, this.#options));
+      tools.set(name, new Tool(entry, advertised, isOffered, this.#dispatcher, options));
     }
     return [...tools.values()];
   }
@@ -88,13 +85,10 @@ export class Toolbox {
     const { entries } = this.catalog;
     return this.#options.contracts?.flatMap((contract) => entries.get(contract) ?? []) ?? entries.values();
   }
+}
 
-  #isAllowed({ contract, gates }: Entry): boolean {
-    const { filter, caller } = this.#options;
-    return (
-      (!filter || isYes(filter(contract))) && gates.every(({ offers }) => offers?.({ contract, caller }))
-    );
-  }
+function isAllowed({ contract, gates }: Entry, { filter, caller }: ToolsOptions): boolean {
+  return (!filter || isYes(filter(contract))) && gates.every(({ offers }) => offers?.({ contract, caller }));
 }
 
 /** A promise is truthy, so an async filter would offer everything. */
@@ -102,9 +96,4 @@ function isYes(answer: unknown): boolean {
   if (answer instanceof Promise)
     throw new TypeError('filter must be synchronous. Look up what it needs first.');
   return !!answer;
-}
-
-/** Throws unless a limit is absent, `Infinity` or a large enough whole number. */
-export function checkLimit(name: string, value: number | undefined, min = 1): void {
-  if (value !== undefined && value !== Infinity) checkWhole('Tool options', { [name]: value }, { min });
 }

@@ -89,6 +89,14 @@ describe.each(Object.entries(loops))("the SDK's flow in %s", (_name, loop) => {
     expect(refunds).toMatchObject([{ cents: 2000 }]);
   });
 
+  test('an input of any type is approved when sent without its wrapper', async () => {
+    const Note = defineCommand({ name: 'Note', description: 'Notes', input: z.unknown(), approval: true });
+    const handler = vi.fn();
+    const mediator = createMediator().handle(Note, handler);
+    await resume(mediator, (await ask(mediator, { tool: 'Note', input: { a: 1 } })).history);
+    expect(handler.mock.calls.map(([input]) => input)).toEqual([{ a: 1 }]);
+  });
+
   test('a no runs nothing', async () => {
     const { mediator, refunds } = bank();
     const { history } = await ask(mediator, refund, { approved: false });

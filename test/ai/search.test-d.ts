@@ -1,5 +1,6 @@
+import { generateText, type InferUITools, type LanguageModel } from 'ai';
 import { createMediator, defineCommand, defineEvent, defineRequest } from 'tool-mediator';
-import { createToolIndex, toTools } from 'tool-mediator/ai';
+import { createToolIndex, toToolArray, toTools } from 'tool-mediator/ai';
 import { expectTypeOf } from 'vitest';
 
 const Find = defineRequest({ name: 'Find', description: 'Finds' });
@@ -18,3 +19,20 @@ createToolIndex([Find], { rank: () => ['Find'] });
 toTools(createMediator(), { search: { pin: [Find], rank: async (_, all) => all.toReversed() } });
 // @ts-expect-error an event is never a tool
 toTools(createMediator(), { search: { pin: [Shipped] } });
+
+declare const model: LanguageModel;
+const searched = toTools(createMediator(), { contracts: [Find], search: true });
+expectTypeOf<keyof typeof searched>().toEqualTypeOf<'Find' | 'searchTools'>();
+expectTypeOf<InferUITools<typeof searched>['searchTools']['input']>().toEqualTypeOf<{ query: string }>();
+generateText({ model, tools: searched, activeTools: ['searchTools'], prompt: '' });
+generateText({ model, tools: toTools(createMediator(), { search: true }), prompt: '' });
+
+const renamed = toTools(createMediator(), {
+  contracts: [Find],
+  search: { name: 'look', rank: (_, all) => all },
+});
+expectTypeOf<keyof typeof renamed>().toEqualTypeOf<'Find' | 'look'>();
+const plain = toTools(createMediator(), { contracts: [Find], search: false });
+expectTypeOf<keyof typeof plain>().toEqualTypeOf<'Find'>();
+const listed = toToolArray(createMediator(), { contracts: [Find], search: true });
+expectTypeOf<(typeof listed)[number]['name']>().toEqualTypeOf<'Find' | 'searchTools'>();

@@ -4,6 +4,7 @@ import {
   createMediator,
   defineCommand,
   defineEvent,
+  defineKey,
   defineRequest,
   defineStream,
   MediatorError,
@@ -218,10 +219,10 @@ describe('set-up mistakes', () => {
 
   test.each([
     [{ dialect: 'openai' }, 'There is no dialect "openai"'],
-    [{ maxResultChars: 5 }, 'maxResultChars must be a whole number of 300 or more'],
+    [{ maxResultChars: 5 }, '"maxResultChars" must be a whole number of 300 or more'],
     [{ contract: [] }, '"contract" is not one of its fields'],
     [{ filter: async () => false }, 'filter must be synchronous'],
-    [{ maxCalls: -1 }, 'maxCalls must be'],
+    [{ maxCalls: -1 }, '"maxCalls" must be'],
     [{ store: Promise.resolve() }, 'await redisStore'],
     [{ contracts: ['FindOrder'] }, 'contracts must hold contracts'],
   ])('a bad option throws: %j', (options, message) => {
@@ -378,4 +379,21 @@ test('arguments cannot set the origin or the caller', async () => {
     prompt: 'Go.',
   });
   expect(toolResults[0].output).toEqual(['ai', 'ann']);
+});
+
+test('values reach the handler', async () => {
+  const locale = defineKey('locale');
+  const Greet = defineRequest({ name: 'Greet', description: 'Greets' });
+  const mediator = createMediator().handle(Greet, (_, ctx) => ctx.get(locale));
+  const { seen } = await play(toTools(mediator, { values: [locale.of('nb')] }), [{ tool: 'Greet' }]);
+  expect(seen[0].value).toBe('nb');
+});
+
+test('a stream that never waits can still be aborted', async () => {
+  const Spin = defineStream({ name: 'Spin', description: 'Never ends' });
+  const mediator = createMediator().handle(Spin, async function* () {
+    for (;;) yield 1;
+  });
+  const run = play(toTools(mediator), [{ tool: 'Spin' }], { abortSignal: AbortSignal.timeout(50) });
+  await expect(run).rejects.toMatchObject({ name: 'TimeoutError' });
 });

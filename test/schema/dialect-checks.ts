@@ -59,6 +59,7 @@ function checkNode(node, dialect, strict) {
   }
   if (dialect !== 'gemini') return;
   for (const keyword of Object.keys(node)) demand(GEMINI_KEYWORDS.has(keyword), `the keyword ${keyword}`);
+  demand(!node.anyOf || Object.keys(node).length === 1, 'a keyword stands beside anyOf');
   demand(!node.enum || node.enum.every((value) => typeof value === 'string'), 'an enum is not of strings');
 }
 

@@ -1,9 +1,11 @@
 import { execFile } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
+import JSON5 from 'json5';
 import { createMediator, defineRequest } from 'tool-mediator';
 import { toTools } from 'tool-mediator/ai';
-import { expect, test } from 'vitest';
+import { fromJsonSchema } from 'tool-mediator/schema';
+import { expect, test, vi } from 'vitest';
 import { z } from 'zod';
 import { send } from '../ai/support.js';
 
@@ -71,4 +73,44 @@ test('nested unions cost in step with their depth, not two to its power', async 
     return reads;
   };
   expect(readsAt(20)).toBeLessThanOrEqual(11 * readsAt(2));
+});
+
+const wrapped = (depth, wrap, core) => Array.from({ length: depth }).reduce(wrap, core);
+
+test('a recursive oneOf is judged at the deepest level allowed', async () => {
+  const link = (key) => ({ type: 'object', properties: { of: { $ref: '#' } }, required: ['of', key] });
+  const term = fromJsonSchema({ oneOf: [link('a'), link('b'), { type: 'integer' }] });
+  const sent = (core) => ({ term: wrapped(62, (of) => ({ of, b: 1 }), core) });
+  expect((await send(z.object({ term }), sent(1))).told).toBe('ok');
+  expect((await send(z.object({ term }), sent('x'))).told).toMatch(/^invalid_input/);
+});
+
+test('text inside text is parsed once, however many options try it', async () => {
+  const link = (key) => z.strictObject({ of: z.lazy(() => Term), [key]: z.int() });
+  const Term = z.union([link('a'), link('b'), z.array(link('b')), z.int()]);
+  const parse = vi.spyOn(JSON5, 'parse');
+  const term = wrapped(8, (of) => JSON.stringify({ of, b: 1 }), 1);
+  expect((await send(z.object({ term: Term }), { term })).told).toBe('ok');
+  expect(parse).toHaveBeenCalledTimes(8);
+  parse.mockRestore();
+});
+
+test('a tagged value is read against its own option only', () => {
+  const options = Array.from({ length: 200 }, (_, tag) => z.object({ tag: z.literal(tag) }));
+  const input = z.object({ one: z.discriminatedUnion('tag', options).nullable() });
+  const Act = defineRequest({ name: 'Act', description: 'Acts', input });
+  const ownKeys = vi.fn(Reflect.ownKeys);
+  const { inputSchema } = toTools(createMediator().handle(Act, () => {})).Act;
+  inputSchema.validate({ one: new Proxy({ tag: 199 }, { ownKeys }) });
+  expect(ownKeys.mock.calls.length).toBeLessThan(10);
+});
+
+test.each([' ', '\\', '"', "'", '(', '1', '-', 'a'])('a million of %j are read to the end', async (sign) => {
+  const field = z.union([z.array(z.int()), z.date(), z.enum(['b']), z.bigint()]);
+  const text = sign.repeat(JSON.stringify(sign).length > 3 ? 500_000 : 1_000_000);
+  for (const start of ['', '[']) {
+    expect((await send(z.object({ field }), { field: `${start}${text}x` })).told).toContain(
+      'field: expected',
+    );
+  }
 });

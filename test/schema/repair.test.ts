@@ -1,16 +1,20 @@
 import { createMediator, defineRequest, repairsKey } from 'tool-mediator';
 import { toTools } from 'tool-mediator/ai';
 import { flagAiCalls } from 'tool-mediator/middleware';
+import { fromJsonSchema } from 'tool-mediator/schema';
 import { describe, expect, test } from 'vitest';
 import { z } from 'zod';
 import { z as z3 } from 'zod/v3';
 import { play, send } from '../ai/support.js';
+import { validatorFor } from './dialect-checks.js';
 
 const o = z.object;
 const ints = z.array(z.int());
 const texts = z.array(z.string());
 const State = z.enum(['open', 'done']);
 const nine = new Date('2027-03-01T09:00:00Z');
+const A = o({ a: z.int() });
+const AB = A.extend({ b: z.int().min(1) });
 const Node = o({
   n: z.int(),
   get next() {
@@ -57,7 +61,18 @@ const MENDED = [
   [z.iso.datetime(), '2027-03-01T10:00:00+01:00', '2027-03-01T09:00:00Z'],
   [z3.string().datetime(), '2027-03-01T10:00:00+01:00', '2027-03-01T09:00:00Z'],
   [z.preprocess((value) => value, o({ at: z.date(), n: z.int() })), { at: nine, n: '1' }, { at: nine, n: 1 }],
+  [z.date(), '1 March 2027, 10am GMT+1', nine],
+  [z.date(), '20270301T090000Z', nine],
+  [z.iso.date(), '2027-03-01T00:00:00', '2027-03-01'],
+  [z.iso.datetime({ local: true }), '2027-03-01 09:00', '2027-03-01T09:00:00'],
+  [z.iso.datetime({ local: true }), '2027-03-01T10:00:00+01:00', '2027-03-01T09:00:00Z'],
+  [z3.string().datetime({ local: true }), 'March 1, 2027 9:30 pm', '2027-03-01T21:30:00'],
   [z.int().nullable(), '3', 3],
+  [z.union([z.int(), ints]), '3', 3],
+  [z.union([z.array(State), State]), 'OPEN', 'open'],
+  [z.union([o({ id: z.int() }), z.array(o({ id: z.int() }))]), { id: '1' }, { id: 1 }],
+  [z.partialRecord(State, z.int()), { OPEN: 1 }, { open: 1 }],
+  [z.date().catch(new Date(0)), '1 March 2027 09:00 UTC', nine],
   [Node, { n: 1, next: '{"N":"2","next":null}' }, { n: 1, next: { n: 2 } }],
 ];
 
@@ -105,7 +120,18 @@ const REFUSED = [
   [o({ id: z.int().optional() }), { exclude: { id: 1 } }, 'exclude: unknown field'],
   [o({ id: z.int() }), { id: null }, 'id: expected an integer'],
   [o({ id: z.int() }), {}, 'id: missing, expected an integer'],
-  [z.union([z.int(), ints]), '3', 'more than one way'],
+  [z.union([z.int(), z.enum(['1E1'])]), '1e1', 'more than one way'],
+  [z.int().max(9).catch(0), 10, 'at most 9'],
+  [o({ to: z.email() }).catch({ to: 'a@b.co' }).optional(), { to: 'ann' }, 'to: expected a string (in email'],
+  [z3.number().max(9).catch(0), 10, 'at most 9'],
+  [z.iso.datetime({ local: true }), '03/04/2027 09:00', 'such as "2027-03-01T09:00:00"'],
+  [z.date(), '2027-03-01 9:00-5', 'with its zone'],
+  [z.partialRecord(State, z.int()), { OPEN: 1, open: 2 }, 'OPEN'],
+  [z.array(z.looseObject({})), { rows: [{ a: 1 }, { a: 2 }] }, 'expected an array'],
+  [z.union([o({ in: A }), o({ in: AB })]), { in: { a: 1, b: 2 } }, 'in.b: would be ignored'],
+  [z.union([z.array(A), z.array(AB)]), [{ a: 1, b: 2 }], '[0].b: would be ignored'],
+  [z.union([z.set(A), z.set(AB)]), [{ a: '1', B: 2 }], 'would be ignored'],
+  [z.union([AB, A]), { a: 1, b: 0 }, 'b: expected an integer (at least 1)'],
   [z.union([o({ a: z.int() }), o({ a: z.int(), b: z.int() })]), { a: 1, b: 2 }, 'b: would be ignored'],
   [
     z3.union([z3.object({ a: z3.number().optional() }), z3.object({ b: z3.number() })]),
@@ -162,6 +188,12 @@ test.each([
   [z.enum(['mb', 'MB']), 'MB'],
   [z.looseObject({ teamId: z.string().optional() }), { team_id: 'a' }],
   [z.unknown(), '{"a":1}'],
+  [z.union([AB, A]), { a: 1, b: 2 }],
+  [z.union([z.strictObject(A.shape), AB]), { a: 1, b: 2 }],
+  [z.union([A, o({ a: z.string(), b: z.int() })]), { a: '1', b: 2 }],
+  [z.union([A.extend({ c: z.int().optional() }), AB.extend({ c: z.null() })]), { a: 1, b: 2, c: null }],
+  [z.int().max(9).catch(0), 9],
+  [z.iso.datetime({ local: true, offset: true }), '2027-03-01T10:00:00+01:00'],
 ])('leaves a valid value alone: %#', async (field, value) => {
   expect((await send(o({ field }), { field: value })).got).toEqual([{ field: value }]);
 });
@@ -205,6 +237,49 @@ describe('the arguments as a whole', () => {
   ])('are refused: %#', async (input, sent, words) => {
     expect((await send(input, sent)).told).toContain(words);
   });
+});
+
+test.each(['"text"', '[1]', '7', 'null'])('the history holds an object in place of %s', async (sent) => {
+  const { history, told } = await send(o({ id: z.int() }), sent);
+  expect(Object.getPrototypeOf(history)).toBe(Object.prototype);
+  expect(told).toMatch(/expected an object with id|id: missing/);
+  expect((await send(o({ id: z.int() }), history)).told).toBe(told);
+});
+
+test.each([
+  [z3.bigint().nullable(), '1', 1n],
+  [z3.union([z3.bigint(), z3.boolean()]), '1', 1n],
+  [z3.literal(1n), '1', 1n],
+  [z3.literal(null), null, null],
+  [z.literal([1n, 'a']), '1', 1n],
+])('what is advertised for a bigint or a null is what is taken: %#', async (field, sent, wanted) => {
+  const { got, tool } = await send(
+    ('_zod' in field ? z : z3).object({ field }),
+    { field: sent },
+    { repair: false },
+  );
+  expect(validatorFor(tool.inputSchema)({ field: sent })).toBe(true);
+  expect(got).toEqual([{ field: wanted }]);
+});
+
+test('a field that only a condition names can be sent, and is checked', async () => {
+  const card = JSON.parse(
+    '{"if":{"properties":{"by":{"const":"card"}}},"then":{"properties":{"cvc":{"type":"integer"}}}}',
+  );
+  for (const condition of [card, { allOf: [card] }, { dependentSchemas: { by: card.then } }]) {
+    const input = fromJsonSchema({ type: 'object', properties: { by: { type: 'string' } }, ...condition });
+    expect((await send(input, { by: 'card', cvc: 1 })).got).toEqual([{ by: 'card', cvc: 1 }]);
+    expect((await send(input, { by: 'card', cvc: 'x' })).got).toEqual([]);
+    expect((await send(input, { by: 'card', other: 1 })).got).toEqual([]);
+  }
+});
+
+test('a refusal names the field that tells options apart, not one that they share', async () => {
+  const pay = (by) => o({ in: z.enum(['EUR', 'USD']), by: z.literal(by), [by]: z.string() });
+  const input = o({ pay: z.union([pay('card'), pay('iban')]) });
+  expect((await send(input, { pay: { in: 'EUR', by: 'cash' } })).told).toMatch(
+    /pay.by: expected one of "card", "iban"$/,
+  );
 });
 
 test('a refusal lists every fault, stays short and does not echo the input', async () => {

@@ -277,7 +277,7 @@ describe('what each dialect writes', () => {
     [
       'portable',
       z.iso.datetime({ local: true }),
-      { type: 'string', pattern: expect.stringMatching(/^.{20,40}$/) },
+      { type: 'string', pattern: expect.stringMatching(/^.{20,60}$/) },
     ],
     ['gemini', z.int().positive(), { type: 'integer', minimum: 1 }],
     ['gemini', z.literal([1, 2]), { type: 'integer', description: '(allowed: 1, 2)' }],

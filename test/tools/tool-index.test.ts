@@ -153,7 +153,7 @@ test.each([
   [() => createToolIndex(['FindOrder']), 'needs an array of contracts'],
   [() => createToolIndex([Find], { ranker() {} }), '"ranker" is not one of its fields: rank'],
   [() => createToolIndex([Find]).search(), 'needs its query as a string'],
-  [() => createToolIndex([Find]).search('order', -1), 'limit must be a whole number'],
+  [() => createToolIndex([Find]).search('order', -1), '"limit" must be a whole number'],
 ])('misuse is named (%#)', (misuse, message) => {
   expect(misuse).toThrow(message);
 });
