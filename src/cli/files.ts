@@ -1,5 +1,7 @@
-import { readFile, writeFile } from 'node:fs/promises';
+import { mkdir, readFile, writeFile } from 'node:fs/promises';
+import { dirname } from 'node:path';
 import { buffer } from 'node:stream/consumers';
+import { decodeBytes } from '../openapi/decode-bytes.js';
 
 const REASONS: Record<string, string> = {
   ENOENT: 'there is no such file or folder',
@@ -18,9 +20,7 @@ export async function readBytes(path: string): Promise<Uint8Array> {
 /** The JSON in a file or in standard input, in UTF-8 or UTF-16. */
 export async function readJson(path: string): Promise<unknown> {
   const bytes = await readBytes(path);
-  // Its module loads a YAML parser, which most commands have no use for.
-  const { decodeBytes } = await import('../openapi/read-document.js');
-  const text = await (async () => decodeBytes(bytes))().catch(explain('read', path));
+  const text = await Promise.resolve(bytes).then(decodeBytes).catch(explain('read', path));
   return parseJson(text, path === '-' ? 'Standard input' : path);
 }
 
@@ -33,9 +33,11 @@ export function parseJson(text: string, source: string): unknown {
   }
 }
 
-/** Writes a file. Unless told to replace one, it leaves an existing file as it is and throws. */
-export function writeText(path: string, text: string, { replace = false } = {}): Promise<void> {
-  return writeFile(path, text, { flag: replace ? 'w' : 'wx' }).catch(explain('write', path));
+/** Writes a file, and its folder. Unless told to replace one, it leaves an existing file as it is and throws. */
+export async function writeText(path: string, text: string, { replace = false } = {}): Promise<void> {
+  // If this fails, so does the write, with a better reason.
+  await mkdir(dirname(path), { recursive: true }).catch(() => {});
+  await writeFile(path, text, { flag: replace ? 'w' : 'wx' }).catch(explain('write', path));
 }
 
 function explain(verb: string, path: string): (error: NodeJS.ErrnoException) => never {

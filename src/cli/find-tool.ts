@@ -7,12 +7,7 @@ export function findTool({ entries }: Catalog, name: string): Entry {
   const found =
     all.find((entry) => entry.name === name) ?? all.find(({ contract }) => contract.name === name);
   if (found) return found;
-  const nearest =
-    all.length > 0
-      ? `The nearest is ${closest(
-          name,
-          all.map((entry) => entry.name),
-        )}. `
-      : '';
+  const names = all.map((entry) => entry.name);
+  const nearest = names.length > 0 ? `The nearest is ${closest(name, names)}. ` : '';
   throw new Error(`There is no tool "${name}". ${nearest}A tool is a handled contract with a description.`);
 }

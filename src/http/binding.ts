@@ -3,7 +3,7 @@ import type { HttpField, HttpLocation, HttpOptions, HttpStyle } from '../core/ht
 import { inputShape } from '../schema/parse-json.js';
 import { isOpen, NEVER, type ObjectShape, type Shape } from '../schema/shape.js';
 import { checkBinding, checkOptions, STYLES } from './check-binding.js';
-import { parsePath, type Segment } from './path-template.js';
+import { parsePath, placeholdersIn, type Segment } from './path-template.js';
 import { acceptedShape, formsOf, isAlways, isFlat, isScalar, partOf } from './shapes.js';
 
 export type BodyKind = NonNullable<HttpOptions['body']>;
@@ -89,6 +89,11 @@ export function defaultLocation(method: string): 'query' | 'body' {
   return /^(POST|PUT|PATCH)$/.test(method) ? 'body' : 'query';
 }
 
+/** Whether a request with this method may change something. */
+export function isWrite(method: string | undefined): boolean {
+  return method !== 'GET' && method !== 'HEAD' && method !== 'OPTIONS';
+}
+
 /** Whether a slot is the body or a field of it. */
 export function isInBody(slot: Slot): boolean {
   return slot.in === 'body' || slot.in === 'wholeBody';
@@ -119,7 +124,7 @@ function bind(contract: Contract, http: HttpOptions): Binding {
   const { method, fields = {}, body: kind = 'json', contentType = CONTENT_TYPES[kind] } = http;
   const [path = '', fixedQuery = ''] = http.path.split('?');
   const segments = parsePath(path);
-  const placeholders = segments.flatMap(({ names }) => names);
+  const placeholders = placeholdersIn(path);
   const read = kind === 'multipart' || kind === 'bytes' ? acceptedShape : inputShape;
   const shape = contract.input ? read(contract.input) : NEVER;
   const forms = formsOf(shape);

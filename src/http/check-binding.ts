@@ -1,6 +1,7 @@
 import type { Contract } from '../core/contract.js';
 import type { HttpLocation, HttpOptions, HttpStyle } from '../core/http-options.js';
 import type { Binding, Slot } from './binding.js';
+import { placeholdersIn } from './path-template.js';
 import { isAlways, isScalar } from './shapes.js';
 
 const OPTIONS = ['method', 'path', 'fields', 'body', 'contentType'];
@@ -46,13 +47,13 @@ export function checkOptions({ http }: Contract): HttpOptions {
 
 /** Throws unless each field has a place of its own in the request. */
 export function checkBinding(binding: Binding): void {
-  const { contract, slots, segments } = binding;
+  const { contract, slots, path } = binding;
   for (const key of Object.keys(contract.http?.fields ?? {})) {
     if (binding.isWrapped || !slots.some((slot) => slot.key === key)) {
       throw new Error(`http.fields names ${key}, which is not a field of its input. Add or remove it`);
     }
   }
-  const placeholders = segments.flatMap(({ names }) => names);
+  const placeholders = placeholdersIn(path);
   for (const name of placeholders) {
     if (!slots.some((slot) => slot.in === 'path' && slot.name === name)) {
       throw new Error(`no field of its input fills {${name}} in its path. Add one of that name`);

@@ -7,7 +7,7 @@ import type { Mediator } from '../core/mediator.js';
 import type { Transport } from '../core/transport.js';
 import { type Limits, MAX_INPUT_BYTES, MAX_INPUT_DEPTH } from '../schema/limits.js';
 import { toJson } from '../schema/to-json.js';
-import { checkFunctions, checkWhole } from '../stores/options.js';
+import { checkOptions, FUNCTION, whole } from '../stores/options.js';
 import { bindingsOf } from './binding.js';
 import { EXACT_EVENTS, EXACT_JSON, writeExact } from './exact.js';
 import { parseInput } from './parse-input.js';
@@ -53,11 +53,17 @@ export function createHttpHandler<Services>(
   if (!Array.isArray(options?.contracts)) {
     throw new TypeError('createHttpHandler: list what to serve, as in { contracts: [FindOrder] }.');
   }
+  checkOptions('createHttpHandler', options, {
+    contracts: true,
+    authenticate: FUNCTION,
+    basePath: [(path) => typeof path === 'string', 'a path such as /api'],
+    ignoreQuery: [Array.isArray, 'an array of names'],
+    maxInputBytes: whole(),
+    maxInputDepth: whole(),
+  });
   const { authenticate = () => undefined, basePath = '', ignoreQuery = [] } = options;
   const { maxInputBytes = MAX_INPUT_BYTES, maxInputDepth = MAX_INPUT_DEPTH } = options;
   const limits = { maxInputBytes, maxInputDepth };
-  checkWhole('createHttpHandler', limits);
-  checkFunctions('createHttpHandler', { authenticate });
   const prefix = new URL(`http://host/${basePath.replace(/^\//, '')}`).pathname.replace(/\/$/, '');
   const bindings = bindingsOf(options.contracts).sort((a, b) => bySpecificity(a.segments, b.segments));
 
@@ -155,5 +161,5 @@ function noRoute(methods: readonly string[]): Response {
 
 /** Not `instanceof`: Node servers put a `Response` of their own in place of the global one. */
 function isResponse(value: object | undefined): value is Response {
-  return !!value && 'arrayBuffer' in value;
+  return typeof (value as Response | undefined)?.arrayBuffer === 'function';
 }

@@ -2,7 +2,7 @@ import { invalid, type MediatorError } from '../core/errors.js';
 import type { HttpLocation } from '../core/http-options.js';
 import { type Binding, type Slot, slotsOf, toSlot } from './binding.js';
 import { claims, grouped } from './read-parameter.js';
-import { partOf } from './shapes.js';
+import { isAlways, partOf } from './shapes.js';
 import type { Pair } from './write-parameter.js';
 
 /** An input as JSON, by key. */
@@ -37,7 +37,13 @@ export function partWithin({ shape }: Slot): Part {
 /** Hands each pair to the slot that it belongs to. Every declared slot is listed, even with no pairs. */
 export function distribute({ slots, other }: Part, pairs: Iterable<Pair>): Map<Slot, Pair[]> {
   const owned = new Map<Slot, Pair[]>(slots.map((slot) => [slot, []]));
-  for (const [name, group] of grouped([...pairs].map((pair) => [pair[0], pair]))) {
+  // Axios, jQuery and PHP write a list as `tags[]=a&tags[]=b`.
+  const lists = new Map(
+    slots.filter(({ shape }) => isAlways('array', shape)).map(({ name }) => [`${name}[]`, name]),
+  );
+  for (const { name } of slots) lists.delete(name);
+  const named = [...pairs].map(([name, text]): Pair => [lists.get(name) ?? name, text]);
+  for (const [name, group] of grouped(named.map((pair) => [pair[0], pair]))) {
     const owner = slots.find((slot) => slot.name === name) ?? slots.find((slot) => claims(slot, name));
     const known = owner && owned.get(owner);
     if (known) for (const pair of group) known.push(pair);

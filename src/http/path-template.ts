@@ -20,6 +20,11 @@ export function parsePath(path: string): Segment[] {
     });
 }
 
+/** The names in braces, in order. */
+export function placeholdersIn(path: string): string[] {
+  return path.match(/(?<=\{)[^{}]+(?=\})/g) ?? [];
+}
+
 /** The text of each placeholder, if the path fits the template. */
 export function matchPath(template: readonly Segment[], path: string): Map<string, string> | undefined {
   const sent = path.split('/').slice(1);

@@ -42,7 +42,8 @@ export async function readFailure(
   // A refusal tells the caller what to change. A server's own failure may hold a stack trace.
   const reason = status < 500 ? reasonIn(body) : '';
   const message = [
-    `${binding.contract.name} failed with HTTP ${status}${reason ? `: ${reason}` : '.'}`,
+    `${binding.contract.name} failed with HTTP ${status}${reason && `: ${reason}`}`,
+    /[.!?…]$/.test(reason) ? '' : '.',
     status >= 500 && status !== 501 && status !== 503 ? doubtAbout(binding) : '',
     retryAfterMs === undefined ? '' : ` Try again in ${Math.ceil(retryAfterMs / 1000)} s.`,
   ].join('');

@@ -7,6 +7,9 @@ import { delimiterOf, type Pair } from './write-parameter.js';
 /** Past this many brackets the rest of a name is one key, which bounds the recursion. */
 const MAX_BRACKETS = 32;
 
+/** How other clients, and a form's checkbox, spell a boolean. */
+const SWITCHES = new Map(Object.entries({ 1: true, on: true, 0: false, off: false }));
+
 /** Whether a pair of this name is part of a slot's value, other than by bearing the slot's own name. */
 export function claims({ name, style, explode, shape }: Slot, sent: string): boolean {
   if (style === 'deepObject') return sent.startsWith(`${name}[`) && sent.endsWith(']');
@@ -100,7 +103,8 @@ function absent({ required, shape }: Slot): unknown {
 
 function typed(shape: Shape, text: string): unknown {
   const { value, issues } = decode(shape, text, { repair: true });
-  return issues.length === 0 ? value : text;
+  if (issues.length === 0) return value;
+  return isAlways('boolean', shape) ? (SWITCHES.get(text) ?? text) : text;
 }
 
 function readFields(shape: Shape, pairs: readonly Pair[]): unknown {

@@ -25,13 +25,13 @@ export async function readRequest(routed: Routed, limits: Required<Limits>): Pro
   if (query.toString().length > limits.maxInputBytes) throw tooLarge('query', limits.maxInputBytes);
   const { declared, others, isEmpty } = await readBody(request, binding, limits.maxInputBytes);
   const fields = new Map([...declared, ...readParameters(routed, others)]);
-  applyReadings(binding, request.headers.get(READINGS_HEADER), fields);
 
   const depthOnly = { maxInputDepth: limits.maxInputDepth, maxInputBytes: Infinity };
   for (const part of [isWrapped ? fields.get(WHOLE) : [...fields.values()], [...others.values()]]) {
     const tooDeep = exceededLimit(part, depthOnly);
     if (tooDeep) throw new MediatorError('invalid_input', `Invalid input for ${contract.name}. ${tooDeep}.`);
   }
+  applyReadings(binding, request.headers.get(READINGS_HEADER), fields);
   for (const [key, value] of others) addOther(binding, fields, key, value);
 
   const sent = [...fields].filter(([, value]) => value !== undefined);

@@ -1,26 +1,33 @@
 import { createParser, type EventSourceMessage } from 'eventsource-parser';
+import type { Context } from '../core/context.js';
 import type { Contract } from '../core/contract.js';
 import { MediatorError } from '../core/errors.js';
 import { AlreadyParsed } from '../core/steps.js';
 import { decode } from '../schema/decode.js';
 import { ANY, allowsNull, type Shape } from '../schema/shape.js';
 import { ownShape } from '../schema/shape-of.js';
+import { isWrite } from './binding.js';
 import { decodeBody, isJson, isText, mediaTypeOf, readBytes } from './bodies.js';
+import { allowingDrift } from './drift.js';
 import { EXACT_EVENTS, EXACT_JSON, readExact } from './exact.js';
 import { fromProblem } from './problem.js';
 import { readErrorBody } from './read-failure.js';
 import { parseRedacted, type Redact } from './secrets.js';
-import { acceptedShape, isAlways, isScalar } from './shapes.js';
+import { acceptedShape, formsOf, isAlways, isScalar } from './shapes.js';
 import { hasTransforms } from './transforms.js';
 
 /** A successful response, and the terms on which it is read. */
 export interface Reply {
   readonly response: Response;
   readonly contract: Contract;
+  readonly ctx: Context;
   readonly maxResponseBytes: number;
   readonly redactResult: Redact | undefined;
   readonly redactError: Redact;
 }
+
+/** Events that only keep a connection open. */
+const HEARTBEAT = /^(ping|heartbeat|keep[-_]?alive)$/i;
 
 /** The result in a response, in the form that the contract's output schema takes. */
 export async function readResult(reply: Reply): Promise<unknown> {
@@ -31,14 +38,16 @@ export async function readResult(reply: Reply): Promise<unknown> {
   const contentType = response.headers.get('content-type');
   const type = mediaTypeOf(contentType);
   const shape = shapeFor(contract);
-  if (bytes.length === 0) return emptyResult(shape);
-  // Many servers label their JSON wrongly, or not at all.
-  const wantsJson = isJson(type) || !isScalar(shape);
-  if (type && !isText(type) && !wantsJson) return bytes;
+  const isUnknown = isAlways('any', shape);
+  const wantsBytes = formsOf(shape).some((form) => form.kind === 'string' && form.native === 'bytes');
+  if (bytes.length === 0) return revive(reply, emptyResult(shape));
+  // Many servers label their JSON wrongly, or not at all, so the label counts only where a scalar is wanted.
+  const isLabelledOther = !isJson(type) && isScalar(shape);
+  if (isLabelledOther && (wantsBytes || (type && !isText(type)))) return bytes;
   const text = decodeBody(bytes, contentType);
   if (type === EXACT_JSON) return fromExact(text, reply);
-  if (!wantsJson && isAlways('any', shape)) return redactResult?.(text) ?? text;
-  return fromText(text, reply, isJson(type));
+  const isPlainText = isLabelledOther && (isUnknown || (type && isAlways('string', shape)));
+  return isPlainText ? revive(reply, redactResult?.(text) ?? text) : fromText(text, reply, isJson(type));
 }
 
 /** The items in a response of server-sent events. */
@@ -57,7 +66,8 @@ export async function* readItems(reply: Reply): AsyncGenerator<unknown> {
         new MediatorError('unavailable', `${contract.name} failed midway.`, { details: { body } })
       );
     }
-    if (data !== '') yield isOurs ? fromExact(data, reply) : fromText(data, reply, false);
+    if (data === '' || HEARTBEAT.test(event ?? '')) continue;
+    yield isOurs ? fromExact(data, reply) : fromText(data, reply, false);
   }
   if (isOurs) throw new MediatorError('unavailable', `${contract.name} broke off before its end.`);
 }
@@ -79,7 +89,8 @@ async function* eventsOf(body: ReadableStream<Uint8Array>, reply: Reply): AsyncG
   }
 }
 
-function fromExact(text: string, { contract, redactResult }: Reply): unknown {
+function fromExact(text: string, reply: Reply): unknown {
+  const { contract, redactResult } = reply;
   let exact: ReturnType<typeof readExact>;
   try {
     exact = readExact(parseRedacted(text, redactResult));
@@ -89,7 +100,7 @@ function fromExact(text: string, { contract, redactResult }: Reply): unknown {
   }
   const isParsed = contract.output && hasTransforms(contract.output);
   if ('value' in exact) return isParsed ? new AlreadyParsed(exact.value) : exact.value;
-  if (!isParsed) return revive(contract, exact.json);
+  if (!isParsed) return revive(reply, exact.json);
   throw unreadable(
     contract,
     'cannot be rebuilt, though the call ran. Have its output transform make plain data',
@@ -97,21 +108,28 @@ function fromExact(text: string, { contract, redactResult }: Reply): unknown {
 }
 
 /** Text that may be JSON. Unless it is labelled as such, it stays text where a string is wanted. */
-function fromText(text: string, { contract, redactResult }: Reply, isLabelled: boolean): unknown {
-  const staysText = !isLabelled && isAlways('string', shapeFor(contract)) && !text.startsWith('"');
+function fromText(text: string, reply: Reply, isLabelled: boolean): unknown {
+  const { contract, redactResult } = reply;
+  const { output, http } = contract;
+  const wantsString = isAlways('string', shapeFor(contract));
+  const asText = (): unknown => revive(reply, redactResult?.(text) ?? text);
+  if (!isLabelled && wantsString && !text.startsWith('"')) return asText();
+  let json: unknown;
   try {
-    if (!staysText) return revive(contract, parseRedacted(text, redactResult));
+    json = parseRedacted(text, redactResult);
   } catch {
-    if (isLabelled ? !isAlways('string', shapeFor(contract)) : !isScalar(shapeFor(contract))) {
-      throw unreadable(contract, 'is not JSON');
-    }
+    const takesText = isLabelled ? wantsString : isScalar(shapeFor(contract));
+    if (takesText || (isWrite(http?.method) && (!output || ownShape(output)))) return asText();
+    throw unreadable(contract, 'is not JSON');
   }
-  return revive(contract, redactResult?.(text) ?? text);
+  return revive(reply, json);
 }
 
 /** Makes dates, bigints, sets and maps. What does not fit is left as it came, for the schema to judge. */
-function revive(contract: Contract, json: unknown): unknown {
-  if (!contract.output || ownShape(contract.output)) return json;
+function revive({ contract, ctx }: Reply, json: unknown): unknown {
+  if (!contract.output) return json;
+  const imported = ownShape(contract.output);
+  if (imported) return allowingDrift(imported, json, ctx);
   return decode(shapeFor(contract), json, { revive: true, undeclared: 'keep' }).value;
 }
 

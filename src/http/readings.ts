@@ -1,6 +1,7 @@
 import { fingerprint, isRecord } from '../schema/json-schema.js';
-import { exceedsDepth, MAX_INPUT_DEPTH } from '../schema/limits.js';
+import { exceededLimit } from '../schema/limits.js';
 import { type Binding, isInBody, type Slot } from './binding.js';
+import { holdsFiles } from './bodies.js';
 import type { Fields } from './fields.js';
 import { decodeText } from './path-template.js';
 import { jsonOrText, readPairs, readText } from './read-parameter.js';
@@ -15,7 +16,7 @@ export const READINGS_HEADER = 'tool-mediator-readings';
 /** The header's value for this input, or undefined if every field reads back as it is. */
 export function writeReadings(binding: Binding, fields: Fields): string | undefined {
   const misread = textSlots(binding)
-    .filter(({ key }) => Object.hasOwn(fields, key))
+    .filter(({ key }) => Object.hasOwn(fields, key) && !holdsFiles(fields[key]))
     .filter((slot) => fingerprint(readBack(slot, fields[slot.key])) !== fingerprint(fields[slot.key]))
     .map(({ key }) => [key, fields[key]]);
   return misread.length > 0 ? encodeURIComponent(JSON.stringify(Object.fromEntries(misread))) : undefined;
@@ -24,10 +25,9 @@ export function writeReadings(binding: Binding, fields: Fields): string | undefi
 /** Applies the header. It only chooses among readings of the same text, so it cannot contradict the URL. */
 export function applyReadings(binding: Binding, header: string | null, fields: Map<string, unknown>): void {
   const stated = header && jsonOrText(decodeText(header) ?? '');
-  if (!isRecord(stated) || exceedsDepth(stated, MAX_INPUT_DEPTH)) return;
+  if (!isRecord(stated) || exceededLimit(stated, {})) return;
   for (const slot of textSlots(binding).filter(({ key }) => Object.hasOwn(stated, key))) {
     const [value, read] = [stated[slot.key], fields.get(slot.key)];
-    if (exceedsDepth(read, MAX_INPUT_DEPTH)) continue;
     if (fingerprint(readBack(slot, value)) === fingerprint(read)) fields.set(slot.key, value);
   }
 }

@@ -6,7 +6,8 @@ import type { OutgoingRequest } from './write-request.js';
 /** Takes secrets out of a text. */
 export type Redact = (text: string) => string;
 
-const CREDENTIAL = /auth|token|secret|password|signature|cookie|session|appid|(?<!idempotency[-_]?)key/i;
+const CREDENTIAL =
+  /auth|token|secret|pass(?:w|code|phrase)|credential|jwt|bearer|signature|cookie|session|appid|^(?:sig|code|pwd)$|(?<!idempotency[-_]?)key/i;
 /** A shorter value, such as a version or a language, would also match ordinary words. */
 const MIN_LENGTH = 8;
 const MIN_CREDENTIAL_LENGTH = 4;

@@ -1,4 +1,5 @@
 import { MediatorError } from '../core/errors.js';
+import { isWrite } from './binding.js';
 import type { OutgoingRequest } from './write-request.js';
 
 const MAX_REDIRECTS = 5;
@@ -37,7 +38,7 @@ export async function send(
 
 /** A warning to add to a failure after which the server may have acted all the same. */
 export function doubtAbout({ method }: { readonly method: string }): string {
-  return /^(GET|HEAD|OPTIONS)$/.test(method) ? '' : ' It may or may not have taken effect.';
+  return isWrite(method) ? ' It may or may not have taken effect.' : '';
 }
 
 function notFollowed(name: string, request: OutgoingRequest, how: string): MediatorError {

@@ -1,6 +1,7 @@
 import { callOf } from '../core/call-context.js';
 import type { Context } from '../core/context.js';
-import { checkFunctions, checkWhole, MAX_TIMER_MS } from '../stores/options.js';
+import { isRecord } from '../schema/json-schema.js';
+import { checkOptions, DELAY, FUNCTION, whole } from '../stores/options.js';
 import { type Binding, bindingOf } from './binding.js';
 import { Exchange } from './exchange.js';
 import { badField } from './fields.js';
@@ -44,11 +45,18 @@ const baseUrls = new WeakMap<object, string>();
 /** A handler that calls a contract at its `http` address: `mediator.handle(FindOrder, viaHttp({ baseUrl }))`. */
 export function viaHttp<Services = unknown>(options: ViaHttpOptions<Services>): HttpClientHandler<Services> {
   const baseUrl = checkedBaseUrl(options?.baseUrl);
+  checkOptions('viaHttp', options, {
+    baseUrl: true,
+    decorate: [
+      (given) => [given].flat().every((each) => typeof each === 'function'),
+      'a function, or an array of them',
+    ],
+    timeoutMs: DELAY,
+    maxResponseBytes: whole(),
+    fetch: FUNCTION,
+  });
   const { timeoutMs = 20_000, maxResponseBytes = 16 * 1024 * 1024, decorate = [] } = options;
   const decorators = [decorate].flat();
-  checkWhole('viaHttp', { timeoutMs }, { max: MAX_TIMER_MS });
-  checkWhole('viaHttp', { maxResponseBytes });
-  for (const decorate of decorators) checkFunctions('viaHttp', { decorate });
 
   async function open(ctx: Context<unknown, Services>, exchange: Exchange): Promise<Reply> {
     const { binding, signal } = exchange;
@@ -56,7 +64,7 @@ export function viaHttp<Services = unknown>(options: ViaHttpOptions<Services>): 
     const request = writeRequest(binding, baseUrl, await inputToSend(ctx, binding));
     refuseOtherRoutes(ctx, binding, request.url.pathname.slice(baseUrl.pathname.replace(/\/+$/, '').length));
     const own = new Set(valuesOf(request).map(String));
-    for (const decorator of decorators) await exchange.race(decorator(request, ctx));
+    for (const decorator of decorators) checkDecorated(request, await exchange.race(decorator(request, ctx)));
     const added = [...baseUrl.searchParams, ...valuesOf(request).filter((pair) => !own.has(String(pair)))];
     const redactError = redactErrors(added);
     const response = await exchange.network(send(contract.name, request, signal, options.fetch ?? fetch));
@@ -64,7 +72,7 @@ export function viaHttp<Services = unknown>(options: ViaHttpOptions<Services>): 
     // A tool's result may be cached now and read by a model later.
     const mayReachModel = ctx.origin.kind === 'ai' || (!!contract.description && contract.tool !== false);
     const redactResult = mayReachModel && added.length > 0 ? redactResults(added) : undefined;
-    return { response, contract, maxResponseBytes, redactError, redactResult };
+    return { response, contract, ctx, maxResponseBytes, redactError, redactResult };
   }
 
   async function call(ctx: Context<unknown, Services>): Promise<unknown> {
@@ -106,6 +114,15 @@ function refuseOtherRoutes(ctx: Context, binding: Binding, path: string): void {
       throw badField(binding, slot.key, "goes in the URL's path, where this value means another operation");
     }
   }
+}
+
+/** Headers that were returned, or assigned as properties, would be lost, and the server would only say 401. */
+function checkDecorated(request: OutgoingRequest, returned: unknown): void {
+  const isCopy = isRecord(returned) && 'headers' in returned && returned.headers !== request.headers;
+  if (!isCopy && !Object.values(request.headers).some((value) => typeof value === 'string')) return;
+  throw new TypeError(
+    "viaHttp: a decorator changes the request in place, as in request.headers.set('authorization', token).",
+  );
 }
 
 function checkedBaseUrl(given: string | URL | undefined): URL {

@@ -3,7 +3,7 @@ import { defineCommand, defineRequest, defineStream } from '../core/define.js';
 import type { HttpOptions } from '../core/http-options.js';
 import { bindingOf } from '../http/binding.js';
 import { fromJsonSchema } from '../schema/from-json-schema.js';
-import { checkFunctions, checkWhole } from '../stores/options.js';
+import { BOOLEAN, checkOptions, FUNCTION, whole } from '../stores/options.js';
 import { type Located, listOperations, type Operation } from './list-operations.js';
 import { type DocumentSource, type Node, readDocument, textOf } from './read-document.js';
 import { readInput } from './read-input.js';
@@ -16,7 +16,7 @@ export interface ImportOptions {
   readonly filter?: ((operation: Operation) => boolean) | undefined;
   /** Which operations need a person's yes when a model calls them. Default: those that write. */
   readonly approval?: boolean | ((operation: Operation) => boolean) | undefined;
-  /** Whether replies must have the structure that the document gives them. Default: true. */
+  /** Whether replies are checked against the document, and trimmed to it for a model. Default: true. */
   readonly checkOutput?: boolean | undefined;
   /** Default: 50 MiB. */
   readonly maxDocumentBytes?: number | undefined;
@@ -59,8 +59,12 @@ export async function importOpenApi(
 /** Reads a document and proves each operation by making its contract. */
 export function importDocument(source: DocumentSource, options: ImportOptions = {}): Imported {
   const { filter = () => true, maxDocumentBytes = MAX_DOCUMENT_BYTES } = options;
-  checkFunctions('importOpenApi', { filter });
-  checkWhole('importOpenApi', { maxDocumentBytes });
+  checkOptions('importOpenApi', options, {
+    filter: FUNCTION,
+    approval: [(given) => /^(boolean|function)$/.test(typeof given), 'true, false or a function'],
+    checkOutput: BOOLEAN,
+    maxDocumentBytes: whole(),
+  });
   const document = explained('the document', '', () => readDocument(source, maxDocumentBytes));
   const schemas = {
     request: new SchemaSet(document, 'request'),

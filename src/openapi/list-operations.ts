@@ -1,4 +1,5 @@
 import type { HttpOptions } from '../core/http-options.js';
+import { isWrite } from '../http/binding.js';
 import { METHODS } from '../http/check-binding.js';
 import { isRecord } from '../schema/json-schema.js';
 import { portableName } from '../schema/names.js';
@@ -51,7 +52,7 @@ export function listOperations(document: Node): Located[] {
     let name = base;
     for (let count = 2; !isFree(name); count++) name = `${base}_${count}`;
     taken.add(portableName(name));
-    const writes = !/^(GET|HEAD|OPTIONS)$/.test(method);
+    const writes = isWrite(method);
     const tags = itemsOf(node.tags).map(String);
     return {
       node,

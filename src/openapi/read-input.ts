@@ -1,6 +1,7 @@
 import type { HttpField, HttpLocation, HttpOptions, HttpStyle } from '../core/http-options.js';
 import { defaultLocation } from '../http/binding.js';
 import { RESERVED_HEADER, STYLES } from '../http/check-binding.js';
+import { placeholdersIn } from '../http/path-template.js';
 import { portableKey } from '../schema/names.js';
 import type { Located } from './list-operations.js';
 import { type ImportedField, readBody } from './read-body.js';
@@ -47,7 +48,7 @@ function readParameters(
   path: string,
   schemas: SchemaSet,
 ): ImportedField[] {
-  const placeholders = [...path.matchAll(/\{([^{}]+)\}/g)].map(([, name]) => name);
+  const placeholders = placeholdersIn(path);
   const implied = placeholders.map((name) => ({ name, in: 'path', schema: { type: 'string' } }));
   const declared = [...itemsOf(item.parameters), ...itemsOf(node.parameters)].map((each) =>
     followed(document, each),
@@ -90,10 +91,13 @@ function idOf({ in: location, name }: Node): string {
 
 /** OpenAPI's default style holds for objects too, where ours differs, so it is spelt out for them. */
 function styleOf(parameter: Node, schema: Node, schemas: SchemaSet): Pick<HttpField, 'style' | 'explode'> {
-  const [usual = 'form'] = STYLES[parameter.in as HttpLocation];
-  const style = (parameter.style ?? usual) as HttpStyle;
+  const styles = STYLES[parameter.in as HttpLocation];
+  const [usual = 'form'] = styles;
   const { type } = schema.type === 'array' ? schemas.open(schema.items) : schema;
   const isPlain = /^(string|number|integer|boolean)(,null)?$/.test(String(type));
+  // For a lone value, a style that belongs to another location can only mean the usual one.
+  const isMisplaced = isPlain && schema.type !== 'array' && !styles.includes(parameter.style as HttpStyle);
+  const style = isMisplaced ? usual : ((parameter.style ?? usual) as HttpStyle);
   const { explode } = parameter;
   return {
     ...((style !== usual || !isPlain) && { style }),

@@ -2,7 +2,7 @@ import { isRecord, put } from '../schema/json-schema.js';
 import { readNumber } from '../schema/read-number.js';
 import { compilePattern, RULE_KEYWORDS } from '../schema/rules.js';
 import { toJson } from '../schema/to-json.js';
-import { entriesOf, followed, itemsOf, type Node, targetOf } from './read-document.js';
+import { entriesOf, followed, itemsOf, type Node, targetOf, textOf } from './read-document.js';
 
 /** Whether a schema describes what is sent or what comes back. */
 export type Direction = 'request' | 'response';
@@ -11,7 +11,8 @@ const ONE_SCHEMA =
   /^(items|additionalItems|additionalProperties|unevaluatedProperties|propertyNames|contains|not|if|then|else)$/;
 const SCHEMA_LIST = /^(allOf|anyOf|oneOf|prefixItems)$/;
 const SCHEMA_MAP = /^(properties|patternProperties|dependentSchemas)$/;
-const STRUCTURE = ['type', 'nullable', 'enum', 'const', 'required', 'description'];
+const TYPE = /^(object|array|string|number|integer|boolean|null)$/;
+const STRUCTURE = ['nullable', 'enum', 'const', 'required', 'description'];
 
 /** A reply is held to its structure only: the work is done by then, and real servers outgrow their limits. */
 const KEPT: Record<Direction, readonly string[]> = {
@@ -115,6 +116,16 @@ export class SchemaSet {
         schema[key] = Object.fromEntries(shown.map(([name, part]) => [name, this.#convert(part)]));
       } else if (ONE_SCHEMA.test(key)) {
         schema[key] = this.#convert(value);
+      } else if (key === 'type') {
+        // Documents also say `String`, `int` or `file`. What is no type of JSON's is left to the server.
+        const types = [value].flat().map((type) => String(type).toLowerCase());
+        if (types.every((type) => TYPE.test(type))) schema.type = Array.isArray(value) ? types : types[0];
+      } else if (key === 'enum' && node.type === 'string') {
+        // In YAML, an unquoted 1 or true is no string, and nothing would fit.
+        schema.enum = itemsOf(toJson(value)).map((each) => (typeof each === 'object' ? each : String(each)));
+      } else if (key === 'title' && 'const' in node) {
+        // This is how 3.1 names the values of an enum, and a bare 3 tells a model nothing.
+        schema.description ??= textOf(value);
       } else if (key === 'required') {
         const required = itemsOf(value).filter((name) => !hidden.has(String(name)));
         if (required.length > 0) schema.required = required;
@@ -124,7 +135,7 @@ export class SchemaSet {
       }
     }
     if (!isResponse && isBinary(node))
-      Object.assign(schema, { type: node.type ?? 'string', format: 'binary' });
+      Object.assign(schema, { type: schema.type ?? 'string', format: 'binary' });
     return schema;
   }
 
@@ -173,8 +184,8 @@ function isQuotedLimit(keyword: string, value: unknown): value is string {
 }
 
 /** 3.0 and 3.1 have different ways to say that a string stands for a file. */
-function isBinary({ format, contentEncoding, contentMediaType }: Node): boolean {
-  if (format === 'binary' || contentEncoding === 'binary') return true;
+function isBinary({ type, format, contentEncoding, contentMediaType }: Node): boolean {
+  if (type === 'file' || format === 'binary' || contentEncoding === 'binary') return true;
   return (
     !contentEncoding &&
     /^(image|audio|video)\/|^application\/(octet-stream|pdf|zip)/.test(String(contentMediaType))

@@ -1,5 +1,6 @@
 import type { HandledContract } from '../core/contract.js';
-import { type Binding, bindingsOf, type Slot } from '../http/binding.js';
+import { type Binding, bindingsOf, isInBody, type Slot } from '../http/binding.js';
+import { placeholdersIn } from '../http/path-template.js';
 import { PROBLEM_JSON, PROBLEMS } from '../http/problem.js';
 import { isAlways, isOptional, isScalar, takesBlobs } from '../http/shapes.js';
 import { STANDARD } from '../schema/dialects.js';
@@ -8,6 +9,7 @@ import { portableName } from '../schema/names.js';
 import { plainJsonSchema } from '../schema/plain-json-schema.js';
 import { annotation, type Field, resolve, type Shape } from '../schema/shape.js';
 import { writeJsonSchema } from '../schema/write-json-schema.js';
+import { checkOptions, TEXT } from '../stores/options.js';
 
 type Node = Record<string, unknown>;
 
@@ -69,6 +71,13 @@ export function toOpenApi(
   contracts: readonly HandledContract[],
   options: ToOpenApiOptions = {},
 ): OpenApiDocument {
+  checkOptions('toOpenApi', options, {
+    title: TEXT,
+    version: TEXT,
+    description: TEXT,
+    serverUrl: TEXT,
+    securitySchemes: [isRecord, 'an object of schemes by name'],
+  });
   const { title = 'API', version = '1.0.0', description, serverUrl, securitySchemes } = options;
   const schemas: Record<string, JsonSchema> = { Problem: PROBLEM };
   const paths: OpenApiDocument['paths'] = {};
@@ -98,13 +107,12 @@ export function toOpenApi(
 }
 
 function writeOperation(binding: Binding, path: string, hoisted: Hoist): Node {
-  const { contract, slots, segments, fixedQuery } = binding;
+  const { contract, slots, fixedQuery } = binding;
   const tool = contract.tool || undefined;
-  const ownNames = segments.flatMap(({ names }) => names);
-  const sharedNames = [...path.matchAll(/\{([^}]+)\}/g)].map(([, name]) => name);
+  const [ownNames, sharedNames] = [placeholdersIn(binding.path), placeholdersIn(path)];
   const parameters = [
     ...slots
-      .filter((slot) => slot.in !== 'body' && slot.in !== 'wholeBody')
+      .filter((slot) => !isInBody(slot))
       .map((slot) => ({
         ...writeParameter(slot, hoisted),
         ...(slot.in === 'path' && { name: sharedNames[ownNames.indexOf(slot.name)], required: true }),

@@ -1,8 +1,12 @@
 import { expect, it, vi } from 'vitest';
-import { APP, PATIENT, project } from './support.js';
+import { APP, IMPORTS, PATIENT, project } from './support.js';
 
 const app = project({
   'app.ts': APP,
+  'guarded.ts': `${IMPORTS}
+    export default createMediator().handle(defineCommand({ name: 'Wipe', description: 'Wipes' }), () => {
+      throw new MediatorError('forbidden', 'Admins only.');
+    });`,
   // Node has no way to open a terminal, so this module says that its pipes are one.
   'terminal.ts': `process.stdin.isTTY = process.stderr.isTTY = true; export { default } from './app.js';`,
 });
@@ -47,6 +51,13 @@ it.each([
   [['Admin'], 'Admin is hidden from this caller'],
 ])('cannot run %j', async (args, message) => {
   expect(await call(...args)).toMatchObject({ code: 2, stderr: expect.stringContaining(message) });
+});
+
+it('suggests --caller only to a refused call that had none', async () => {
+  expect((await app.run('call', 'guarded.ts', 'Wipe')).stderr).toContain('add --caller');
+  expect((await app.run('call', 'guarded.ts', 'Wipe', '--caller', 'ann')).stderr).toBe(
+    'forbidden: Admins only.\n',
+  );
 });
 
 it('takes approval from --approve, and not from a pipe', async () => {

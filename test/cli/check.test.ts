@@ -10,6 +10,13 @@ export default mediator;`;
 const many = (count) => moduleOf(`...Array.from({ length: ${count} }, (_, n) => ({ name: 'Tool' + n }))`);
 const ID = `z.int().describe('The order number')`;
 
+const sharing = (zip) => {
+  const address = `z.object({ zip: ${zip}, street: z.string().describe('Where it goes. '.repeat(20)) })`;
+  return moduleOf(
+    ...['A', 'B'].map((name) => `{ name: '${name}', output: z.object({ ${name}: ${address} }) }`),
+  );
+};
+
 const app = project({
   'v1.ts': moduleOf(
     `{ name: 'Find', input: z.object({ id: ${ID} }), http: { method: 'GET', path: '/orders/{id}' } }`,
@@ -27,6 +34,13 @@ const app = project({
     `{ name: 'a_b' }`,
     `{ name: 'Odd', input: z.object({ key: z.symbol() }) }`,
   ),
+  'large.ts': moduleOf(`{ name: 'Big', input: z.object({ id: z.int().describe('x'.repeat(20_000)) }) }`),
+  'sharing.ts': sharing('z.string()'),
+  'sharing-changed.ts': sharing('z.int()'),
+  'upload.ts': moduleOf(`{
+    name: 'Upload', description: undefined, input: z.object({ scan: z.file() }),
+    http: { method: 'POST', path: '/scans', body: 'multipart' },
+  }`),
   'many.ts': many(31),
   'too-many.ts': many(129),
 });
@@ -93,10 +107,34 @@ api.json was not saved, because there are errors.
   expect(app.read('api.json')).toBe(saved);
 });
 
+it('saves once what schemas have in common, and finds a change to it in each', async () => {
+  await app.run('check', 'sharing.ts', '--save', 'shared.json');
+  expect(app.read('shared.json').match(/"description": "Where it goes/g)).toHaveLength(1);
+  expect(rulesOf(await app.json('check', 'sharing.ts', '--against', 'shared.json'))).toEqual([0]);
+  const { findings } = await app.json('check', 'sharing-changed.ts', '--against', 'shared.json');
+  expect(findings.map(({ message }) => message)).toEqual([
+    'A: output.A.zip may now be an integer.',
+    'B: output.B.zip may now be an integer.',
+  ]);
+});
+
+it('warns that nothing is a tool, and still records a route that takes a file', async () => {
+  expect(await app.json('check', 'upload.ts', '--save', 'upload.json')).toMatchObject({
+    code: 0,
+    findings: [{ level: 'warning', message: expect.stringContaining('Upload (it has no description)') }],
+  });
+  expect(JSON.parse(app.read('upload.json')).contracts[0].input.required).toEqual(['scan']);
+});
+
+it('warns of a tool that fills the prompt', async () => {
+  expect(rulesOf(await app.json('check', 'large.ts'))).toEqual([0, 'warning size']);
+});
+
 it('opens a version 1 snapshot, saved as Windows would', async () => {
   const fixture = `{"version":1,"contracts":[\r
     {"name":"Find","kind":"request","tool":"Find","route":"GET /orders/{id}","approval":"never",\r
-     "input":{"type":"object","properties":{"id":{"type":"number"}},"required":["id"],"additionalProperties":false}}]}`;
+     "input":{"type":"object","properties":{"id":{"$shared":"a1"}},"required":["id"],"additionalProperties":false}}],\r
+    "shared":{"a1":{"type":"number"}}}`;
   app.write('old.json', Buffer.from(`\ufeff${fixture}`, 'utf16le'));
   const { findings } = await app.json('check', 'v1.ts', '--against', 'old.json');
   expect(findings.map(({ message }) => message)).toEqual(['Find: input.id no longer takes a number.']);
@@ -106,6 +144,10 @@ it.each([
   [undefined, 'Cannot read absent.json: there is no such file'],
   ['{"version":1,', 'is not JSON'],
   ['{"name":"app","version":"2"}', 'is not a snapshot'],
+  [
+    '{"version":1,"contracts":[{"$shared":"a"}],"shared":{"a":{"$shared":"a"}}}',
+    'shared part "a" is missing',
+  ],
   ['{"version":2,"contracts":[]}', 'is a version 2 snapshot. Update tool-mediator'],
 ])('refuses the snapshot %s', async (content, message) => {
   if (content) app.write('bad.json', content);

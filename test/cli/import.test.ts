@@ -74,6 +74,11 @@ it('narrows by tag, and drops approval on request', async () => {
   expect(source).not.toContain('approval');
 });
 
+it('makes the folder that it writes to', async () => {
+  await app.run('import', 'pets.yaml', '--out', 'generated/api/pets.ts');
+  expect(app.read('generated/api/pets.ts')).toContain('DeletePet');
+});
+
 it('replaces a file only with --force', async () => {
   app.write('mine.ts', 'edited by hand');
   expect(await app.run('import', 'pets.yaml', '-o', 'mine.ts')).toMatchObject({

@@ -69,6 +69,7 @@ it.each([
 it.each([
   ['mcp', '@modelcontextprotocol/server'],
   ['serve', '@hono/node-server'],
+  ['serve', '@modelcontextprotocol/server'],
 ])('names the package that %s needs', async (command, peer) => {
   expect(await app.run(command, 'app.ts')).toMatchObject({
     code: 2,

@@ -135,6 +135,26 @@ describe('writing a request', () => {
     expect(requests[0]).toMatchObject({ url: '/a?key=k', headers: { 'x-trail': 'ada, Act' } });
   });
 
+  it.each([
+    (request) => ({ ...request, headers: { authorization: 'token' } }),
+    ({ headers }) => void Object.assign(headers, { authorization: 'token' }),
+  ])('sends nothing if the headers of a decorator would be lost: %#', async (decorate) => {
+    const { baseUrl, requests } = await mockApi();
+    await expect(client(Get, { baseUrl, decorate }).request(Get)).rejects.toThrow('request.headers.set(');
+    expect(requests).toEqual([]);
+  });
+
+  it('takes a decorator that returns the request, and refuses an unknown option', async () => {
+    expect((await sent(Get, undefined, { decorate: (request) => request })).url).toBe('/a');
+    expect(() => viaHttp({ baseUrl: 'http://127.0.0.1', timeout: 5 })).toThrow('"timeout" is not one of');
+  });
+
+  it('states no reading for a file', async () => {
+    const Upload = act('POST /a', z.object({ scan: z.file() }), { body: 'multipart' });
+    const { headers } = await sent(Upload, { scan: new File(['x'], 'a.txt') });
+    expect(headers).not.toHaveProperty('tool-mediator-readings');
+  });
+
   it.each([undefined, '', 'api.example.com', 'file:///tmp', 'http://user:pass@127.0.0.1'])(
     'refuses the base URL %j at set-up',
     (baseUrl) => {
@@ -158,6 +178,9 @@ describe('reading a reply', () => {
     [z.string(), 200, 'text/plain', '', ''],
     [undefined, 200, 'text/csv', '1,2', '1,2'],
     [z.string(), 200, 'text/plain', '42', '42'],
+    [z.string(), 200, 'text/csv', '"name"\n', '"name"\n'],
+    [z.instanceof(Uint8Array), 200, 'text/plain', 'hi', Uint8Array.of(104, 105)],
+    [z.instanceof(Uint8Array), 200, 'application/pdf', '', new Uint8Array()],
     [z.number(), 200, 'text/plain', '42', 42],
     [z.string(), 200, 'text/plain; charset=iso-8859-1', Buffer.from([0xe9]), 'é'],
     [undefined, 200, 'image/png', Buffer.from([0, 255]), Uint8Array.of(0, 255)],
@@ -234,6 +257,13 @@ describe('failures', () => {
     expect((await failure((response) => json(response, 429, {}, headers))).details.retryAfterMs).toBe(
       retryAfterMs,
     );
+  });
+
+  it('ends the reason before it says when to try again', async () => {
+    const { message } = await failure((response) =>
+      json(response, 429, { error: 'Too fast' }, { 'retry-after': '2' }),
+    );
+    expect(message).toBe('Act failed with HTTP 429: Too fast. Try again in 2 s.');
   });
 
   it('cuts a long reason, and leaves out a web page', async () => {

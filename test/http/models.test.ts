@@ -19,13 +19,14 @@ const decorate = ({ headers, url }) => {
   headers.set('authorization', 'Bearer FAKE/token');
   headers.set('proxy-token', `Basic ${btoa('user:FAKE-password')}`);
   headers.set('cookie', 'sid=FAKE-session');
+  headers.set('x-credential', 'FAKE-credential');
   headers.set('x-tenant', 'acme-corporation');
   url.searchParams.set('api_key', 'FAKE key+1');
 };
 const echo = ({ url, headers }) => ({
   url,
   'FAKE/token': headers.authorization,
-  rest: 'FAKE-password FAKE-session FAKE key+1',
+  rest: 'FAKE-password FAKE-session FAKE-credential FAKE key+1',
 });
 
 it.each([

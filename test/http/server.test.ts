@@ -100,6 +100,14 @@ describe('binding', () => {
     });
   });
 
+  it('reads lists and booleans as other clients write them', async () => {
+    const { ask } = served(
+      act('GET /a', z.object({ on: z.array(z.boolean()), all: z.boolean().optional() })),
+    );
+    expect(await (await ask('/a?on[]=1&on[]=0&all=on')).json()).toEqual({ on: [true, false], all: true });
+    expect([(await ask('/a?all=2')).status, (await ask('/a?all[]=1')).status]).toEqual([400, 400]);
+  });
+
   it('reads a Zod 3 schema, and a lone value in the path', async () => {
     const old = served(act('GET /a/{id}', z3.z.object({ id: z3.z.number(), on: z3.z.boolean() })));
     expect(await (await old.ask('/a/1?on=true')).json()).toEqual({ id: 1, on: true });
@@ -309,6 +317,16 @@ describe('limits', () => {
 });
 
 describe('set-up', () => {
+  it('says what authenticate must return, without repeating what it did', async () => {
+    const { ask, errors } = served(FindOrder, undefined, { authenticate: () => 'FAKE-token' });
+    expect((await ask('/orders/1')).status).toBe(500);
+    expect(errors.map(String)).toEqual([expect.stringMatching(/^(?!.*FAKE).*authenticate.*string id/)]);
+  });
+
+  it('refuses a misspelt option, which would leave the routes open', () => {
+    expect(() => served(FindOrder, undefined, { authentcate() {} })).toThrow('"authentcate" is not one of');
+  });
+
   const Two = z.object({ a: z.string(), b: z.string() });
   it.each([
     [defineRequest({ name: 'Act' }), 'it has no address'],

@@ -117,6 +117,14 @@ describe('calling a stream', () => {
     await vi.waitFor(() => expect(stopped).toHaveBeenCalled(), 20_000);
   });
 
+  it("passes over another server's heartbeats", async () => {
+    const Counts = act('GET /a', undefined, { output: z.int() }, defineStream);
+    const { baseUrl } = await mockApi((response) =>
+      events(response).end('data: 1\n\nevent: ping\ndata: {}\n\nevent: count\ndata: 2\n\n'),
+    );
+    expect(await collect(client(Counts, { baseUrl }).stream(Counts))).toEqual([1, 2]);
+  });
+
   it('lets an open stream outlast timeoutMs', async () => {
     const { handle } = served(Watch, async function* () {
       yield 1;

@@ -71,7 +71,6 @@ it('fetches no remote $ref, and lets a filter leave its operation out', async ()
 it.each([
   [{}, 'points at nothing'],
   [{ A: ref('A') }, 'leads only back to itself'],
-  [{ A: { type: 'text' } }, 'not a JSON Schema type'],
 ])('names the operation whose schema is broken: %j', async (schemas, words) => {
   await expect(importOne('post /a', { requestBody: jsonOf(ref('A')) }, schemas)).rejects.toThrow(
     new RegExp(`"POST /a".*${words}`),

@@ -56,6 +56,10 @@ describe('operations', () => {
     ]);
   });
 
+  it('are not all imported because of a misspelt filter', async () => {
+    await expect(importOpenApi(library, { filtre: () => false })).rejects.toThrow('"filtre" is not one of');
+  });
+
   it('can be called with no input when they take none', async () => {
     expect((await callMock(await importOne('get /a', {}), undefined)).url).toBe('/a');
     expect((await callMock(await importOne('get /a', {}), {})).url).toBe('/a');
@@ -137,6 +141,31 @@ describe('schemas', () => {
       parameters: [query('n', { type: 'integer', maximum: '15' })],
     });
     expect([accepts(input, { n: 15 }), accepts(input, { n: 16 })]).toEqual([true, false]);
+  });
+
+  it('take the slips that published documents make', async () => {
+    const contract = await importOne('get /a/{id}', {
+      parameters: [
+        { name: 'id', in: 'path', style: 'form', schema: { type: 'Integer' } },
+        query('size', { type: 'int' }),
+        query('page', { ...text, enum: [1, true] }, { style: 'simple' }),
+      ],
+      responses: { 200: jsonOf({ type: 'file' }) },
+    });
+    expect((await callMock(contract, { id: 7, size: 2, page: '1' })).url).toBe('/a/7?size=2&page=1');
+    expect([{ id: 'x' }, { id: 7, page: '2' }].map((input) => accepts(contract.input, input))).toEqual([
+      false,
+      false,
+    ]);
+  });
+
+  it('tell a model the names of numbered values', async () => {
+    const oneOf = [
+      { title: 'PRIMARY', const: 1 },
+      { title: 'LINK', description: 'Opens a page', const: 5 },
+    ];
+    const contract = await importOne('get /a', { parameters: [query('style', { type: 'integer', oneOf })] });
+    expect(JSON.stringify(toolSchema(contract))).toMatch(/PRIMARY.*Opens a page/);
   });
 
   it('hold a reply to its structure only, or to nothing', async () => {

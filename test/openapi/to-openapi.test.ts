@@ -145,3 +145,7 @@ it('refuses a contract with no address, and two of one name', () => {
   expect(() => toOpenApi([defineCommand({ name: 'Lost' })])).toThrow('Lost cannot go over HTTP');
   expect(() => toOpenApi([act('GET /a'), act('GET /b')])).toThrow('two contracts are named Act');
 });
+
+it('refuses an option that it would ignore', () => {
+  expect(() => toOpenApi([], { servers: [] })).toThrow('"servers" is not one of');
+});

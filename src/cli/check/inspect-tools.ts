@@ -4,7 +4,9 @@ import { type Dialect, dialects } from '../../schema/dialects.js';
 import { listed } from '../../schema/expected.js';
 import { advertise } from '../../schema/tool-schema.js';
 import { StrictBudget } from '../../tools/budget.js';
-import { catalogOf } from '../../tools/catalog.js';
+import { catalogOf, whyNoTool } from '../../tools/catalog.js';
+import { sizeOf } from '../../tools/cut.js';
+import { counted } from '../terminal.js';
 import type { Finding } from './finding.js';
 import { undescribedFields } from './undescribed-fields.js';
 
@@ -24,6 +26,8 @@ interface Inspection {
 
 /** Anthropic's guide to tool search says that a model's choice gets worse past 30 to 50 tools. */
 const ADVISED_TOOLS = 30;
+/** Some 5,000 tokens in each prompt, for one tool. */
+const LARGE_SCHEMA_CHARS = 20_000;
 const NARROW = 'Narrow them with contracts, filter or groups, or use search';
 
 /** Inspects every tool, whoever is offered it and whether or not its group is enabled. */
@@ -42,12 +46,19 @@ export function inspectTools(dispatcher: Dispatcher, { dialect, maxTools }: Sett
     }
     findings.push(...inspectSchema(contract, budgets));
   }
+  if (entries.size === 0) findings.push(noTools(dispatcher));
   const isSound = findings.every(({ level }) => level !== 'error');
   return {
     findings: [...findings, ...inspectCount(entries.size, targets, maxTools)],
     toolCount: entries.size,
     isSound,
   };
+}
+
+function noTools({ registry }: Dispatcher): Finding {
+  const reasons = [...registry.routes.keys()].map((contract) => `${contract.name} (${whyNoTool(contract)})`);
+  const why = reasons.length > 0 ? `Handled, but no tool: ${listed(reasons)}` : 'No contract has a handler';
+  return { level: 'warning', rule: 'count', message: `There are no tools. ${why}.` };
 }
 
 function inspectSchema(contract: Contract, budgets: ReadonlyMap<Dialect, StrictBudget>): Finding[] {
@@ -67,6 +78,12 @@ function inspectSchema(contract: Contract, budgets: ReadonlyMap<Dialect, StrictB
         else warn('strict', `with ${dialect.name} it ${warning}`);
       }
     }
+    const chars = sizeOf(portable.schema);
+    if (chars > LARGE_SCHEMA_CHARS)
+      warn(
+        'size',
+        `its schema adds ${counted(chars, 'character')} to each prompt. Offer it through search, or wrap it in a narrower contract`,
+      );
     const bare = undescribedFields(portable.shape);
     if (bare.length > 0) warn('description', `no description for ${listed(bare)}`);
   } catch (error) {

@@ -2,11 +2,15 @@ import * as z from 'zod/v4';
 import type { Contract } from '../../core/contract.js';
 import type { Dispatcher } from '../../core/dispatcher.js';
 import { formatPath } from '../../core/errors.js';
+import { acceptedShape } from '../../http/shapes.js';
+import { STANDARD } from '../../schema/dialects.js';
 import { fingerprint } from '../../schema/json-schema.js';
 import { plainJsonSchema } from '../../schema/plain-json-schema.js';
 import { readJsonSchema } from '../../schema/read-json-schema.js';
+import { writeJsonSchema } from '../../schema/write-json-schema.js';
 import { toolNameOf, whyNoTool } from '../../tools/catalog.js';
-import { readJson } from '../files.js';
+import { readJson, writeText } from '../files.js';
+import { share, unshare } from './shared-parts.js';
 
 const VERSION = 1;
 
@@ -43,19 +47,33 @@ export function takeSnapshot({ registry }: Dispatcher): Snapshot {
   return { version: VERSION, contracts: reachable.map(record).sort((a, b) => (a.name < b.name ? -1 : 1)) };
 }
 
+/** Writes a snapshot, in which what several schemas have in common stands once. */
+export function saveSnapshot(path: string, { version, contracts }: Snapshot): Promise<void> {
+  const { value, shared } = share(contracts);
+  return writeText(path, `${JSON.stringify({ version, contracts: value, shared }, null, 2)}\n`, {
+    replace: true,
+  });
+}
+
 /** Reads a file that `check --save` wrote. */
 export async function readSnapshot(path: string): Promise<Snapshot> {
   const stored = await readJson(path);
-  const { data, error } = Snapshot.safeParse(stored);
-  if (data) return data;
-  const { version, contracts } = Object(stored);
+  const { version, contracts, shared } = Object(stored);
   if (contracts && version > VERSION) {
     throw new Error(
       `${path} is a version ${version} snapshot. Update tool-mediator, which reads version ${VERSION}.`,
     );
   }
-  const [fault] = error.issues.map(({ path, message }) => `${formatPath(path) || 'the whole'}: ${message}`);
-  throw new Error(`${path} is not a snapshot (${fault}). Write one with check --save.`);
+  try {
+    const { data, error } = Snapshot.safeParse({
+      version,
+      contracts: contracts && unshare(contracts, Object(shared)),
+    });
+    if (data) return data;
+    throw new Error(error.issues.map(({ path, message }) => `${formatPath(path)}: ${message}`)[0]);
+  } catch (fault) {
+    throw new Error(`${path} is not a snapshot (${(fault as Error).message}). Write one with check --save.`);
+  }
 }
 
 function record(contract: Contract): Recorded {
@@ -68,7 +86,8 @@ function record(contract: Contract): Recorded {
     route: http && `${method} ${path}`,
     binding: fingerprint(binding) === '{}' ? undefined : binding,
     approval: approval === true ? 'always' : approval ? 'sometimes' : 'never',
-    input: input && plainJsonSchema(input, 'input'),
+    // A route may take a file, which no tool can.
+    input: input && writeJsonSchema(acceptedShape(input), STANDARD).schema,
     output: output && plainJsonSchema(output, 'output'),
   };
 }

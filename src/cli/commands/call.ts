@@ -13,6 +13,7 @@ import type { Action } from '../command.js';
 import { EXIT, interruption } from '../exit.js';
 import { parseJson, readJson } from '../files.js';
 import { findTool } from '../find-tool.js';
+import type { Flags } from '../flags.js';
 import { load } from '../load.js';
 import type { Terminal } from '../terminal.js';
 
@@ -50,10 +51,16 @@ export const action: Action = async ([module, name = '', given = '{}'], flags, t
     const { code, message } =
       error instanceof MediatorError ? error : { code: 'interrupted', message: 'The call was interrupted.' };
     if (json) terminal.printJson({ ok: false, error: { code, message }, repairs });
-    else terminal.tell(code === 'approval_required' ? `${message}\nTo approve it, add --approve.` : message);
+    else terminal.tell([message, ...adviceOn(code, flags)].join('\n'));
     return signal.aborted ? EXIT.interrupted : EXIT.failed;
   }
 };
+
+function adviceOn(code: string, { caller }: Flags): string[] {
+  if (code === 'approval_required') return ['To approve it, add --approve.'];
+  const needsCaller = !caller && (code === 'unauthenticated' || code === 'forbidden');
+  return needsCaller ? ['The call had no caller. To name one, add --caller.'] : [];
+}
 
 function show({ value, files }: ModelResult, repairs: readonly Repair[], terminal: Terminal): void {
   for (const { path, kind } of repairs) terminal.tell(`Repaired ${path || 'the arguments'} (${kind}).`);

@@ -1,10 +1,9 @@
 import { dispatcherOf } from '../../core/create-mediator.js';
 import { breakingChanges } from '../check/breaking-changes.js';
 import { inspectTools } from '../check/inspect-tools.js';
-import { readSnapshot, takeSnapshot } from '../check/snapshot.js';
+import { readSnapshot, saveSnapshot, takeSnapshot } from '../check/snapshot.js';
 import type { Action } from '../command.js';
 import { EXIT } from '../exit.js';
-import { writeText } from '../files.js';
 import { load } from '../load.js';
 import { counted } from '../terminal.js';
 
@@ -24,8 +23,7 @@ export const action: Action = async ([module], flags, terminal) => {
   const ok = errors === 0 && !(flags['error-on-warnings'] && warnings > 0);
   // Saving over the snapshot that a change was just found against would hide it from the next run.
   const saved = errors === 0 ? save : undefined;
-  if (saved)
-    await writeText(saved, `${JSON.stringify(takeSnapshot(dispatcher), null, 2)}\n`, { replace: true });
+  if (saved) await saveSnapshot(saved, takeSnapshot(dispatcher));
 
   if (json) {
     terminal.printJson({ ok, tools: toolCount, findings, saved });

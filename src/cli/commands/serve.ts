@@ -10,6 +10,7 @@ import { createHttpHandler } from '../../http/create-http-handler.js';
 import { problemResponse } from '../../http/problem.js';
 import { createMcpHandler } from '../../mcp/handler.js';
 import { hostCheck, LOOPBACK_HOSTS } from '../../mcp/host-check.js';
+import { loadSdk } from '../../mcp/sdk.js';
 import { toOpenApi } from '../../openapi/to-openapi.js';
 import type { Action } from '../command.js';
 import { EXIT, interruption } from '../exit.js';
@@ -24,7 +25,7 @@ const GRACE_MS = 2000;
 /** Serves each contract that has an `http` address, MCP and the OpenAPI document, until interrupted. */
 export const action: Action = async ([module], flags, terminal) => {
   const { port = 3000, host = '127.0.0.1', dialect, caller, name, json } = flags;
-  const { getRequestListener } = await loadPeer('@hono/node-server', () => import('@hono/node-server'));
+  const { getRequestListener } = await loadPeers();
   const { mediator, authenticate: own } = await load(module);
   if (own && caller)
     throw new Error(`${module} exports authenticate, which --caller would bypass. Leave it out.`);
@@ -89,6 +90,15 @@ export const action: Action = async ([module], flags, terminal) => {
   server.closeAllConnections();
   return EXIT.ok;
 };
+
+/** Names every package that is missing, so that one install is enough. */
+async function loadPeers(): Promise<typeof import('@hono/node-server')> {
+  const hono = loadPeer('@hono/node-server', () => import('@hono/node-server'));
+  const outcomes = await Promise.allSettled([hono, loadSdk()]);
+  const reasons = outcomes.flatMap((each) => (each.status === 'rejected' ? [each.reason.message] : []));
+  if (reasons.length > 0) throw new Error(reasons.join('\n'));
+  return hono;
+}
 
 async function listen(server: Server, port: number, host: string): Promise<AddressInfo> {
   await once(server.listen(port, host), 'listening').catch(({ code, message }: NodeJS.ErrnoException) => {
