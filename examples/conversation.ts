@@ -3,14 +3,14 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { createConversation, type Reply, SearchHistory, searchHistory } from 'tool-mediator/ai';
+import { createConversation, type Reply } from 'tool-mediator/ai';
 import { sqliteHistory } from 'tool-mediator/sqlite';
 import { scriptedModel } from 'tool-mediator/testing';
 import { createShop } from './shop/index.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'conversation-'));
 const history = await sqliteHistory({ url: `file:${join(folder, 'history.db')}` });
-const mediator = (await createShop()).handle(SearchHistory, searchHistory(history));
+const mediator = await createShop();
 const model = scriptedModel([
   { tool: 'CancelOrder', input: { id: 2 } },
   'It is cancelled.',

@@ -21,7 +21,18 @@ export async function runCommand(
     print(`Name one of the tools: ${Object.keys(tools).join(', ')}`, 'red');
   } else if (command === '/schema') {
     print(JSON.stringify(await asSchema(tool.inputSchema).jsonSchema, null, 2));
+  } else if (json && !isJson(json)) {
+    print(`The arguments are not JSON. Put names in double quotes, as in /call FindOrder {"id":2}`, 'red');
   } else {
     await callAsModel({ tool: name, input: json || '{}' });
+  }
+}
+
+function isJson(text: string): boolean {
+  try {
+    JSON.parse(text);
+    return true;
+  } catch {
+    return false;
   }
 }

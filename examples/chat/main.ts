@@ -1,13 +1,6 @@
 // A chat with the sample shop.
 //   npm start -- [--model NAME] [--resume] [--db FILE]
-import {
-  type Conversation,
-  createConversation,
-  memoryHistory,
-  SearchHistory,
-  searchHistory,
-  toTools,
-} from 'tool-mediator/ai';
+import { type Conversation, createConversation, memoryHistory, toTools } from 'tool-mediator/ai';
 import { sqliteHistory } from 'tool-mediator/sqlite';
 import { scriptedModel } from 'tool-mediator/testing';
 import { createShop } from '../shop/index.js';
@@ -22,7 +15,6 @@ const { model, modelName, resume, url, approvalSecret } = await readSettings();
 // With no model there is nothing worth keeping, so no file is made.
 const history = model ? await sqliteHistory({ url }) : memoryHistory();
 const mediator = await createShop({ url: model && url, onAiCall: noteFlag });
-mediator.handle(SearchHistory, searchHistory(history));
 
 const caller = { id: 'clerk' };
 const shared = { mediator, caller, approvalSecret };

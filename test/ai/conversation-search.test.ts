@@ -1,4 +1,5 @@
-import { SearchHistory, searchHistory } from 'tool-mediator/ai';
+import { defineRequest } from 'tool-mediator';
+import { memoryHistory, toTools } from 'tool-mediator/ai';
 import { authorize } from 'tool-mediator/middleware';
 import { recordCalls } from 'tool-mediator/testing';
 import { afterEach, expect, test, vi } from 'vitest';
@@ -8,8 +9,7 @@ const ann = { id: 'ann' };
 afterEach(() => vi.useRealTimers());
 
 async function withPast() {
-  const { open, mediator, history } = bank();
-  mediator.handle(SearchHistory, searchHistory(history));
+  const { open, mediator } = bank();
   vi.useFakeTimers({ toFake: ['Date'] });
   for (const [at, id, caller, text, script] of [
     ['2026-03-01T23:59Z', 'rent', ann, 'Pay my rent.', [pay(4711), 'Paid.']],
@@ -61,12 +61,42 @@ test('goes through the pipeline, where no argument can name another caller', asy
   const { search, mediator } = await withPast();
   const calls = recordCalls(mediator);
   await search({ text: 'secret', caller: 'bob' });
-  await search({ text: 'secret' }, {});
   mediator.use(authorize(() => false));
   await search({ text: 'rent' });
   expect(calls.map(({ origin, outcome }) => `${origin.kind} ${outcome}`)).toEqual([
     'ai invalid_input',
-    'ai unauthenticated',
     'ai forbidden',
   ]);
+});
+
+test('reads the history of its own conversation, though the mediator serves others', async () => {
+  const { search } = await withPast();
+  expect(await search({ text: 'rent' }, { caller: ann, history: memoryHistory() })).toEqual([]);
+});
+
+async function offered(options, { open } = bank()) {
+  const { chat, model } = await open(['Hello.'], options);
+  await chat.send('Hi.');
+  return model.requests[0].tools.filter(({ name }) => name === 'SearchHistory');
+}
+
+test("is offered in a conversation, and in none of the mediator's other lists", async () => {
+  const app = bank();
+  expect(await offered({ caller: ann }, app)).toHaveLength(1);
+  expect(toTools(app.mediator, { caller: ann })).not.toHaveProperty('SearchHistory');
+});
+
+test('is not offered without a caller, when switched off, or when filtered or hidden', async () => {
+  const hiding = bank();
+  hiding.mediator.use(authorize(({ contract }) => contract.name === 'Pay', { hide: true }));
+  expect(await offered({})).toEqual([]);
+  expect(await offered({ caller: ann, searchHistory: false })).toEqual([]);
+  expect(await offered({ caller: ann, filter: ({ name }) => name === 'Pay' })).toEqual([]);
+  expect(await offered({ caller: ann }, hiding)).toEqual([]);
+});
+
+test("gives way to an application's own contract of that name", async () => {
+  const app = bank();
+  app.mediator.handle(defineRequest({ name: 'SearchHistory', description: 'Visited pages' }), () => []);
+  expect(await offered({ caller: ann }, app)).toMatchObject([{ description: 'Visited pages' }]);
 });

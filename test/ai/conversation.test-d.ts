@@ -1,11 +1,11 @@
 import { createMediator } from 'tool-mediator';
-import { type ConversationStatus, createConversation, SearchHistory, searchHistory } from 'tool-mediator/ai';
+import { type ConversationStatus, createConversation } from 'tool-mediator/ai';
 import { sqliteHistory } from 'tool-mediator/sqlite';
 import { scriptedModel } from 'tool-mediator/testing';
 import { expectTypeOf } from 'vitest';
 
 const history = await sqliteHistory({ url: 'file:history.db' });
-const mediator = createMediator({ scope: () => ({ db: 1 }) }).handle(SearchHistory, searchHistory(history));
+const mediator = createMediator({ scope: () => ({ db: 1 }) });
 const model = scriptedModel([]);
 const chat = await createConversation({ model, mediator, history, dialect: 'gemini', settings: { seed: 1 } });
 
@@ -15,9 +15,6 @@ for await (const event of chat.send('Hi')) {
   else if (event.type === 'text') expectTypeOf(event.text).toEqualTypeOf<string>();
   else expectTypeOf(event.toolName).toEqualTypeOf<string>();
 }
-expectTypeOf(await mediator.request(SearchHistory, { text: 'rent' })).toEqualTypeOf<
-  { conversation: string; at: Date; excerpt: string }[]
->();
 
 // @ts-expect-error an answer names the call that it is for
 chat.answer(true);

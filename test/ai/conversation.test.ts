@@ -229,7 +229,7 @@ describe('bad input', () => {
     [{ caller: {} }, 'needs an id'],
     [{ approvalSecret: '' }, 'not empty'],
     [{ maxSteps: 0 }, '"maxSteps" must be'],
-    [{ sytem: 'Be brief.' }, '"sytem" is not one of its fields'],
+    [{ sytem: 'Be brief.' }, '"sytem" is not one of its fields: model, mediator, system'],
     [{ dialect: 'klingon' }, 'klingon'],
   ])('%o is refused at set-up', async (options, message) => {
     const opening = createConversation({ model: scriptedModel([]), mediator: bank().mediator, ...options });
@@ -239,6 +239,7 @@ describe('bad input', () => {
   test('an empty message, or one that is aborted already, changes nothing', async () => {
     const { chat } = await bank().open([refund(1)]);
     await chat.send('Refund.');
+    await expect(chat.send('Hi.', { abortSignal: AbortSignal.abort() })).rejects.toThrow('fields: signal');
     await expect(chat.send(' ')).rejects.toMatchObject({ code: 'invalid_input' });
     await expect(chat.send('Hi.', { signal: AbortSignal.abort('No.') })).rejects.toBe('No.');
     expect(chat.status).toBe('awaiting-approval');

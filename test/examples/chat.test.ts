@@ -41,8 +41,8 @@ async function serve(script) {
   return { url: `http://127.0.0.1:${server.address().port}/v1`, requests, stop };
 }
 
-/** Starts the chat, with no key whatever the environment has. */
-function start({ url = '', args = [], node = [] } = {}) {
+/** Starts the chat, with only the key and URL given, whatever the environment has. */
+function start({ url = '', key = '', args = [], node = [] } = {}) {
   const command = [
     ...node,
     '--import',
@@ -53,7 +53,7 @@ function start({ url = '', args = [], node = [] } = {}) {
     ...args,
   ];
   const child = spawn(process.execPath, command, {
-    env: { ...process.env, OPENAI_API_KEY: '', OPENAI_BASE_URL: url },
+    env: { ...process.env, OPENAI_API_KEY: key, OPENAI_BASE_URL: url },
   });
   onTestFinished(() => void child.kill());
   let output = '';
@@ -104,7 +104,9 @@ test('with no model on a terminal, you play the model, and a yes typed too early
   expect(output).toMatch(/CancelOrder +Cancels an order/);
   expect(output).toContain('"description": "The order number"');
   expect(output).toContain('Name one of the tools: SearchProducts');
-  expect(output).toMatch(/JSON.*Commands: \/tools.*Stopped.*CancelOrder: ok.*"status":"cancelled"/s);
+  expect(output).toMatch(
+    /arguments are not JSON.*Commands: \/tools.*Stopped.*CancelOrder: ok.*"status":"cancelled"/s,
+  );
   expect(output).not.toContain('conflict');
 });
 
@@ -118,6 +120,22 @@ test('talks Chat Completions with no key, shows each call, keeps history and ask
   expect(output).toMatch(/\[y\/N\] n\n.*Declined.*\[y\/N\] y\n.*CancelOrder: ok.*Cancelled\./s);
   expect(requests[0]).toMatchObject({ path: '/v1/chat/completions', model: 'qwen3', stream: true });
   expect(requests[5].messages.map(({ role }) => role[0]).join('')).toBe('suatauatauat');
+});
+
+test.each([
+  [[], 'gpt-5'],
+  [['--model', 'gpt-5-mini'], 'gpt-5-mini'],
+])("with only a key and %j, it asks OpenAI's Responses API for %s", async (args, model) => {
+  // The child's `fetch` is replaced, so the request goes nowhere.
+  const events = providers['OpenAI Responses'].events('Hello there.', []);
+  const stub = `globalThis.fetch = async (url, { headers, body }) => {
+    console.log('\\nSENT', url, new Headers(headers).get('authorization'), JSON.parse(body).model);
+    return new Response(${JSON.stringify(events.map((event) => `data: ${JSON.stringify(event)}\n\n`).join(''))});
+  }`;
+  const node = ['--import', `data:text/javascript,${encodeURIComponent(stub)}`];
+  const output = await start({ key: 'not-a-key', args, node }).finish('Hi.');
+  expect(output).toContain(`SENT https://api.openai.com/v1/responses Bearer not-a-key ${model}\n`);
+  expect(output).toContain('ai> Hello there.');
 });
 
 test('a 401, a 429, a 500 and a dead server each give one line, with no retry, and the loop lives on', async () => {

@@ -1,13 +1,14 @@
 import type { ModelMessage } from 'ai';
+import { checkFields } from '../../core/check.js';
 import { MediatorError } from '../../core/errors.js';
 import { either } from '../../core/stream.js';
 import { conversationKey, type History } from '../../stores/history.js';
-import { toTools } from '../to-tools.js';
 import { type Answers, ask, type Beginning, load, resume, type Stored } from './begin.js';
 import type { ApprovalRequest, ConversationStatus, Emit } from './events.js';
 import { type ConversationOptions, toSetup } from './options.js';
 import { type Reply, toReply } from './reply.js';
 import { Run } from './run.js';
+import { toolsOf } from './tools.js';
 import { trim } from './trim.js';
 
 /** Options of one turn. */
@@ -39,7 +40,7 @@ export async function createConversation(options: ConversationOptions): Promise<
   const { history, caller, id } = setup;
   const key = conversationKey(caller, id);
   // A mistake in the tools' options is thrown now, and not in the first turn.
-  toTools(setup.mediator, setup.toolOptions);
+  toolsOf(setup, setup.toolOptions);
   const inTurn = busy.get(history) ?? new Set();
   busy.set(history, inTurn);
 
@@ -49,9 +50,11 @@ export async function createConversation(options: ConversationOptions): Promise<
 
   function takeTurn(
     begin: (stored: Stored, emit: Emit) => Promise<Beginning>,
-    { signal }: TurnOptions = {},
+    turnOptions: TurnOptions = {},
   ): Reply {
     return toReply(async (toReader, left) => {
+      checkFields('A turn', turnOptions, { signal: true });
+      const { signal } = turnOptions;
       signal?.throwIfAborted();
       if (inTurn.has(key)) {
         throw new MediatorError(

@@ -4,4 +4,3 @@ export { type Conversation, createConversation } from './create-conversation.js'
 export type { ApprovalRequest, ConversationEvent, ConversationStatus, ToolCallDetails } from './events.js';
 export type { ConversationOptions } from './options.js';
 export type { Reply } from './reply.js';
-export { SearchHistory, searchHistory } from './search-history.js';

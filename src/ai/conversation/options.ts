@@ -2,7 +2,8 @@ import type { LanguageModel, streamText } from 'ai';
 import type { Mediator } from '../../core/mediator.js';
 import type { History } from '../../stores/history.js';
 import { memoryHistory } from '../../stores/history-memory.js';
-import { checkOptions, MAX_TIMER_MS, TEXT, whole } from '../../stores/options.js';
+import { BOOLEAN, checkOptions, MAX_TIMER_MS, TEXT, whole } from '../../stores/options.js';
+import { TOOLS_OPTIONS } from '../../tools/options.js';
 import type { ToToolsOptions } from '../options.js';
 import type { Home } from './turn.js';
 
@@ -16,6 +17,8 @@ export interface ConversationOptions extends ToToolsOptions {
   readonly system?: SdkOptions['system'];
   /** Where it is kept. Default: a memory history of its own. */
   readonly history?: History | undefined;
+  /** Whether the model gets a tool that searches the caller's history. It needs a `caller`. Default: true. */
+  readonly searchHistory?: boolean | undefined;
   /** Which of the caller's conversations to continue or begin. Default: a new one. */
   readonly id?: string | undefined;
   /** Signs approval requests, so that a call which is edited in storage does not run. */
@@ -50,6 +53,7 @@ export interface ConversationOptions extends ToToolsOptions {
 export interface Setup extends Home {
   readonly mediator: Mediator;
   readonly toolOptions: ToToolsOptions;
+  readonly searchHistory: boolean;
   readonly maxSteps: number;
   readonly maxHistoryTurns: number;
   readonly maxHistoryChars: number;
@@ -60,44 +64,52 @@ export interface Setup extends Home {
 }
 
 /** Checks the options, and parts the conversation's own from those of its tools. */
-export function toSetup({
-  model,
-  mediator,
-  system,
-  history = memoryHistory(),
-  id = crypto.randomUUID(),
-  approvalSecret,
-  maxSteps = 20,
-  maxHistoryTurns = 100,
-  maxHistoryChars = 100_000,
-  graceMs = 2_000,
-  settings,
-  ...toolOptions
-}: ConversationOptions): Setup {
-  // The rest are checked as options of `toTools`.
+export function toSetup(options: ConversationOptions): Setup {
   checkOptions(
     'createConversation',
-    { model, history, id, approvalSecret, maxSteps, maxHistoryTurns, maxHistoryChars, graceMs },
+    options,
     {
       model: [Boolean, "a model, such as openai('gpt-5')"],
+      mediator: true,
+      system: true,
       // The usual slip is a missing `await`.
       history: [
         (given: History | null) => given?.search,
         'memoryHistory(), await sqliteHistory(…) or another History',
       ],
+      searchHistory: BOOLEAN,
       id: TEXT,
       approvalSecret: [(secret: string | null) => secret?.length, 'a string or bytes, and not empty'],
       maxSteps: whole(),
       maxHistoryTurns: whole(0),
       maxHistoryChars: whole(0),
       graceMs: whole(0, MAX_TIMER_MS),
+      settings: true,
+      // `toTools` checks these.
+      ...{ caller: true, store: true, maxCalls: true, search: true, ...TOOLS_OPTIONS },
     },
     ['model'],
   );
+  const {
+    model,
+    mediator,
+    system,
+    history = memoryHistory(),
+    searchHistory = true,
+    id = crypto.randomUUID(),
+    approvalSecret,
+    maxSteps = 20,
+    maxHistoryTurns = 100,
+    maxHistoryChars = 100_000,
+    graceMs = 2_000,
+    settings,
+    ...toolOptions
+  } = options;
   return {
     mediator,
     toolOptions,
     history,
+    searchHistory,
     id,
     caller: toolOptions.caller,
     maxSteps,

@@ -9,12 +9,12 @@ import {
 } from 'ai';
 import { MediatorError } from '../../core/errors.js';
 import type { PendingCall } from '../../tools/options.js';
-import { toTools } from '../to-tools.js';
 import type { ConversationStatus, Emit } from './events.js';
 import type { Setup } from './options.js';
 import { recordResponse } from './record-response.js';
 import { NOT_RUN, Step, textOf } from './step.js';
 import { type Ending, type SdkCall, ToolCalls } from './tool-calls.js';
+import { toolsOf } from './tools.js';
 import type { Turn } from './turn.js';
 
 /** One run of the SDK's loop, which adds its steps to a turn. */
@@ -31,12 +31,12 @@ export class Run {
   #step: Step;
 
   constructor(setup: Setup, turn: Turn, emit: Emit) {
-    const { mediator, toolOptions } = setup;
+    const { toolOptions } = setup;
     this.#setup = setup;
     this.#turn = turn;
     this.#emit = emit;
     this.#step = turn.steps.at(-1) ?? new Step();
-    this.#tools = toTools(mediator, { ...toolOptions, approve: toolOptions.approve && this.#ask });
+    this.#tools = toolsOf(setup, { ...toolOptions, approve: toolOptions.approve && this.#ask });
     this.#calls = new ToolCalls(this.#tools, this.#stop.signal, (details) => {
       emit({ type: 'tool', ...details });
       if (this.#asking.size > 0) this.#status('awaiting-approval');

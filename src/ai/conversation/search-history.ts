@@ -2,13 +2,17 @@ import * as z from 'zod/v4';
 import type { Handler } from '../../core/contract.js';
 import { defineRequest } from '../../core/define.js';
 import { MediatorError } from '../../core/errors.js';
+import { defineKey } from '../../core/keys.js';
 import { wellFormed } from '../../schema/to-json.js';
 import { fold, type History, wordsOf } from '../../stores/history.js';
 
 const DAY_MS = 24 * 60 * 60 * 1000;
 const EXCERPT_CHARS = 1_200;
 
-/** The tool with which a model searches its caller's conversations. `searchHistory` makes its handler. */
+/** The history of the conversation whose model is asking. */
+export const historyKey = /* @__PURE__ */ defineKey<History>('history');
+
+/** Handled by the mediator, so that its middleware applies, but a tool only in a conversation. */
 export const SearchHistory = defineRequest({
   name: 'SearchHistory',
   description: "Searches this user's conversations by text and date, newest first",
@@ -19,26 +23,21 @@ export const SearchHistory = defineRequest({
     limit: z.int().min(1).max(20).default(5),
   }),
   output: z.array(z.object({ conversation: z.string(), at: z.date(), excerpt: z.string() })),
-  tool: { readOnly: true },
+  tool: false,
 });
 
-/** The handler of `SearchHistory`. Whose history it reads comes from `ctx.caller`, which no argument can reach. */
-export function searchHistory(history: History): Handler<typeof SearchHistory> {
-  return async ({ text, from, to, limit }, { caller }) => {
-    // Calls with no caller share one history, so one visitor would read another's.
-    if (!caller)
-      throw new MediatorError('unauthenticated', 'History can be searched only for a known caller.');
-    if (from && to && from > to) throw new MediatorError('invalid_input', '"from" must not be after "to".');
-    const since = from ? new Date(from) : undefined;
-    const before = to ? new Date(Date.parse(to) + DAY_MS) : undefined;
-    const turns = await history.search(caller, { text, since, before, limit });
-    return turns.map((turn) => ({
-      conversation: turn.conversation,
-      at: turn.at,
-      excerpt: excerptOf(turn.text, wordsOf(text)[0]),
-    }));
-  };
-}
+/** Whose history it reads comes from `ctx.caller`, which no argument can reach. */
+export const searchHistory: Handler<typeof SearchHistory> = async ({ text, from, to, limit }, ctx) => {
+  if (from && to && from > to) throw new MediatorError('invalid_input', '"from" must not be after "to".');
+  const since = from ? new Date(from) : undefined;
+  const before = to ? new Date(Date.parse(to) + DAY_MS) : undefined;
+  const turns = (await ctx.get(historyKey)?.search(ctx.caller, { text, since, before, limit })) ?? [];
+  return turns.map((turn) => ({
+    conversation: turn.conversation,
+    at: turn.at,
+    excerpt: excerptOf(turn.text, wordsOf(text)[0]),
+  }));
+};
 
 /** The part of a long text around a word. */
 function excerptOf(text: string, word = ''): string {
