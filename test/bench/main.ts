@@ -24,7 +24,7 @@ const filters = process.argv.slice(2);
 const rows = filters.length > 0 ? [...new Set(filters.flatMap(rowsNamed))] : ROWS;
 const folder = realpathSync(mkdtempSync(join(tmpdir(), 'tool-mediator-bench-')));
 process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
-process.on('SIGINT', () => process.exit(130));
+for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(130));
 
 build(folder);
 if (rows.some(({ needsPeers }) => needsPeers)) linkPeers(folder);
