@@ -1,15 +1,15 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { createJiti } from 'jiti';
-import type { Caller } from '../core/context.js';
 import { dispatcherOf } from '../core/create-mediator.js';
 import type { Mediator } from '../core/mediator.js';
+import type { Authenticate } from '../tools/authenticate.js';
 import { ownEntries } from './own-package.js';
 
 /** What the command takes from a user's module. */
 export interface Application {
   readonly mediator: Mediator;
-  readonly authenticate: ((request: Request) => Caller | undefined | Promise<Caller | undefined>) | undefined;
+  readonly authenticate: Authenticate | undefined;
 }
 
 /** Runs a .ts or .js module and takes its default export, which must be a mediator or a promise of one. */
@@ -20,7 +20,7 @@ export async function load(path: string): Promise<Application> {
   }
   // The module gets this very copy of the package. One compiled by jiti would have its own context keys.
   const jiti = createJiti(file, { virtualModules: ownEntries(), tsconfigPaths: true, jsx: true });
-  let exported: { default?: unknown; authenticate?: Application['authenticate'] };
+  let exported: { default?: unknown; authenticate?: Authenticate };
   let mediator: Mediator;
   try {
     exported = await jiti.import(file);

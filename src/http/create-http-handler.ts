@@ -8,6 +8,7 @@ import type { Transport } from '../core/transport.js';
 import { type Limits, MAX_INPUT_BYTES, MAX_INPUT_DEPTH } from '../schema/limits.js';
 import { toJson } from '../schema/to-json.js';
 import { checkOptions, FUNCTION, whole } from '../stores/options.js';
+import { type Authenticate, runAuthenticate } from '../tools/authenticate.js';
 import { bindingsOf } from './binding.js';
 import { EXACT_EVENTS, EXACT_JSON, writeExact } from './exact.js';
 import { parseInput } from './parse-input.js';
@@ -17,8 +18,6 @@ import { type Routed, readRequest } from './read-request.js';
 import { READINGS_HEADER } from './readings.js';
 import { writeEvents } from './write-events.js';
 
-type Authenticated = Caller | Response | undefined;
-
 /** Options of `createHttpHandler`. */
 export interface HttpHandlerOptions extends Limits {
   /** The contracts to serve, each at its `http` address. No other can be reached. */
@@ -27,7 +26,7 @@ export interface HttpHandlerOptions extends Limits {
    * Names the caller, before the body is read; `undefined` is an anonymous one. To refuse the request, throw a
    * `MediatorError('unauthenticated', …)` or return a `Response`, such as an OAuth challenge.
    */
-  readonly authenticate?: ((request: Request) => Authenticated | Promise<Authenticated>) | undefined;
+  readonly authenticate?: Authenticate | undefined;
   /** What comes before each contract's path, such as `/api`. */
   readonly basePath?: string | undefined;
   /** Query parameters that are no part of any input, such as a key that `authenticate` reads. */
@@ -61,7 +60,7 @@ export function createHttpHandler<Services>(
     maxInputBytes: whole(),
     maxInputDepth: whole(),
   });
-  const { authenticate = () => undefined, basePath = '', ignoreQuery = [] } = options;
+  const { authenticate, basePath = '', ignoreQuery = [] } = options;
   const { maxInputBytes = MAX_INPUT_BYTES, maxInputDepth = MAX_INPUT_DEPTH } = options;
   const limits = { maxInputBytes, maxInputDepth };
   const prefix = new URL(`http://host/${basePath.replace(/^\//, '')}`).pathname.replace(/\/$/, '');
@@ -85,15 +84,12 @@ export function createHttpHandler<Services>(
 
   async function serve(request: Request): Promise<Response> {
     const routed = route(request);
-    if (isResponse(routed)) return routed;
+    if (!('binding' in routed)) return routed;
     const received: Received = {};
     try {
-      const answer = (await authenticate(request)) || undefined;
-      if (isResponse(answer)) return answer;
-      if (answer && typeof answer.id !== 'string') {
-        throw new TypeError('authenticate must return a caller with a string id, a Response or undefined.');
-      }
-      received.caller = answer;
+      const { caller, refused } = await runAuthenticate(request, authenticate);
+      if (refused) return refused;
+      received.caller = caller;
       received.input = await readRequest(routed, limits);
     } catch (error) {
       received.refusal = { error };
@@ -157,9 +153,4 @@ function noRoute(methods: readonly string[]): Response {
   return problemResponse(withStatus(405, new MediatorError('rejected', `This path takes only ${allow}.`)), {
     allow,
   });
-}
-
-/** Not `instanceof`: Node servers put a `Response` of their own in place of the global one. */
-function isResponse(value: object | undefined): value is Response {
-  return typeof (value as Response | undefined)?.arrayBuffer === 'function';
 }

@@ -31,6 +31,7 @@ export async function run(folder) {
       .filter((key) => /^(get|put|post|delete|patch|head|options|trace)$/.test(key)).length;
     const contracts = await importOpenApi(bytes);
     const portable = contracts.filter((contract) => isPortable(toolSchema(contract))).length;
+    const sizes = contracts.map((each) => JSON.stringify(toolSchema(each)).length).sort((a, b) => a - b);
     const source = await writeContractSource(bytes);
     sources[name] = source;
     const written = (await load(source)).contracts;
@@ -48,6 +49,7 @@ export async function run(folder) {
       operations,
       imported: contracts.length,
       'portable tool schema': portable,
+      'median, largest chars': `${sizes[sizes.length >> 1]}, ${sizes.at(-1)}`,
       'same from source': same,
       'requests valid to Prism': judged ? `${judged.valid} of ${judged.sent}` : 'not run',
     });
