@@ -42,13 +42,36 @@ export function marked(mark: 'lenient' | 'catches', { side, at }: Conversion, in
   return (written) => ({ ...standIn(reference(() => shapeOf(inner, side, at)))(written), [mark]: true });
 }
 
-/** A date and time whose zone may be left out. JSON Schema has no such format, so the pattern is what is sent. */
-export function localDateTime(takesOffset: boolean | undefined): Node {
-  const zone = takesOffset ? String.raw`(Z|[+-]\d\d:\d\d)` : 'Z';
+/** The options of Zod's date-time format. */
+export interface TimeOptions {
+  readonly local?: boolean;
+  readonly offset?: boolean;
+  readonly precision?: number | null;
+}
+
+/** The rules of a date-time. Where `date-time` does not describe it, a short pattern is what is sent. */
+export function dateTimeRules({ local, offset, precision }: TimeOptions): Node {
+  const fraction = precision == null ? '(\\.\\d+)?' : precision > 0 ? `\\.\\d{${precision}}` : '';
+  const seconds = precision === -1 ? '' : `(:\\d\\d${fraction})${precision == null ? '?' : ''}`;
+  const zone = `${offset ? '(Z|[+-]\\d\\d:\\d\\d)' : 'Z'}${local ? '?' : ''}`;
   return {
-    format: 'date-time-local',
-    pattern: String.raw`^\d{4}-\d\d-\d\dT\d\d:\d\d(:\d\d(\.\d+)?)?${zone}?$`,
+    format: precision === -1 ? undefined : local ? 'date-time-local' : 'date-time',
+    pattern: `^\\d{4}-\\d\\d-\\d\\dT\\d\\d:\\d\\d${seconds}${zone}$`,
   };
+}
+
+/** A union, option by option, with those that coerce marked. */
+export function unionOf(options: readonly Schema[], inner: (part: Schema) => Shape): Shape {
+  return {
+    kind: 'union',
+    options: options.map((option) => ({ ...inner(option), coerces: coerces(option) })),
+  };
+}
+
+/** Whether a schema is one of `z.coerce`. */
+export function coerces(schema: Schema): boolean {
+  const { _zod, _def } = schema as { _zod?: { def: Node }; _def?: Node };
+  return (_zod?.def ?? _def)?.coerce === true;
 }
 
 /** Fixed values, of which any bigints travel as strings. */

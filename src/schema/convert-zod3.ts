@@ -2,9 +2,10 @@ import { ignoreOverride, zodToJsonSchema } from 'zod-to-json-schema';
 import type { Schema } from '../core/schema.js';
 import {
   type Conversion,
+  coerces,
+  dateTimeRules,
   fieldsIn,
   literalsOf,
-  localDateTime,
   mapOf,
   marked,
   type Node,
@@ -12,6 +13,8 @@ import {
   setOf,
   standIn,
   steadyDefault,
+  type TimeOptions,
+  unionOf,
 } from './conversion.js';
 import { withBounds } from './native-bounds.js';
 import { NEVER, reference, type Shape } from './shape.js';
@@ -28,7 +31,7 @@ interface Zod3Definition {
   options: Zod3[];
   value?: unknown;
   effect?: { type: string };
-  checks?: { kind: string; offset?: boolean; local?: boolean }[];
+  checks?: ({ kind: string } & TimeOptions)[];
   unknownKeys?: string;
   catchall?: { _def: Zod3Definition };
   defaultValue(): unknown;
@@ -54,8 +57,8 @@ export function convertZod3(schema: Schema, conversion: Conversion): unknown {
       if (def.typeName === 'ZodLiteral' && (typeof def.value === 'bigint' || def.value == null))
         return native(literalsOf([def.value]));
       // The converter writes a union of primitives in one go, and a bigint in it as an integer.
-      if (def.typeName === 'ZodUnion' && def.options.some(isBigint))
-        return native({ kind: 'union', options: def.options.map(inner) });
+      if (def.typeName === 'ZodUnion' && def.options.some((option) => isBigint(option) || coerces(option)))
+        return native(unionOf(def.options, inner));
       if (def.typeName === 'ZodNullable' && isBigint(def.innerType))
         return native({ kind: 'union', options: [inner(def.innerType), { kind: 'null' }] });
       if (side === 'input') refuseUnlessJson(def.typeName, at);
@@ -68,7 +71,7 @@ export function convertZod3(schema: Schema, conversion: Conversion): unknown {
       if (def.unknownKeys === 'strip' && def.catchall?._def.typeName === 'ZodNever')
         delete node.additionalProperties;
       const time = def.checks?.find(({ kind }) => kind === 'datetime');
-      if (time?.local) Object.assign(node, localDateTime(time.offset));
+      if (time?.local || time?.precision != null) Object.assign(node, dateTimeRules(time));
       // Repair can move a time into UTC only if it knows that no other zone is taken.
       else if (time && !time.offset) node.pattern ??= '^.*Z$';
       if (def.typeName === 'ZodDefault') node.default = steadyDefault(def.defaultValue);

@@ -2,15 +2,18 @@ import { type $ZodType, type $ZodTypes, toJSONSchema } from 'zod/v4/core';
 import type { Schema } from '../core/schema.js';
 import {
   type Conversion,
+  coerces,
+  dateTimeRules,
   fieldsIn,
   literalsOf,
-  localDateTime,
   mapOf,
   marked,
   refuseUnlessJson,
   setOf,
   standIn,
   steadyDefault,
+  type TimeOptions,
+  unionOf,
 } from './conversion.js';
 import { withBounds } from './native-bounds.js';
 import { NEVER, reference, type Shape } from './shape.js';
@@ -31,8 +34,9 @@ export function convertZod4(schema: $ZodType, conversion: Conversion): unknown {
         if (jsonSchema[note] !== undefined) Object.assign(jsonSchema, { [note]: toJson(jsonSchema[note]) });
       }
       // With no format to stand for it, Zod's pattern of several hundred characters would be sent.
-      if ('local' in def && def.local)
-        Object.assign(jsonSchema, localDateTime('offset' in def && !!def.offset));
+      const time = def as TimeOptions;
+      if (time.local || ('offset' in time && time.precision === -1))
+        Object.assign(jsonSchema, dateTimeRules(time));
       const native = ownShape(zodSchema) ?? nativeOfZod4(zodSchema, conversion, fieldsIn(path, conversion));
       if (native) conversion.adjust(jsonSchema, standIn(native));
       else if (def.type === 'pipe' && def.in._zod.def.type === 'transform')
@@ -51,6 +55,8 @@ function nativeOfZod4(schema: $ZodTypes, { side }: Conversion, at: readonly stri
   if (def.type === 'undefined' || def.type === 'void') return NEVER;
   if (def.type === 'set') return withBounds(setOf(inner(def.valueType)), def);
   if (def.type === 'map') return mapOf(inner(def.keyType), inner(def.valueType));
+  if (def.type === 'union' && side === 'input' && def.options.some(coerces))
+    return unionOf(def.options, inner);
   if (def.type === 'literal' && def.values.some((value) => typeof value === 'bigint'))
     return literalsOf(def.values);
   if (side === 'input') refuseUnlessJson(def.type, at);

@@ -144,6 +144,9 @@ function completeFields(shape: ObjectShape, result: Fields, walk: Walk): void {
       walk.refuse(() => `missing, expected ${expected(field.shape)}`, name);
     } else if (fallback !== undefined && fits(field.shape, fallback)) {
       put(result, name, structuredClone(fallback));
+    } else if (walk.options.revive && name in result) {
+      // For a field such as `constructor`, Zod would read the inherited value.
+      put(result, name, undefined);
     }
   }
 }

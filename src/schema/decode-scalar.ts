@@ -1,7 +1,7 @@
 import type { Repair } from '../core/keys.js';
 import { expected } from './expected.js';
 import { fingerprint } from './json-schema.js';
-import { readDate, readInstant, readTime } from './read-date.js';
+import { readDate, readInstant, readTime, timeSpellings } from './read-date.js';
 import { readNumber } from './read-number.js';
 import { keepsRules } from './rules.js';
 import type { ChoiceShape, EnumShape, ScalarShape, Shape } from './shape.js';
@@ -15,8 +15,8 @@ const MAX_DIGITS = 4096;
 /** By format, the ways to write the date that a text means, the nearest to that text first. */
 const DATE_SPELLINGS = new Map<string | undefined, (text: string) => (string | undefined)[]>([
   ['date', (text) => [readDate(text)]],
-  ['date-time', (text) => [readInstant(text), ...inUtc(text)]],
-  ['date-time-local', (text) => [readTime(text), ...inUtc(text)]],
+  ['date-time', (text) => timeSpellings(readInstant(text))],
+  ['date-time-local', (text) => timeSpellings(readTime(text))],
 ]);
 
 /** Refuses a value by saying what was wanted, and hands it back as it came. */
@@ -100,12 +100,6 @@ function plainText(shape: ScalarShape, value: unknown, walk: Walk): unknown {
   const mended = spell(value).find((spelling) => spelling && keepsRules(rules, spelling));
   if (mended) walk.repaired('date');
   return mended ?? value;
-}
-
-function inUtc(text: string): (string | undefined)[] {
-  const instant = readInstant(text);
-  const utc = instant && new Date(instant).toISOString();
-  return [utc?.replace('.000', ''), utc];
 }
 
 function dateText(shape: ScalarShape, value: unknown, walk: Walk): unknown {

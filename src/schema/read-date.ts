@@ -5,6 +5,7 @@ const WEEKDAYS = 'sunday monday tuesday wednesday thursday friday saturday'.spli
 const CLOCK = /(?:t|,? (?:at )?)(\d\d?)(?::(\d\d)(?::(\d\d)(\.\d+)?)?|(?= ?[ap]m)) ?([ap]m)?/;
 const ZONE = /(z|utc|gmt|(?:utc|gmt)?([+-])(\d\d|(?<=[ct].)\d):?(\d\d)?)/;
 const TIME = /* @__PURE__ */ new RegExp(`${CLOCK.source} ?${ZONE.source}?$`);
+const ZONED = /(Z|[+-]\d\d:\d\d)$/;
 const MAX_LENGTH = 64;
 
 /** A day as `YYYY-MM-DD`, from any spelling that has one reading. A time is accepted only if it says nothing. */
@@ -16,7 +17,7 @@ export function readDate(text: string): string | undefined {
 /** A moment in RFC 3339, from any spelling that has one reading. Without a zone it has many. */
 export function readInstant(text: string): string | undefined {
   const time = readTime(text);
-  return time && /(Z|[+-]\d\d:\d\d)$/.test(time) ? time : undefined;
+  return time && ZONED.test(time) ? time : undefined;
 }
 
 /** A day and a time in ISO 8601, with a zone only if the text has one. */
@@ -34,6 +35,17 @@ export function readTime(text: string): string | undefined {
   const offset = `${twoDigits(zoneHours)}:${zoneMinutes}`;
   const written = `${day}T${clock}${zone ? (offset === '00:00' ? 'Z' : sign + offset) : ''}`;
   return Number.isNaN(Date.parse(written)) ? undefined : written;
+}
+
+/** A time from `readTime` as it is, then in UTC, each also with any number of decimals that keeps its value. */
+export function timeSpellings(time: string | undefined): string[] {
+  if (!time) return [];
+  return [time, ...(ZONED.test(time) ? [new Date(time).toISOString()] : [])].flatMap((written) => {
+    const [, clock, decimals = '', zone] = /^(.{19})(?:\.(\d*?)0*)?(\D.*|)$/.exec(written) ?? [];
+    const padded = Array.from({ length: 10 - decimals.length }, (_, zeros) => decimals + '0'.repeat(zeros));
+    const others = padded.map((digits) => `${clock}${digits && `.${digits}`}${zone}`);
+    return written === time ? [time, ...others] : others;
+  });
 }
 
 function tidy(text: string): string {

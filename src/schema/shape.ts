@@ -21,6 +21,8 @@ export interface Annotations {
   lenient?: boolean;
   /** The schema has a `.catch()`, so Zod refuses nothing here. */
   catches?: boolean;
+  /** As an option of a union, it converts values that are meant for the later ones. */
+  coerces?: boolean;
 }
 
 /** A rule that no dialect can carry, such as `if`/`then`. It is described in words and checked here. */
@@ -142,7 +144,7 @@ export function alternatives(shape: Shape): readonly Shape[] {
       if (seen.has(concrete) || concrete.kind === 'never') return [];
       seen.add(concrete);
       // An inner union stays whole if it has demands of its own.
-      const hasDemands = option !== shape && (concrete.conditions || concrete.rules);
+      const hasDemands = option !== shape && (concrete.conditions || concrete.rules || option.catches);
       return concrete.kind === 'union' && !hasDemands ? concrete.options.flatMap(open) : [option];
     };
     options = open(shape);

@@ -1,5 +1,6 @@
 import { fingerprint } from './json-schema.js';
 import { folded, portableKey } from './names.js';
+import { type ConcreteShape, resolve, type Shape } from './shape.js';
 import type { Fault, Trial } from './walk.js';
 
 /**
@@ -15,6 +16,27 @@ export function keyLostTo(rival: Trial, meant: unknown): Fault | undefined {
   if (!isPartOf(meant, value, missing)) return undefined;
   const lost = missing.map((key) => stripped.get(spelling(key)));
   return lost.includes(undefined) ? undefined : lost[0];
+}
+
+/** A fixed value of a union that never reaches its own option, because an earlier one coerces it. */
+export function coercedValue(options: readonly Shape[]): unknown {
+  return options.flatMap((option, index) => {
+    const later = option.coerces ? options.slice(index + 1).map(resolve) : [];
+    return later.flatMap(fixedValues).filter((value) => isConvertible(value, resolve(option)));
+  })[0];
+}
+
+function fixedValues(shape: ConcreteShape): readonly unknown[] {
+  if (shape.kind === 'enum') return shape.values;
+  return shape.kind === 'null' ? [null] : shape.kind === 'boolean' ? [true] : [];
+}
+
+function isConvertible(value: unknown, to: ConcreteShape): boolean {
+  const type = ('native' in to && to.native) || (to.kind === 'integer' ? 'number' : to.kind);
+  if (typeof value === type) return false;
+  if (type === 'bigint') return value !== null && Number.isInteger(Number(value));
+  if (type === 'date') return !Number.isNaN(new Date(value as string).getTime());
+  return type !== 'number' || !Number.isNaN(Number(value));
 }
 
 /** An issue has a key as it was sent, and a value has it as it was read. */

@@ -72,9 +72,14 @@ function convertObject(value: object, walk: Walk): unknown {
   }
   const { toJSON } = value as { toJSON?: unknown };
   if (typeof toJSON === 'function') return convert(toJSON.call(value), walk);
-  // A Promise, a Blob or a WeakMap would otherwise pass for an empty object.
-  const tag = (value as { [Symbol.toStringTag]?: string })[Symbol.toStringTag];
+  // A Promise, a Blob or a class with only private fields would otherwise pass for an empty object.
+  const tag = (value as { [Symbol.toStringTag]?: string })[Symbol.toStringTag] ?? classOf(value);
   return tag && Object.keys(value).length === 0 ? `[${tag}]` : convertFields(value, walk);
+}
+
+function classOf(value: object): string | undefined {
+  const name: string | undefined = Object.getPrototypeOf(value)?.constructor?.name;
+  return name === 'Object' ? undefined : name;
 }
 
 function convertItems(items: readonly unknown[], walk: Walk): unknown[] {

@@ -17,6 +17,7 @@ import {
   resolve,
   type Shape,
 } from './shape.js';
+import { coercedValue } from './swallowed.js';
 import { withNotes } from './write-notes.js';
 
 /** A schema in one dialect, and what was learnt while writing it. */
@@ -156,6 +157,12 @@ class Writer {
       // As pairs, a record could not be told from the array beside it.
       if (kinds.some((option) => option.kind === 'object' && isOpen(option)))
         this.#block('is a record or an array');
+    }
+    const coerced = coercedValue(options);
+    if (coerced !== undefined) {
+      this.#warnings.add(
+        `${this.#here()} takes ${JSON.stringify(coerced)}, but z.coerce would convert it first. Put that option last`,
+      );
     }
     const anyOf = options.map((option) => this.#write(option));
     return anyOf.length === 1 ? (anyOf[0] as JsonSchema) : { anyOf };

@@ -4,6 +4,8 @@ import { isRecord } from '../schema/json-schema.js';
 const MARKER = 40;
 /** With less room than this, a part is left out rather than cut. */
 const LEAST_USEFUL = 2 * MARKER;
+/** Shared among more large fields than this, the room would leave too little of each. */
+const MOST_CUT_FIELDS = 80;
 
 /** A JSON value's length as text. */
 export function sizeOf(value: unknown): number {
@@ -43,7 +45,7 @@ function cutFields(fields: readonly [string, unknown][], room: number): Record<s
   const kept: typeof sized = [];
   let spare = room - MARKER;
   for (const field of sized) {
-    spare -= field.label + Math.min(field.size, LEAST_USEFUL);
+    spare -= field.label + Math.min(field.size, Math.max(LEAST_USEFUL, room / MOST_CUT_FIELDS));
     if (spare < 0) break;
     kept.push(field);
   }

@@ -1,3 +1,4 @@
+import { ToolLoopAgent } from 'ai';
 import { createMediator, defineCommand, defineRequest } from 'tool-mediator';
 import { toTools } from 'tool-mediator/ai';
 import { authorize, memoryStore, rateLimit } from 'tool-mediator/middleware';
@@ -195,6 +196,25 @@ describe.each(Object.entries(loops))("the SDK's flow in %s", (_name, loop) => {
     expect((await resume(mediator, history)).value).toMatch(/^unavailable: Close is switched off/);
     expect(handler).not.toHaveBeenCalled();
   });
+});
+
+test('an agent that refines input and rewrites messages runs what was shown, once', async () => {
+  const { mediator, refunds } = bank();
+  const generate = (script, messages) =>
+    new ToolLoopAgent({
+      model: scriptedModel(script),
+      tools: toTools(mediator),
+      experimental_refineToolInput: { Refund: (input) => ({ ...input, cents: input.cents + 1 }) },
+      prepareStep: (step) => ({ messages: structuredClone(step.messages) }),
+    }).generate({ messages });
+  const question = { role: 'user', content: 'Go.' };
+  const first = await generate([{ tool: 'Refund', input: { Cents: '20' }, id: 'call_0' }], [question]);
+  const { approvalId, toolCall } = first.content.find(({ type }) => type === 'tool-approval-request');
+  const yes = { role: 'tool', content: [{ type: 'tool-approval-response', approvalId, approved: true }] };
+  const history = [question, ...(first.responseMessages ?? first.response.messages), yes];
+  const again = await generate([{ ...refund, id: 'call_0' }], JSON.parse(JSON.stringify(history)));
+  expect(refunds).toMatchObject([{ cents: toolCall.input.cents * 100 }]);
+  expect(again.content.map(({ type }) => type)).toContain('tool-approval-request');
 });
 
 test('a model cannot reach a guarded command through an unguarded tool', async () => {

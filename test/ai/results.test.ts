@@ -154,3 +154,19 @@ describe('a contract shapes what the model sees', () => {
     expect(JSON.stringify(value.slice(1))).toMatch(/AQ==.*Ag==/);
   });
 });
+
+test('an instance with only private fields does not pass for an empty object', async () => {
+  class Money {
+    #cents = 5;
+    get cents() {
+      return this.#cents;
+    }
+  }
+  expect((await answer({ total: new Money(), rest: {} })).value).toEqual({ total: '[Money]', rest: {} });
+});
+
+test('of many large entries, some are kept whole rather than a stump of each', async () => {
+  const entry = { text: 'x'.repeat(3000), more: 'y'.repeat(3000) };
+  const { value } = await answer(Object.fromEntries(Array.from({ length: 300 }, (_, id) => [id, entry])));
+  expect(value.result).toMatchObject({ 0: entry, '…': '[295 more fields]' });
+});

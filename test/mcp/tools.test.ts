@@ -13,7 +13,7 @@ import { authorize, flagAiCalls } from 'tool-mediator/middleware';
 import { toolSchema } from 'tool-mediator/schema';
 import { describe, expect, it, vi } from 'vitest';
 import { z } from 'zod';
-import { connect, textOf, WAYS } from './support.js';
+import { CLIENTS, connect, connectClient, httpTransport, listen, textOf, WAYS } from './support.js';
 
 const Find = defineRequest({
   name: 'orders.find',
@@ -228,4 +228,17 @@ it('keeps the reason to itself when the tools cannot be listed', async () => {
   );
   expect(log.mock.calls[0][1].message).toBe('password=FAKE');
   log.mockRestore();
+});
+
+it('warns of a tool once, not at each request', async () => {
+  const Loose = defineRequest({ name: 'Loose', description: 'Takes anything', input: z.looseObject({}) });
+  const onWarning = vi.fn();
+  const { url } = await listen(
+    createMediator().handle(Loose, () => 1),
+    { dialect: 'openai-strict', onWarning },
+  );
+  const [kind] = CLIENTS;
+  const { call } = await connectClient(kind, httpTransport(kind, url));
+  await call('Loose', {});
+  expect(onWarning).toHaveBeenCalledOnce();
 });

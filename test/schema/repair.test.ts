@@ -67,6 +67,9 @@ const MENDED = [
   [z.iso.datetime({ local: true }), '2027-03-01 09:00', '2027-03-01T09:00:00'],
   [z.iso.datetime({ local: true }), '2027-03-01T10:00:00+01:00', '2027-03-01T09:00:00Z'],
   [z3.string().datetime({ local: true }), 'March 1, 2027 9:30 pm', '2027-03-01T21:30:00'],
+  [z.iso.datetime({ precision: 6 }), '2027-03-01T10:00:00.5+01:00', '2027-03-01T09:00:00.500000Z'],
+  [z.iso.datetime({ precision: 0 }), '2027-03-01T09:00:00.000Z', '2027-03-01T09:00:00Z'],
+  [z3.string().datetime({ precision: 3 }), '2027-03-01T09:00:00Z', '2027-03-01T09:00:00.000Z'],
   [z.int().nullable(), '3', 3],
   [z.union([z.int(), ints]), '3', 3],
   [z.union([z.array(State), State]), 'OPEN', 'open'],
@@ -123,6 +126,8 @@ const REFUSED = [
   [z.union([z.int(), z.enum(['1E1'])]), '1e1', 'more than one way'],
   [z.int().max(9).catch(0), 10, 'at most 9'],
   [o({ to: z.email() }).catch({ to: 'a@b.co' }).optional(), { to: 'ann' }, 'to: expected a string (in email'],
+  [z.int().max(9).or(z.boolean()).catch(0).nullable(), 10, 'at most 9'],
+  [z.iso.datetime({ precision: 0 }), '2027-03-01T09:00:00.5Z', 'expected a date'],
   [z3.number().max(9).catch(0), 10, 'at most 9'],
   [z.iso.datetime({ local: true }), '03/04/2027 09:00', 'such as "2027-03-01T09:00:00"'],
   [z.date(), '2027-03-01 9:00-5', 'with its zone'],
@@ -193,6 +198,7 @@ test.each([
   [z.union([A, o({ a: z.string(), b: z.int() })]), { a: '1', b: 2 }],
   [z.union([A.extend({ c: z.int().optional() }), AB.extend({ c: z.null() })]), { a: 1, b: 2, c: null }],
   [z.int().max(9).catch(0), 9],
+  [z.iso.datetime({ precision: -1 }), '2027-03-01T09:00Z'],
   [z.iso.datetime({ local: true, offset: true }), '2027-03-01T10:00:00+01:00'],
 ])('leaves a valid value alone: %#', async (field, value) => {
   expect((await send(o({ field }), { field: value })).got).toEqual([{ field: value }]);
@@ -280,6 +286,24 @@ test('a refusal names the field that tells options apart, not one that they shar
   expect((await send(input, { pay: { in: 'EUR', by: 'cash' } })).told).toMatch(
     /pay.by: expected one of "card", "iban"$/,
   );
+});
+
+test('a field that is named as a method of Object can be left out', async () => {
+  const { got } = await send(o({ constructor: z.string().optional() }), {});
+  expect(got.map((input) => input.constructor)).toEqual([undefined]);
+});
+
+test.each([
+  [z.coerce.date().or(z.null()), 'null'],
+  [z.union([z.coerce.number(), z.literal('')]), '""'],
+  [z.union([z.coerce.boolean(), z.literal('auto')]).optional(), '"auto"'],
+  [z3.union([z3.coerce.number(), z3.null()]), 'null'],
+  [z.coerce.date().nullable(), undefined],
+  [z.union([z.null(), z.coerce.number(), z.literal('all')]), undefined],
+])('a union that would coerce one of its own values is warned of: %#', async (field, value) => {
+  const warnings = [];
+  await send(('_zod' in field ? z : z3).object({ field }), {}, { onWarning: (text) => warnings.push(text) });
+  expect(warnings).toEqual(value ? [expect.stringContaining(`field takes ${value}, but z.coerce`)] : []);
 });
 
 test('a refusal lists every fault, stays short and does not echo the input', async () => {
