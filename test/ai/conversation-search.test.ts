@@ -1,6 +1,6 @@
 import { defineRequest } from 'tool-mediator';
 import { memoryHistory, toTools } from 'tool-mediator/ai';
-import { authorize } from 'tool-mediator/middleware';
+import { authorize, cache } from 'tool-mediator/middleware';
 import { recordCalls } from 'tool-mediator/testing';
 import { afterEach, expect, test, vi } from 'vitest';
 import { bank, pay } from './conversation-support.js';
@@ -74,6 +74,13 @@ test('reads the history of its own conversation, though the mediator serves othe
   expect(await search({ text: 'rent' }, { caller: ann, history: memoryHistory() })).toEqual([]);
 });
 
+test("is never answered by the mediator's cache, which may be shared among callers", async () => {
+  const { search, mediator } = await withPast();
+  mediator.use(cache({ ttlMs: 60_000, perCaller: false }));
+  expect(await search({ text: 'secret' }, { caller: { id: 'bob' } })).toHaveLength(1);
+  expect(await search({ text: 'secret' })).toEqual([]);
+});
+
 async function offered(options, { open } = bank()) {
   const { chat, model } = await open(['Hello.'], options);
   await chat.send('Hi.');
@@ -82,7 +89,9 @@ async function offered(options, { open } = bank()) {
 
 test("is offered in a conversation, and in none of the mediator's other lists", async () => {
   const app = bank();
-  expect(await offered({ caller: ann }, app)).toHaveLength(1);
+  expect(await offered({ caller: ann }, app)).toMatchObject([
+    { description: expect.stringContaining('by text and date') },
+  ]);
   expect(toTools(app.mediator, { caller: ann })).not.toHaveProperty('SearchHistory');
 });
 

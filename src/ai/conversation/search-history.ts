@@ -12,10 +12,9 @@ const EXCERPT_CHARS = 1_200;
 /** The history of the conversation whose model is asking. */
 export const historyKey = /* @__PURE__ */ defineKey<History>('history');
 
-/** Handled by the mediator, so that its middleware applies, but a tool only in a conversation. */
+/** Handled by the mediator, so that its middleware applies. With no description it is in no list of tools. */
 export const SearchHistory = defineRequest({
   name: 'SearchHistory',
-  description: "Searches this user's conversations by text and date, newest first",
   input: z.object({
     text: z.string().max(200).optional().describe('A few words, all of which must appear'),
     from: z.iso.date().optional().describe('The first day to search, in UTC'),
@@ -23,7 +22,8 @@ export const SearchHistory = defineRequest({
     limit: z.int().min(1).max(20).default(5),
   }),
   output: z.array(z.object({ conversation: z.string(), at: z.date(), excerpt: z.string() })),
-  tool: false,
+  // Keeps it from a cache that was set up for the whole mediator, and may share results among callers.
+  tool: { readOnly: false },
 });
 
 /** Whose history it reads comes from `ctx.caller`, which no argument can reach. */

@@ -31,6 +31,7 @@ export function toolsOf(setup: Setup, options: ToToolsOptions): ToolSet {
     ...options,
     values,
   });
-  tools[name] = toSdkTool(tool, options);
+  const description = "Searches this user's conversations by text and date, newest first";
+  tools[name] = Object.assign(toSdkTool(tool, options), { description });
   return tools;
 }
