@@ -6,4 +6,4 @@ export type { ToToolsOptions } from './options.js';
 export { createRoutes, type Destination, type Routes, type RoutesOptions, type Screen } from './routes.js';
 export type { SearchOptions } from './search.js';
 export { toToolArray, toToolSet, toTools } from './to-tools.js';
-export type { NamedToolOf, ToolOf, ToolsOf } from './tool-types.js';
+export type { NamedToolOf, ToolOf, ToolsOf, TypedTool } from './tool-types.js';

@@ -38,11 +38,30 @@ type ResultOf<C extends HandledContract> = {
   command: string;
 }[C['kind']];
 
-/** The AI SDK tool that a contract becomes. Its input and output are what JSON makes of the contract's. */
-export type ToolOf<C extends HandledContract> = SdkTool<ArgumentsOf<Json<InputOf<C>>>, ResultOf<C>> &
-  Required<Pick<SdkTool<ArgumentsOf<Json<InputOf<C>>>, ResultOf<C>>, 'execute'>>;
+type Settings =
+  | 'title'
+  | 'strict'
+  | 'inputSchema'
+  | 'inputExamples'
+  | 'providerOptions'
+  | 'needsApproval'
+  | 'toModelOutput'
+  | 'onInputStart'
+  | 'onInputDelta'
+  | 'onInputAvailable';
 
-type SearchTool = SdkTool<{ query: string }, { tools: { name: string; description?: string }[] }>;
+/** An AI SDK tool. As an interface it has a name in a declaration file, which the SDK's own union loses. */
+export interface TypedTool<Input, Output> extends Pick<SdkTool<Input, Output>, Settings> {
+  description?: string;
+  deferLoading?: boolean;
+  execute: NonNullable<SdkTool<Input, Output>['execute']>;
+}
+
+/** The AI SDK tool that a contract becomes. Its input and output are what JSON makes of the contract's. */
+export interface ToolOf<C extends HandledContract>
+  extends TypedTool<ArgumentsOf<Json<InputOf<C>>>, ResultOf<C>> {}
+
+type SearchTool = TypedTool<{ query: string }, { tools: { name: string; description?: string }[] }>;
 
 /** The name of the search tool that a `search` option adds. An option that may be absent adds none. */
 export type SearchNameOf<Search> = undefined extends Search

@@ -126,6 +126,13 @@ export function refuseUnlessJson(type: string, at: readonly string[]): void {
   );
 }
 
+/** The error for a Zod 3 schema inside a Zod 4 one, or the reverse. */
+export function mixedVersions(at: readonly string[]): TypeError {
+  return new TypeError(
+    `${formatPath(at) || 'the input'} mixes zod/v3 with Zod 4. Use one version for the whole schema`,
+  );
+}
+
 /** The field names in a path through a JSON Schema. */
 export function fieldsIn(path: readonly (string | number)[], { at }: Conversion): string[] {
   const fields = [...at];

@@ -8,6 +8,7 @@ import {
   literalsOf,
   mapOf,
   marked,
+  mixedVersions,
   type Node,
   refuseUnlessJson,
   setOf,
@@ -46,6 +47,8 @@ export function convertZod3(schema: Schema, conversion: Conversion): unknown {
     override: (definition, { currentPath }) => {
       const def = definition as Zod3Definition;
       const at = fieldsIn(currentPath, conversion);
+      // The converter would leave the field out.
+      if (!def.typeName) throw mixedVersions(at);
       const inner = (part: Schema): Shape => reference(() => shapeOf(part, side, at));
       const native = (shape: Shape) =>
         conversion.adjust({ description: definition.description }, standIn(shape));

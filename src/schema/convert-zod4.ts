@@ -8,6 +8,8 @@ import {
   literalsOf,
   mapOf,
   marked,
+  mixedVersions,
+  type Node,
   refuseUnlessJson,
   setOf,
   standIn,
@@ -22,6 +24,33 @@ import { toJson } from './to-json.js';
 
 /** Zod 4's own JSON Schema for a schema, with each type that JSON lacks marked for adjustment. */
 export function convertZod4(schema: $ZodType, conversion: Conversion): unknown {
+  try {
+    return convert(schema, conversion);
+  } catch (cause) {
+    const at = findZod3(schema, conversion.at, new Set());
+    throw at ? mixedVersions(at) : cause;
+  }
+}
+
+/** The fields that lead to a Zod 3 schema, on which Zod 4 fails with no hint of the cause. */
+function findZod3(part: unknown, at: readonly string[], seen: Set<unknown>): readonly string[] | undefined {
+  if (typeof part !== 'object' || part === null || seen.has(part)) return undefined;
+  seen.add(part);
+  if ('_def' in part && !('_zod' in part)) return at;
+  const def = ((part as Partial<$ZodType>)._zod?.def ?? part) as Node;
+  // Reading a default would run the user's factory.
+  for (const key of Object.keys(def).filter((each) => each !== 'defaultValue')) {
+    const children: [string?, unknown?][] =
+      key === 'shape' ? Object.entries(def.shape as Node) : [[undefined, def[key]]];
+    for (const [field, child] of children) {
+      const found = findZod3(child, field === undefined ? at : [...at, field], seen);
+      if (found) return found;
+    }
+  }
+  return undefined;
+}
+
+function convert(schema: $ZodType, conversion: Conversion): unknown {
   return toJSONSchema(schema, {
     io: conversion.side,
     unrepresentable: 'any',

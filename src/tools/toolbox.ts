@@ -1,3 +1,4 @@
+import { checkCaller } from '../core/check.js';
 import type { Caller } from '../core/context.js';
 import { dispatcherOf } from '../core/create-mediator.js';
 import type { Dispatcher } from '../core/dispatcher.js';
@@ -18,11 +19,13 @@ export class Toolbox {
   readonly #warned: Set<string>;
 
   constructor(mediator: Mediator, options: ToolsOptions) {
+    checkCaller('Tool options', options.caller);
     this.#dispatcher = dispatcherOf(mediator);
     this.catalog = catalogOf(this.#dispatcher);
     this.#options = options;
     this.dialect = dialectOf(options.dialect);
     this.#warned = options.onWarning ? new Set() : this.catalog.warned;
+    if (this.catalog.entries.size === 0 && !options.contracts) this.#warnOfUndescribed();
     for (const contract of options.contracts ?? []) {
       if (this.catalog.entries.has(contract)) continue;
       if (!contract?.kind) throw new TypeError('contracts must hold contracts, such as defineRequest makes.');
@@ -79,6 +82,15 @@ export class Toolbox {
     this.#warned.add(message);
     if (this.#options.onWarning) this.#options.onWarning(message);
     else console.warn('tool-mediator: %s', message);
+  }
+
+  #warnOfUndescribed(): void {
+    const names = [...this.#dispatcher.registry.routes.keys()]
+      .filter(({ tool }) => tool !== false)
+      .map(({ name }) => name);
+    if (names.length === 0) return;
+    const some = `${names.slice(0, 3).join(', ')}${names.length > 3 ? ' and others' : ''}`;
+    this.warn(`There are no tools, because no handled contract has a description. Give one to ${some}.`);
   }
 
   #entries(): Iterable<Entry> {

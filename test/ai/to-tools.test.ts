@@ -397,3 +397,21 @@ test('a stream that never waits can still be aborted', async () => {
   const run = play(toTools(mediator), [{ tool: 'Spin' }], { abortSignal: AbortSignal.timeout(50) });
   await expect(run).rejects.toMatchObject({ name: 'TimeoutError' });
 });
+
+test.each([Promise.resolve({ id: 'ann' }), 'ann', { userId: 'ann' }])(
+  'a caller needs an id: %#',
+  (caller) => {
+    expect(() => toTools(shop(), { caller })).toThrow('"caller" must be an object with a string id');
+  },
+);
+
+test('handlers without any description are warned of', () => {
+  const onWarning = vi.fn();
+  const mediator = createMediator().handle(defineRequest({ name: 'Hidden', tool: false }), () => 1);
+  toTools(mediator, { onWarning });
+  toTools(
+    mediator.handle(defineRequest({ name: 'Bare' }), () => 1),
+    { onWarning },
+  );
+  expect(onWarning.mock.calls).toEqual([[expect.stringMatching(/has a description. Give one to Bare.$/)]]);
+});

@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { createOpenAI } from '@ai-sdk/openai';
 import { generateText, type InferUITools, stepCountIs } from 'ai';
 import { type Caller, createMediator, defineCommand, defineRequest } from 'tool-mediator';
-import { toTools } from 'tool-mediator/ai';
+import { toToolArray, toToolSet, toTools } from 'tool-mediator/ai';
 import { aiOnly, flagAiCalls, rateLimit } from 'tool-mediator/middleware';
 import { fromJsonSchema, toolSchema } from 'tool-mediator/schema';
 import { z } from 'zod';
@@ -58,6 +58,13 @@ const { steps, content } = await generateText({
   stopWhen: stepCountIs(5),
   prompt: 'Cancel 7.',
 });
+
+// A declaration file must be able to name each of these.
+export const array = toToolArray(mediator, { contracts: [FindOrder] });
+export const set = toToolSet(toToolArray(mediator));
+export const copy = { ...tools };
+export const one = tools.FindOrder;
+export const searched = () => ({ ...toTools(mediator, { contracts: [FindOrder], search: true }) });
 
 const found: InferUITools<typeof tools>['FindOrder']['output'] = { id: 7, status: 'open' };
 assert.deepEqual(steps[0]?.toolResults[0]?.output, found);

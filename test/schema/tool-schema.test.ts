@@ -341,3 +341,13 @@ describe('set-up mistakes name the contract, the field and the fix', () => {
     expect(JSON.stringify(schemaOf(wide)).length).toBeLessThan(2_000_000);
   });
 });
+
+test.each([
+  z.object({ order: z.object({ n: z3.number() }) }),
+  z.object({ order: z.array(z.object({ n: z.optional(z3.number()) })) }),
+  z3.object({ order: z3.object({ n: z.number() }) }),
+])('a schema that mixes versions of Zod names the field: %#', (input) => {
+  expect(() => toolSchema(defineCommand({ name: 'Act', input }))).toThrow(
+    'Act cannot be a tool: order.n mixes zod/v3 with Zod 4',
+  );
+});
