@@ -15,24 +15,24 @@ const collected = /* @__PURE__ */ new FinalizationRegistry<() => void>((stop) =>
 /**
  * A record of tools that follows the mediator. The SDK reads it afresh at each step, so a running loop
  * sees a change. Records are made per request and never closed, so the mediator holds them weakly.
- * A Proxy could catch up when read instead, but it doubles the cost of a step with 1,000 tools.
+ * A Proxy could catch up when read instead, but it makes every step slower.
  */
 export function liveRecord(toolbox: Toolbox, current: () => Offers): ToolSet {
-  let placed = current();
-  // Filled key by key, a large object becomes a hash table, which is slower for the SDK to walk.
-  const record: ToolSet = Object.fromEntries(placed.map(({ name, tool }) => [name, tool]));
-  fill(record, placed);
+  const record: ToolSet = {};
+  let placed = fill(record, current());
   /** The names that the user has set or deleted, which a change must not undo. */
   const usersOwn = new Set<string>();
   const update = (): void => {
     try {
       const offers = current();
-      for (const { name, tool } of placed) {
-        if (record[name] === tool) delete record[name];
+      for (const [index, name] of placed.names.entries()) {
+        if (record[name] === placed.tools[index]) delete record[name];
         else usersOwn.add(name);
       }
-      placed = offers.filter(({ name }) => !usersOwn.has(name) && !Object.hasOwn(record, name));
-      fill(record, placed);
+      placed = fill(
+        record,
+        offers.filter(({ name }) => !usersOwn.has(name) && !Object.hasOwn(record, name)),
+      );
     } catch (error) {
       toolbox.warn(`The tools could not be brought up to date. ${(error as Error).message}`);
     }
@@ -42,11 +42,13 @@ export function liveRecord(toolbox: Toolbox, current: () => Offers): ToolSet {
   return record;
 }
 
-function fill(record: ToolSet, offers: Offers): void {
+/** Answers what it placed as two arrays: whatever is held weakly lives long, so it must be few objects. */
+function fill(record: ToolSet, offers: Offers): { names: string[]; tools: unknown[] } {
   for (const { name, tool, isOffered } of offers) {
     record[name] = tool;
     if (!isOffered) Object.defineProperty(record, name, { enumerable: false });
   }
+  return { names: offers.map(({ name }) => name), tools: offers.map(({ tool }) => tool) };
 }
 
 /** A function of its own, so that the closure it returns shares no scope with the record. */

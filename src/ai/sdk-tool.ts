@@ -17,42 +17,62 @@ interface SdkCall {
   readonly abortSignal?: AbortSignal | undefined;
 }
 
-/** The SDK's marks on a schema. Copying them is much quicker than calling `jsonSchema` for each tool. */
+/** The SDK's marks on a schema. What `jsonSchema` itself returns has a getter, and is slower at each step. */
 const SDK_SCHEMA = { .../* @__PURE__ */ jsonSchema({}) };
 
 /** Notes for the model by their call's input, which is all that `execute` and `toModelOutput` share. */
 const notes = new WeakMap<object, string>();
 
-/** A tool in the AI SDK's form. */
-export function toSdkTool(tool: Tool, options: ToToolsOptions): SdkTool {
-  const { contract, advertised } = tool;
-  const sdkTool: SdkTool = {
-    description: contract.description,
-    title: contract.tool ? contract.tool.title : undefined,
-    strict: advertised.dialect.strict,
-    inputExamples: examplesOf(contract, advertised),
+/** The parts of a tool that are the same for every caller. */
+const shared = new WeakMap<Tool, Pick<SdkTool, 'inputSchema' | 'inputExamples' | 'toModelOutput'>>();
+
+/**
+ * Returns the function that puts tools in the AI SDK's form for one caller. It runs for every tool on every
+ * request, so it shares what it can, and binds `execute` where a closure would be two objects.
+ */
+export function sdkToolsFor(options: ToToolsOptions): (tool: Tool) => SdkTool {
+  function execute(this: Tool, input: unknown, call?: SdkCall): unknown {
+    const invocation = toInvocation(this, options, input, call);
+    return this.contract.kind === 'stream'
+      ? itemsSoFar(this.stream(input, invocation))
+      : this.call(input, invocation);
+  }
+
+  function needsApproval(this: Tool, input: unknown, call: SdkCall): boolean | Promise<boolean> {
+    const invocation = toInvocation(this, options, input, call);
+    // AI SDK 6 asks again on resume, and would report a refusal by the pipeline as the person's.
+    return !!invocation.spendApproval || this.wouldAsk(input, invocation);
+  }
+
+  return (tool) => {
+    const { contract, advertised } = tool;
+    const { inputSchema, inputExamples, toModelOutput } = shared.get(tool) ?? share(tool);
+    return {
+      description: contract.description,
+      title: contract.tool ? contract.tool.title : undefined,
+      strict: advertised.dialect.strict,
+      inputSchema,
+      inputExamples,
+      needsApproval: contract.approval && !options.approve ? needsApproval.bind(tool) : undefined,
+      execute: execute.bind(tool),
+      toModelOutput,
+    };
+  };
+}
+
+function share(tool: Tool): SdkTool {
+  const parts: SdkTool = {
     // It never fails here: the SDK's refusal would echo the input, and no middleware would see the call.
     inputSchema: {
       ...SDK_SCHEMA,
-      jsonSchema: advertised.schema as never,
+      jsonSchema: tool.advertised.schema as never,
       validate: (sent) => ({ success: true, value: tidied(tool, sent) }),
     },
-    execute(input: unknown, call?: SdkCall) {
-      const invocation = toInvocation(tool, options, input, call);
-      return contract.kind === 'stream'
-        ? itemsSoFar(tool.stream(input, invocation))
-        : tool.call(input, invocation);
-    },
+    inputExamples: examplesOf(tool.contract, tool.advertised),
     toModelOutput: ({ input, output }) => toModelOutput(tool.forModel(output, notes.get(input))),
   };
-  if (contract.approval && !options.approve) {
-    sdkTool.needsApproval = (input: unknown, call: SdkCall) => {
-      const invocation = toInvocation(tool, options, input, call);
-      // AI SDK 6 asks again on resume, and would report a refusal by the pipeline as the person's.
-      return !!invocation.spendApproval || tool.wouldAsk(input, invocation);
-    };
-  }
-  return sdkTool;
+  shared.set(tool, parts);
+  return parts;
 }
 
 /**
@@ -72,15 +92,17 @@ function tidied(tool: Tool, sent: unknown): unknown {
 
 function toInvocation(
   { name, contract }: Tool,
-  { store, maxCalls }: ToToolsOptions,
+  options: ToToolsOptions,
   input: unknown,
   { toolCallId, messages, abortSignal }: SdkCall = { toolCallId: '' },
 ): Invocation {
+  const { store, maxCalls } = options;
   const approval = findApproval(messages, name, toolCallId, input);
   const isCounted = maxCalls !== undefined && messages && approval === undefined;
   return {
     via: 'ai-sdk',
     toolCallId,
+    actor: options,
     signal: abortSignal,
     spendApproval: approval === undefined ? undefined : () => spendApproval(approval, contract.name, store),
     refusal: isCounted ? overBudget(maxCalls, messages, input) : undefined,

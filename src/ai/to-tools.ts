@@ -7,7 +7,7 @@ import { limit, TOOLS_OPTIONS } from '../tools/options.js';
 import { Toolbox } from '../tools/toolbox.js';
 import { liveRecord, type Offers } from './live.js';
 import type { ToToolsOptions } from './options.js';
-import { toSdkTool } from './sdk-tool.js';
+import { sdkToolsFor } from './sdk-tool.js';
 import { withSearch } from './search.js';
 import type { NamedToolOf, SearchNameOf, ToolsOf } from './tool-types.js';
 
@@ -67,9 +67,10 @@ function openToolbox(mediator: Mediator, options: ToToolsOptions): Toolbox {
 }
 
 function offersOf(toolbox: Toolbox, options: ToToolsOptions): Offers {
+  const toSdkTool = sdkToolsFor(options);
   const offers = toolbox.list().map((tool) => {
     const { name, contract, isOffered } = tool;
-    return { name, contract, isOffered, tool: toSdkTool(tool, options) };
+    return { name, contract, isOffered, tool: toSdkTool(tool) };
   });
   if (options.search) return withSearch(offers, toolbox, options);
   toolbox.checkCount(offers.reduce((count, { isOffered }) => count + Number(isOffered), 0));

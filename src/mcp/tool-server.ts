@@ -76,7 +76,8 @@ export class ToolServer {
         ctx.mcpReq.signal,
       );
       // Request ids repeat from one client to the next, so they cannot name a call.
-      const invocation: Invocation = { via: 'mcp', toolCallId: crypto.randomUUID(), signal };
+      const toolCallId = crypto.randomUUID();
+      const invocation: Invocation = { via: 'mcp', toolCallId, actor: { ...this.#options, caller }, signal };
       return era === 'modern'
         ? this.#callInRounds(request, invocation)
         : this.#call(request, {

@@ -10,7 +10,7 @@ import { exceededLimit } from '../schema/limits.js';
 import { parseDecoded, refusal } from '../schema/parse-json.js';
 import type { Advertised } from '../schema/tool-schema.js';
 import type { Decoded, DecodeOptions } from '../schema/walk.js';
-import type { ToolsOptions } from './options.js';
+import type { Settings } from './settings.js';
 
 /** Stands in a history for arguments past a limit, which could break every later request that carried them. */
 const OVER_LIMIT = '(over the limit)';
@@ -24,14 +24,14 @@ const earlierRepairs = new WeakMap<object, readonly Repair[]>();
 /** Reads what a model sent to one tool. */
 export class Arguments {
   readonly #advertised: Advertised;
-  readonly #limits: ToolsOptions;
+  readonly #limits: Settings;
   readonly #parser: Parser;
   readonly #asJson: DecodeOptions;
   readonly #revived: DecodeOptions;
   /** What `tidy` has just returned, which `parse` need not measure again. */
   #measured: unknown;
 
-  constructor(contract: Contract, advertised: Advertised, options: ToolsOptions) {
+  constructor(contract: Contract, advertised: Advertised, options: Settings) {
     const { repair = true, maxInputDepth: maxDepth } = options;
     this.#advertised = advertised;
     this.#limits = options;

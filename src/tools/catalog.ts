@@ -4,6 +4,8 @@ import type { StagedMiddleware } from '../core/middleware.js';
 import { portableName } from '../schema/names.js';
 import type { Choices } from '../schema/shape.js';
 import { isAdvertised } from '../schema/tool-schema.js';
+import type { Settings } from './settings.js';
+import type { Tool } from './tool.js';
 
 /** A handled contract that can be a tool. */
 export interface Entry {
@@ -12,6 +14,8 @@ export interface Entry {
   readonly isEnabled: boolean;
   /** The middleware that has a say in who is offered it. */
   readonly gates: readonly StagedMiddleware[];
+  /** The tool last made of it, which the next caller's list can most often share. */
+  tool?: Tool;
 }
 
 /** How many tools that have lost their handler are remembered. */
@@ -42,6 +46,8 @@ export function whyNoTool({ kind, description, tool }: Contract): string | undef
 export class Catalog {
   /** The warnings that the console has had. */
   readonly warned = new Set<string>();
+  /** The settings last asked for. */
+  settings: Settings | undefined;
   readonly #dispatcher: Dispatcher;
   readonly #watchers = new Set<() => void>();
   #entries: Map<Contract, Entry> | undefined;

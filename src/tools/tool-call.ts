@@ -9,6 +9,8 @@ import type { PendingCall, ToolsOptions } from './options.js';
 export interface Invocation extends Pick<Transport, 'spendApproval' | 'askApproval'> {
   readonly via: AiOrigin['via'];
   readonly toolCallId: string;
+  /** For whom the model acts, and who approves for them. */
+  readonly actor: Pick<ToolsOptions, 'caller' | 'values' | 'approve'>;
   readonly signal?: AbortSignal | undefined;
   /** Refuses the call from inside the pipeline, where observers see it. */
   readonly refusal?: MediatorError | undefined;
@@ -25,7 +27,8 @@ export class ToolCall implements Transport {
   readonly #arguments: Arguments;
   readonly #refusal: MediatorError | undefined;
 
-  constructor(args: Arguments, invocation: Invocation, approve: ToolsOptions['approve']) {
+  constructor(args: Arguments, invocation: Invocation) {
+    const { approve } = invocation.actor;
     const ask = approve ? (ctx: Context) => approve(toPendingCall(ctx)) : invocation.askApproval;
     this.#arguments = args;
     this.#refusal = invocation.refusal;

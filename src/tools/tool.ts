@@ -6,39 +6,39 @@ import type { Advertised } from '../schema/tool-schema.js';
 import { Arguments } from './arguments.js';
 import type { Entry } from './catalog.js';
 import { toToolError } from './failure.js';
-import type { ToolsOptions } from './options.js';
 import { forModel, MAX_RESULT_CHARS, type ModelResult, resultAsJson } from './result.js';
+import type { Settings } from './settings.js';
 import { type Invocation, ToolCall } from './tool-call.js';
 
-/** A contract as a tool for one caller, whatever the protocol. Adapters only translate to and from it. */
+/** A contract as a tool, whatever the protocol and whoever calls. Adapters only translate to and from it. */
 export class Tool {
   readonly name: string;
   readonly contract: HandledContract;
   readonly advertised: Advertised;
   /** False while its group is disabled or it has no target. A call is then refused by the pipeline. */
   readonly isOffered: boolean;
+  readonly settings: Settings;
   readonly #dispatcher: Dispatcher;
-  readonly #options: ToolsOptions;
   #reader: Arguments | undefined;
 
   constructor(
-    { name, contract }: Entry,
+    { name, contract }: Pick<Entry, 'name' | 'contract'>,
     advertised: Advertised,
     isOffered: boolean,
     dispatcher: Dispatcher,
-    options: ToolsOptions,
+    settings: Settings,
   ) {
     this.name = name;
     this.contract = contract;
     this.advertised = advertised;
     this.isOffered = isOffered;
     this.#dispatcher = dispatcher;
-    this.#options = options;
+    this.settings = settings;
   }
 
-  /** Made on first use: of the tools made for a request, most are never called. */
+  /** Made on first use: most tools are never called. */
   get arguments(): Arguments {
-    this.#reader ??= new Arguments(this.contract, this.advertised, this.#options);
+    this.#reader ??= new Arguments(this.contract, this.advertised, this.settings);
     return this.#reader;
   }
 
@@ -87,7 +87,7 @@ export class Tool {
 
   /** The model's copy of a result, or of a stream's items. It never throws, for the work is done. */
   forModel(json: unknown, note?: string): ModelResult {
-    const { maxResultChars = MAX_RESULT_CHARS, onWarning = console.warn } = this.#options;
+    const { maxResultChars = MAX_RESULT_CHARS, onWarning = console.warn } = this.settings;
     try {
       return forModel(this.contract, json, maxResultChars, note);
     } catch (error) {
@@ -98,14 +98,14 @@ export class Tool {
   }
 
   #start(invocation: Invocation): ToolCall {
-    return new ToolCall(this.arguments, invocation, this.#options.approve);
+    return new ToolCall(this.arguments, invocation);
   }
 
-  #callOptions({ via, toolCallId, signal }: Invocation): CallOptions {
+  #callOptions({ via, toolCallId, signal, actor }: Invocation): CallOptions {
     return {
       origin: { kind: 'ai', via, toolName: this.name, toolCallId },
-      caller: this.#options.caller,
-      values: this.#options.values,
+      caller: actor.caller,
+      values: actor.values,
       signal,
     };
   }

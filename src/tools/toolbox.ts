@@ -4,10 +4,11 @@ import { dispatcherOf } from '../core/create-mediator.js';
 import type { Dispatcher } from '../core/dispatcher.js';
 import type { Mediator } from '../core/mediator.js';
 import { type Dialect, dialectOf } from '../schema/dialects.js';
-import { advertise } from '../schema/tool-schema.js';
+import { type Advertised, advertise } from '../schema/tool-schema.js';
 import { StrictBudget } from './budget.js';
 import { type Catalog, catalogOf, type Entry, whyNoTool } from './catalog.js';
 import type { ToolsOptions } from './options.js';
+import { type Settings, settingsOf } from './settings.js';
 import { Tool } from './tool.js';
 
 /** A mediator's tools under one set of options. A contract that cannot be one throws here. */
@@ -16,6 +17,7 @@ export class Toolbox {
   readonly catalog: Catalog;
   readonly #options: ToolsOptions;
   readonly dialect: Dialect;
+  readonly #settings: Settings;
   readonly #warned: Set<string>;
 
   constructor(mediator: Mediator, options: ToolsOptions) {
@@ -24,6 +26,8 @@ export class Toolbox {
     this.catalog = catalogOf(this.#dispatcher);
     this.#options = options;
     this.dialect = dialectOf(options.dialect);
+    this.#settings = settingsOf(options, this.catalog.settings);
+    this.catalog.settings = this.#settings;
     this.#warned = options.onWarning ? new Set() : this.catalog.warned;
     if (this.catalog.entries.size === 0 && !options.contracts) this.#warnOfUndescribed();
     for (const contract of options.contracts ?? []) {
@@ -38,11 +42,10 @@ export class Toolbox {
 
   /** The tools that a caller may have, as things stand, in a stable order. Some may not be on offer. */
   list(caller: Caller | undefined = this.#options.caller): Tool[] {
-    const options = caller === this.#options.caller ? this.#options : { ...this.#options, caller };
     const tools = new Map<string, Tool>();
     const budget = new StrictBudget(this.dialect);
     for (const entry of this.#entries()) {
-      if (!isAllowed(entry, options)) continue;
+      if (!isAllowed(entry, this.#options, caller)) continue;
       const { name, contract } = entry;
       const rival = tools.get(name)?.contract;
       if (rival === contract) continue;
@@ -58,7 +61,7 @@ export class Toolbox {
         advertised = budget.admit(contract, advertised);
         for (const warning of advertised.warnings) this.warn(`${contract.name}: ${warning}.`);
       }
-      tools.set(name, new Tool(entry, advertised, isOffered, this.#dispatcher, options));
+      tools.set(name, this.#toolOf(entry, advertised, isOffered));
     }
     return [...tools.values()];
   }
@@ -84,6 +87,14 @@ export class Toolbox {
     else console.warn('tool-mediator: %s', message);
   }
 
+  #toolOf(entry: Entry, advertised: Advertised, isOffered: boolean): Tool {
+    const { tool } = entry;
+    if (tool?.advertised === advertised && tool.isOffered === isOffered && tool.settings === this.#settings)
+      return tool;
+    entry.tool = new Tool(entry, advertised, isOffered, this.#dispatcher, this.#settings);
+    return entry.tool;
+  }
+
   #warnOfUndescribed(): void {
     const names = [...this.#dispatcher.registry.routes.keys()]
       .filter(({ tool }) => tool !== false)
@@ -99,7 +110,11 @@ export class Toolbox {
   }
 }
 
-function isAllowed({ contract, gates }: Entry, { filter, caller }: ToolsOptions): boolean {
+function isAllowed(
+  { contract, gates }: Entry,
+  { filter }: ToolsOptions,
+  caller: Caller | undefined,
+): boolean {
   return (!filter || isYes(filter(contract))) && gates.every(({ offers }) => offers?.({ contract, caller }));
 }
 

@@ -4,7 +4,7 @@ import { dialectOf } from '../../schema/dialects.js';
 import { advertise } from '../../schema/tool-schema.js';
 import { Tool } from '../../tools/tool.js';
 import type { ToToolsOptions } from '../options.js';
-import { toSdkTool } from '../sdk-tool.js';
+import { sdkToolsFor } from '../sdk-tool.js';
 import { toTools } from '../to-tools.js';
 import type { Setup } from './options.js';
 import { historyKey, SearchHistory, searchHistory } from './search-history.js';
@@ -27,11 +27,8 @@ export function toolsOf(setup: Setup, options: ToToolsOptions): ToolSet {
   // Never strict, so that it takes nothing from a provider's budget for strict tools.
   const advertised = advertise(contract, dialectOf('portable'));
   const values = [...(options.values ?? []), historyKey.of(history)];
-  const tool = new Tool({ name, contract, isEnabled: true, gates: [] }, advertised, true, dispatcher, {
-    ...options,
-    values,
-  });
+  const tool = new Tool({ name, contract }, advertised, true, dispatcher, options);
   const description = "Searches this user's conversations by text and date, newest first";
-  tools[name] = Object.assign(toSdkTool(tool, options), { description });
+  tools[name] = Object.assign(sdkToolsFor({ ...options, values })(tool), { description });
   return tools;
 }

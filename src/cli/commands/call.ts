@@ -32,6 +32,7 @@ export const action: Action = async ([module, name = '', given = '{}'], flags, t
   mediator.use(flagAiCalls((call) => call.origin.toolCallId === toolCallId && repairs.push(...call.repairs)));
   let note: string | undefined;
   const invocation: Invocation = {
+    actor: { caller },
     via: 'ai-sdk',
     toolCallId,
     signal,
