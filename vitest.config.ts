@@ -22,6 +22,7 @@ export default defineConfig({
   test: {
     testTimeout: 60_000,
     hookTimeout: 60_000,
+    maxWorkers: '100%',
     chaiConfig: { truncateThreshold: 400 },
     projects: [
       { extends: true, test: { name: 'main', include: ['test/**/*.test.ts'], env: { AI_MAJOR: '7' } } },
