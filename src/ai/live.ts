@@ -18,8 +18,10 @@ const collected = /* @__PURE__ */ new FinalizationRegistry<() => void>((stop) =>
  * A Proxy could catch up when read instead, but it makes every step slower.
  */
 export function liveRecord(toolbox: Toolbox, current: () => Offers): ToolSet {
-  const record: ToolSet = {};
-  let placed = fill(record, current());
+  const first = current();
+  // Filled key by key, a large object becomes a hash table, which is slower for the SDK to walk.
+  const record: ToolSet = Object.fromEntries(first.map(({ name, tool }) => [name, tool]));
+  let placed = fill(record, first);
   /** The names that the user has set or deleted, which a change must not undo. */
   const usersOwn = new Set<string>();
   const update = (): void => {
