@@ -1,5 +1,6 @@
 import type { JSONValue, Tool as SdkTool } from 'ai';
 import type { ModelFile } from '../core/contract.js';
+import { asText } from '../schema/json-schema.js';
 import type { ModelResult } from '../tools/result.js';
 import { sdkToolSearch } from './sdk.js';
 
@@ -10,8 +11,7 @@ type Part = Extract<ModelOutput, { type: 'content' }>['value'][number];
 export function toModelOutput({ value, files }: ModelResult): ModelOutput {
   if (files.length === 0)
     return typeof value === 'string' ? { type: 'text', value } : { type: 'json', value: value as JSONValue };
-  const text = typeof value === 'string' ? value : JSON.stringify(value);
-  return { type: 'content', value: [{ type: 'text', text }, ...files.map(toPart)] };
+  return { type: 'content', value: [{ type: 'text', text: asText(value) }, ...files.map(toPart)] };
 }
 
 function toPart({ data, mediaType, filename }: ModelFile): Part {

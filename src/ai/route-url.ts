@@ -1,4 +1,5 @@
 import type { Issue } from '../core/schema.js';
+import { asText } from '../schema/json-schema.js';
 
 /** `:id`, or `:id?` at the end of a segment. */
 const PLACEHOLDER = /:([A-Za-z_]\w*)(\?$)?/g;
@@ -46,8 +47,4 @@ export function toUrl(route: string, params: Record<string, unknown>): { url: st
     [...rest].flatMap(([name, value]) => [value].flat().map((item) => [name, asText(item)])),
   ).toString();
   return { url: query ? `${path}${path.includes('?') ? '&' : '?'}${query}` : path, issues };
-}
-
-function asText(value: unknown): string {
-  return typeof value === 'string' ? value : JSON.stringify(value);
 }

@@ -24,9 +24,14 @@ export async function enforceApproval(ctx: CallContext): Promise<void> {
       `${contract.name} needs a person's approval and has none. It did not run.`,
     );
   } else if ((await call.askApproval(ctx)) !== true) {
-    throw new MediatorError('rejected', `A person declined ${contract.name}. It did not run.`);
+    throw declined(contract.name);
   }
   // A person may take minutes, and the caller may have given up meanwhile.
   ctx.abortSignal?.throwIfAborted();
   call.approved = true;
+}
+
+/** The refusal of a call to which a person said no. */
+export function declined(contract: string): MediatorError {
+  return new MediatorError('rejected', `A person declined ${contract}. It did not run.`);
 }

@@ -2,9 +2,9 @@ import { type ParseResult, parserFor } from '../core/parse.js';
 import type { Schema } from '../core/schema.js';
 import { decode } from '../schema/decode.js';
 import { isRecord } from '../schema/json-schema.js';
-import { inputShape, parseJson } from '../schema/parse-json.js';
+import { parseJson, refusal } from '../schema/parse-json.js';
 import { filesIn } from './bodies.js';
-import { acceptedShape } from './shapes.js';
+import { acceptedShape, isJsonOnly } from './shapes.js';
 
 /** Parses an input as it travels: JSON, which is not repaired, with any files beside it. */
 export function parseInput(schema: Schema | undefined, sent: unknown): ParseResult | Promise<ParseResult> {
@@ -14,14 +14,6 @@ export function parseInput(schema: Schema | undefined, sent: unknown): ParseResu
   if (isJsonOnly(schema) && Object.keys(files).length === 0) return parseJson(schema, sent);
   const { value, issues } = decode(acceptedShape(schema), sent, { revive: true });
   const faults = issues.filter(({ path }) => !Object.hasOwn(files, path[0] ?? ''));
-  if (faults.length > 0) return { success: false, error: { issues: faults } };
+  if (faults.length > 0) return refusal(faults);
   return parserFor(schema)(isRecord(value) ? { ...value, ...files } : value);
-}
-
-function isJsonOnly(schema: Schema): boolean {
-  try {
-    return !!inputShape(schema);
-  } catch {
-    return false;
-  }
 }

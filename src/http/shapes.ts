@@ -40,13 +40,23 @@ export function isFlat(shape: Shape): boolean {
   });
 }
 
+const jsonOnly = new WeakMap<Schema, boolean>();
+
+/** Whether JSON can carry all that a schema takes. Finding that it cannot is slow, so the answer is kept. */
+export function isJsonOnly(schema: Schema): boolean {
+  if (!jsonOnly.has(schema)) {
+    try {
+      jsonOnly.set(schema, !!inputShape(schema));
+    } catch {
+      jsonOnly.set(schema, false);
+    }
+  }
+  return jsonOnly.get(schema) === true;
+}
+
 /** What a schema accepts. For one that takes a `File` or the like, which has no such shape, what it produces. */
 export function acceptedShape(schema: Schema): Shape {
-  try {
-    return inputShape(schema);
-  } catch {
-    return shapeOf(schema, 'output');
-  }
+  return isJsonOnly(schema) ? inputShape(schema) : shapeOf(schema, 'output');
 }
 
 /** Whether a schema takes `undefined`, by being optional or having a default. */

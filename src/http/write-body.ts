@@ -1,4 +1,5 @@
 import { isRecord } from '../schema/json-schema.js';
+import { fromBase64 } from '../schema/to-json.js';
 import type { Binding, Slot } from './binding.js';
 import { holdsFiles } from './bodies.js';
 import { badField, type Entry, entriesAt, entriesOf, type Fields, partWithin } from './fields.js';
@@ -68,7 +69,7 @@ function writeMultipart(binding: Binding, type: string, entries: readonly Entry[
 function toBlob(binding: Binding, { key, file }: Slot, value: unknown): Blob {
   if (value instanceof Blob) return value;
   try {
-    const bytes = Uint8Array.from(atob(String(value)), (byte) => byte.charCodeAt(0));
+    const bytes = fromBase64(String(value));
     return new Blob([bytes], { type: (typeof file === 'object' && file.contentType) || '' });
   } catch {
     throw badField(binding, key, 'expected the content in base64');

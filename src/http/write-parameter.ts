@@ -1,5 +1,5 @@
 import type { HttpStyle } from '../core/http-options.js';
-import { isRecord } from '../schema/json-schema.js';
+import { asText, isRecord } from '../schema/json-schema.js';
 import type { Slot } from './binding.js';
 import { isScalar } from './shapes.js';
 
@@ -17,7 +17,7 @@ export function delimiterOf(style: HttpStyle): string {
 /** Writes a JSON value as named pairs. Null and an empty list have none. */
 export function writePairs(slot: Slot, value: unknown, escaped: Escape = String): Pair[] {
   const { name, style, explode } = slot;
-  const pair = (key: string, part: unknown): Pair => [escaped(key), escaped(toText(part))];
+  const pair = (key: string, part: unknown): Pair => [escaped(key), escaped(asText(part))];
   if (value === undefined) return [];
   if (style === 'json') return [pair(name, JSON.stringify(value))];
   if (value === null) return [];
@@ -31,7 +31,7 @@ export function writePairs(slot: Slot, value: unknown, escaped: Escape = String)
       : (value as unknown[]).map((item) => pair(name, item));
   }
   const delimiter = delimiterOf(style) === ',' ? ',' : escaped(delimiterOf(style));
-  const texts = flatten(value).map((part) => escaped(toText(part)));
+  const texts = flatten(value).map((part) => escaped(asText(part)));
   return texts.length > 0 ? [[escaped(name), texts.join(delimiter)]] : [];
 }
 
@@ -50,10 +50,6 @@ export function writeText(slot: Slot, value: unknown, escaped: Escape = String):
 export function joinPairs(entries: readonly (readonly [Slot, unknown])[], separator: string): string {
   const pairs = entries.flatMap(([slot, value]) => writePairs(slot, value, encodeURIComponent));
   return pairs.map(([name, text]) => `${name}=${text}`).join(separator);
-}
-
-function toText(value: unknown): string {
-  return typeof value === 'string' ? value : JSON.stringify(value);
 }
 
 function entriesOf(value: object): [string, unknown][] {

@@ -6,9 +6,11 @@ import type {
   RequestStateCodec,
   ServerContext,
 } from '@modelcontextprotocol/server';
+import { declined } from '../core/approval.js';
 import type { Caller, Context } from '../core/context.js';
 import { MediatorError } from '../core/errors.js';
 import { fingerprint } from '../schema/json-schema.js';
+import { digestOf } from '../stores/digest.js';
 import { spendApproval } from '../tools/spend-approval.js';
 import type { Tool } from '../tools/tool.js';
 import type { Invocation } from '../tools/tool-call.js';
@@ -92,8 +94,7 @@ export class Approvals {
       }
       // A no is spent too, or it could be sent again as a yes.
       await spendApproval(ticket.id, name, this.#store);
-      if (!isYes(answer, name))
-        throw new MediatorError('rejected', `A person declined ${name}. It did not run.`);
+      if (!isYes(answer, name)) throw declined(name);
     };
   }
 }
@@ -126,8 +127,7 @@ async function subjectOf({ tool, args, caller }: ToolRequest): Promise<string> {
   // An only target is not named in the arguments, and another could take its place.
   const targets = tool.advertised.choices.map(({ current }) => (current.size === 1 ? current : null));
   const subject = fingerprint([caller?.id, caller?.tenant, tool.name, tool.arguments.tidy(args), targets]);
-  const digest = await crypto.subtle.digest('SHA-256', new TextEncoder().encode(subject));
-  return btoa(String.fromCharCode(...new Uint8Array(digest)));
+  return digestOf(subject);
 }
 
 function unapproved(contract: string, reason: string, cause?: unknown): MediatorError {

@@ -1,9 +1,9 @@
 import type { ServerContext } from '@modelcontextprotocol/server';
 import type { Contract } from '../core/contract.js';
+import { asText } from '../schema/json-schema.js';
 import { cutText } from '../tools/cut.js';
 import { itemsSoFar } from '../tools/progress.js';
 import { isShownAsIs } from './output.js';
-import { asText } from './result.js';
 
 /** Told of a stream's latest item, and of how many there have been. */
 type Report = (item: unknown, count: number) => Promise<void>;

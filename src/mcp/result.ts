@@ -1,5 +1,6 @@
 import type { CallToolResult, ContentBlock } from '@modelcontextprotocol/server';
 import type { ModelFile } from '../core/contract.js';
+import { asText } from '../schema/json-schema.js';
 import type { ModelResult } from '../tools/result.js';
 import type { Output } from './output.js';
 import type { Sdk } from './sdk.js';
@@ -20,11 +21,6 @@ export function toResult(
     content: [{ type: 'text', text }, ...attached],
     ...(structure && { structuredContent: structure(text) }),
   };
-}
-
-/** Text as it is, and any other JSON value as JSON. */
-export function asText(value: unknown): string {
-  return typeof value === 'string' ? value : JSON.stringify(value);
 }
 
 function toBlock({ data, mediaType: mimeType, filename = 'file' }: ModelFile): ContentBlock {

@@ -1,6 +1,7 @@
 import type { Contract } from '../core/contract.js';
+import { inputShape } from './parse-json.js';
 import { alternatives, annotation, type ObjectShape, resolve, type Shape } from './shape.js';
-import { ownShape, shapeOf } from './shape-of.js';
+import { ownShape } from './shape-of.js';
 
 /** The key under which an input that is not an object travels, since providers take only objects. */
 export const WRAPPER_KEY = 'input';
@@ -16,7 +17,7 @@ const NO_FIELDS: ObjectShape = { kind: 'object', fields: new Map() };
 
 /** Works out how a contract's input travels as arguments. */
 export function argumentsShape({ input }: Contract): ArgumentsShape {
-  const shape = input && (ownShape(input) ?? shapeOf(input, 'input'));
+  const shape = input && inputShape(input);
   const options = shape ? alternatives(shape) : [];
   if (!shape || options.length === 0) return { shape: NO_FIELDS, form: 'none' };
   const only = options.length === 1 ? resolve(options[0] as Shape) : undefined;

@@ -5,6 +5,7 @@ import { readDate, readInstant, readTime, timeSpellings } from './read-date.js';
 import { readNumber } from './read-number.js';
 import { keepsRules } from './rules.js';
 import type { ChoiceShape, EnumShape, ScalarShape, Shape } from './shape.js';
+import { fromBase64 } from './to-json.js';
 import type { Walk } from './walk.js';
 
 const DIGITS = /^-?\d+$/;
@@ -79,7 +80,7 @@ function decodeString(shape: ScalarShape, value: unknown, walk: Walk): unknown {
   if (shape.native === 'date') return new Date(text as string);
   if (shape.native === 'bigint') return BigInt(text as string);
   try {
-    return Uint8Array.from(atob(text as string), (byte) => byte.charCodeAt(0));
+    return fromBase64(text as string);
   } catch {
     return mismatch(shape, value, walk);
   }

@@ -37,3 +37,8 @@ export function followPointer(document: unknown, reference: string): unknown {
     return node && Object.hasOwn(node, key) ? (node as Record<string, unknown>)[key] : undefined;
   }, document);
 }
+
+/** Text as it is, and any other JSON value as JSON. */
+export function asText(value: unknown): string {
+  return typeof value === 'string' ? value : JSON.stringify(value);
+}

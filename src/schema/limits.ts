@@ -26,11 +26,6 @@ export function exceededLimit(value: unknown, limits: Limits): string | undefine
     : undefined;
 }
 
-/** Whether a JSON value nests deeper than this. */
-export function exceedsDepth(value: unknown, maxDepth: number): boolean {
-  return measure(value, maxDepth, Infinity) === TOO_DEEP;
-}
-
 /** A lower bound on a value's size as JSON, counted no further than `room`. */
 function measure(value: unknown, levels: number, room: number): number {
   if (typeof value === 'string') return value.length + 2;

@@ -35,6 +35,11 @@ export function toolNameOf({ name, tool }: Contract): string {
   return portableName((tool || undefined)?.name ?? name);
 }
 
+/** What is said of two contracts, by name, that would be one tool. */
+export function nameClash(first: string, second: string, tool: string): string {
+  return `${first} and ${second} would both be the tool "${tool}". Give one another tool.name.`;
+}
+
 /** Why a contract is not a tool, if it is not. */
 export function whyNoTool({ kind, description, tool }: Contract): string | undefined {
   if (kind === 'event') return 'it is an event';

@@ -7,7 +7,7 @@ import { toJson, wellFormed } from '../schema/to-json.js';
 import { cut, cutText, sizeOf } from './cut.js';
 
 /** What a command answers. */
-export const COMMAND_DONE = 'Command executed successfully';
+const COMMAND_DONE = 'Command executed successfully';
 
 export const MAX_RESULT_CHARS = 32_000;
 /** Any less would leave no room for the result beside the note that it was cut. */

@@ -1,6 +1,7 @@
 import { MediatorError } from '../core/errors.js';
 import { memoryStore } from '../stores/memory.js';
 import type { Store } from '../stores/store.js';
+import { storeUnavailable } from '../stores/unavailable.js';
 
 const PROCESS_STORE = Symbol.for('tool-mediator.approvals');
 const REMEMBERED = 100_000;
@@ -14,11 +15,7 @@ export async function spendApproval(id: string, contract: string, store = proces
     // No expiry: an approval has none, so it could be presented again the moment it was forgotten.
     isFirst = await store.add(`approval:${id}`, SPENT);
   } catch (cause) {
-    throw new MediatorError(
-      'unavailable',
-      `${contract} did not run, because the store for its approval is unavailable. Try again later.`,
-      { cause },
-    );
+    throw storeUnavailable(contract, 'approval', cause);
   }
   if (isFirst) return;
   throw new MediatorError(

@@ -6,7 +6,7 @@ import type { Mediator } from '../core/mediator.js';
 import { type Dialect, dialectOf } from '../schema/dialects.js';
 import { type Advertised, advertise } from '../schema/tool-schema.js';
 import { StrictBudget } from './budget.js';
-import { type Catalog, catalogOf, type Entry, whyNoTool } from './catalog.js';
+import { type Catalog, catalogOf, type Entry, nameClash, whyNoTool } from './catalog.js';
 import type { ToolsOptions } from './options.js';
 import { type Settings, settingsOf } from './settings.js';
 import { Tool } from './tool.js';
@@ -49,11 +49,7 @@ export class Toolbox {
       const { name, contract } = entry;
       const rival = tools.get(name)?.contract;
       if (rival === contract) continue;
-      if (rival) {
-        throw new TypeError(
-          `${rival.name} and ${contract.name} would both be the tool "${name}". Give one another tool.name.`,
-        );
-      }
+      if (rival) throw new TypeError(nameClash(rival.name, contract.name, name));
       let advertised = advertise(contract, this.dialect);
       for (const targets of advertised.choices) this.catalog.follow(targets);
       const isOffered = entry.isEnabled && advertised.choices.every(({ current }) => current.size > 0);

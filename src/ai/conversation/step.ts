@@ -1,5 +1,5 @@
 import type { AssistantContent, ModelMessage, ToolCallPart, ToolResultPart } from 'ai';
-import { isRecord } from '../../schema/json-schema.js';
+import { asText, isRecord } from '../../schema/json-schema.js';
 import { portableName } from '../../schema/names.js';
 import { wellFormed } from '../../schema/to-json.js';
 import type { ApprovalRequest } from './events.js';
@@ -15,7 +15,7 @@ export function textOf(output: Output): string {
   if (output.type === 'execution-denied') return output.reason ?? '';
   if (output.type === 'content')
     return output.value.map((part) => ('text' in part ? part.text : '')).join('');
-  return typeof output.value === 'string' ? output.value : JSON.stringify(output.value);
+  return asText(output.value);
 }
 
 /** One response of the model, and the results of its calls. They are stored and trimmed together. */

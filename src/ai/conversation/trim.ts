@@ -1,4 +1,5 @@
 import type { ModelMessage } from 'ai';
+import { sizeOf } from '../../tools/cut.js';
 
 /**
  * The latest messages that fit. It cuts only before a user's or a model's message, so a call stays with its
@@ -19,8 +20,4 @@ export function trim(turns: readonly (readonly ModelMessage[])[], maxChars: numb
     if (room < 0) break;
   }
   return kept.reverse().flat();
-}
-
-function sizeOf(message: unknown): number {
-  return JSON.stringify(message).length;
 }

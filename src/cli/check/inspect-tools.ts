@@ -4,7 +4,7 @@ import { type Dialect, dialects } from '../../schema/dialects.js';
 import { listed } from '../../schema/expected.js';
 import { advertise } from '../../schema/tool-schema.js';
 import { StrictBudget } from '../../tools/budget.js';
-import { catalogOf, whyNoTool } from '../../tools/catalog.js';
+import { catalogOf, nameClash, whyNoTool } from '../../tools/catalog.js';
 import { sizeOf } from '../../tools/cut.js';
 import { counted } from '../terminal.js';
 import type { Finding } from './finding.js';
@@ -41,7 +41,7 @@ export function inspectTools(dispatcher: Dispatcher, { dialect, maxTools }: Sett
     const rival = owners.get(name);
     owners.set(name, contract.name);
     if (rival) {
-      const message = `${rival} and ${contract.name} would both be the tool "${name}". Give one another tool.name.`;
+      const message = nameClash(rival, contract.name, name);
       findings.push({ level: 'error', rule: 'name', contract: contract.name, message });
     }
     findings.push(...inspectSchema(contract, budgets));

@@ -1,6 +1,6 @@
 import type { Context } from '../../core/context.js';
-import { MediatorError } from '../../core/errors.js';
 import { turnedAway } from '../../stores/job-keys.js';
+import { storeUnavailable } from '../../stores/unavailable.js';
 
 /** Runs a store operation that a call must not go on without. */
 export async function failClosed<Result>(
@@ -11,13 +11,6 @@ export async function failClosed<Result>(
   try {
     return await operation();
   } catch (cause) {
-    throw turnedAway(
-      ctx,
-      new MediatorError(
-        'unavailable',
-        `${ctx.contract.name} did not run, because the store for its ${check} is unavailable. Try again later.`,
-        { cause },
-      ),
-    );
+    throw turnedAway(ctx, storeUnavailable(ctx.contract.name, check, cause));
   }
 }
