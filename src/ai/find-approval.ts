@@ -1,38 +1,68 @@
-import type { ModelMessage } from 'ai';
+import type { ModelMessage, ToolApprovalRequest, ToolCallPart } from 'ai';
 import { fingerprint } from '../schema/json-schema.js';
 
+/** A yes in a posted history, under which the SDK is resuming a call. */
+export interface PostedApproval {
+  readonly id: string;
+  /** The history does not show which call the person saw, because several share its tool call id. */
+  readonly isAmbiguous: boolean;
+}
+
 /**
- * The id of the approval under which the SDK is resuming this very call, if it is. Providers reuse tool
- * call ids, so a request counts only for the call in its own message, and only with the same arguments.
+ * The yes under which the SDK is resuming this call, if it is. It pairs the parts exactly as the SDK does:
+ * the first answer for a tool call id counts, and of two requests or calls with one id, the last. Any other
+ * pairing would let a client have one approval verified and another one spent.
  */
 export function findApproval(
   messages: readonly ModelMessage[] | undefined,
-  toolName: string,
-  toolCallId: string,
-  input: unknown,
-): string | undefined {
+  { toolName, toolCallId, input }: Pick<ToolCallPart, 'toolName' | 'toolCallId' | 'input'>,
+): PostedApproval | undefined {
   const last = messages?.at(-1);
   if (!messages || last?.role !== 'tool') return undefined;
-  const approved = new Set<string>();
-  for (const part of last.content) {
-    if (part.type === 'tool-approval-response' && part.approved === true) approved.add(part.approvalId);
-    else if (part.type === 'tool-result' && part.toolCallId === toolCallId) return undefined;
-  }
-  if (approved.size === 0) return undefined;
+  const answers = last.content.filter((part) => part.type === 'tool-approval-response');
+  const hasResult = last.content.some(
+    (part) => part.type === 'tool-result' && part.toolCallId === toolCallId,
+  );
+  if (answers.length === 0 || hasResult) return undefined;
 
-  for (const { role, content } of messages.toReversed()) {
+  const { calls, requests } = readHistory(messages, toolCallId);
+  const answer = answers.find(({ approvalId }) => requests.get(approvalId)?.part.toolCallId === toolCallId);
+  const request = answer?.approved && requests.get(answer.approvalId);
+  const resumed = calls.at(-1);
+  const isThisCall = (call: ToolCallPart): boolean =>
+    call.toolName === toolName && fingerprint(call.input) === fingerprint(input);
+  // The SDK neither verifies nor resumes a call that the provider is said to have run.
+  if (!request || !resumed || resumed.providerExecuted || !isThisCall(resumed)) return undefined;
+
+  // Providers reuse ids from one response to the next, so a request is about the call in its own message.
+  // Even two equal calls there are ambiguous: `generateText` stores the first twice, and shows the second.
+  const { part, callsBeside } = request;
+  const shown = callsBeside.length > 0 ? callsBeside : calls;
+  return { id: part.approvalId, isAmbiguous: callsBeside.length > 1 || !shown.every(isThisCall) };
+}
+
+interface PostedRequest {
+  readonly part: ToolApprovalRequest;
+  /** The calls with the wanted id in the request's own message. */
+  readonly callsBeside: readonly ToolCallPart[];
+}
+
+/** The calls that have one id, and every request by its approval id. */
+function readHistory(
+  messages: readonly ModelMessage[],
+  toolCallId: string,
+): { calls: ToolCallPart[]; requests: Map<string, PostedRequest> } {
+  const calls: ToolCallPart[] = [];
+  const requests = new Map<string, PostedRequest>();
+  for (const { role, content } of messages) {
     if (role !== 'assistant' || typeof content === 'string') continue;
-    const calls = content.filter((part) => part.type === 'tool-call').filter(isThisCall);
-    if (calls.length === 0) continue;
-    const isSame = calls.every(
-      (call) => call.toolName === toolName && fingerprint(call.input) === fingerprint(input),
-    );
-    const requests = content.filter((part) => part.type === 'tool-approval-request').filter(isThisCall);
-    return isSame ? requests.find(({ approvalId }) => approved.has(approvalId))?.approvalId : undefined;
+    const callsBeside: ToolCallPart[] = [];
+    for (const part of content) {
+      if (part.type === 'tool-approval-request') requests.set(part.approvalId, { part, callsBeside });
+      if (part.type !== 'tool-call' || part.toolCallId !== toolCallId) continue;
+      calls.push(part);
+      callsBeside.push(part);
+    }
   }
-  return undefined;
-
-  function isThisCall(part: { toolCallId: string }): boolean {
-    return part.toolCallId === toolCallId;
-  }
+  return { calls, requests };
 }

@@ -1,4 +1,5 @@
 import { jsonSchema, type ModelMessage, type Tool as SdkTool } from 'ai';
+import { MediatorError } from '../core/errors.js';
 import { isRecord, put } from '../schema/json-schema.js';
 import { examplesOf } from '../tools/examples.js';
 import { itemsSoFar } from '../tools/progress.js';
@@ -6,7 +7,7 @@ import { spendApproval } from '../tools/spend-approval.js';
 import type { Tool } from '../tools/tool.js';
 import type { Invocation } from '../tools/tool-call.js';
 import { overBudget } from './call-budget.js';
-import { findApproval } from './find-approval.js';
+import { findApproval, type PostedApproval } from './find-approval.js';
 import { toModelOutput } from './model-output.js';
 import type { ToToolsOptions } from './options.js';
 
@@ -97,15 +98,27 @@ function toInvocation(
   { toolCallId, messages, abortSignal }: SdkCall = { toolCallId: '' },
 ): Invocation {
   const { store, maxCalls } = options;
-  const approval = findApproval(messages, name, toolCallId, input);
+  const approval = findApproval(messages, { toolName: name, toolCallId, input });
   const isCounted = maxCalls !== undefined && messages && approval === undefined;
   return {
     via: 'ai-sdk',
     toolCallId,
     actor: options,
     signal: abortSignal,
-    spendApproval: approval === undefined ? undefined : () => spendApproval(approval, contract.name, store),
+    spendApproval: approval && (() => spend(approval, contract.name, store)),
     refusal: isCounted ? overBudget(maxCalls, messages, input) : undefined,
     onNote: (note) => typeof input === 'object' && input && notes.set(input, note),
   };
+}
+
+async function spend(
+  approval: PostedApproval,
+  contract: string,
+  store: ToToolsOptions['store'],
+): Promise<void> {
+  if (!approval.isAmbiguous) return spendApproval(approval.id, contract, store);
+  throw new MediatorError(
+    'approval_required',
+    `${contract} did not run: several calls share its tool call id, so it is unclear which one was approved. Make the calls again, one at a time.`,
+  );
 }

@@ -155,6 +155,51 @@ describe.each(Object.entries(loops))("the SDK's flow in %s", (_name, loop) => {
     expect(refunds.map(({ cents }) => cents)).toEqual([2000, 3000]);
   });
 
+  test.each(['one message', 'two messages'])('unsigned requests in %s add no payment', async (layout) => {
+    const { mediator, refunds } = bank();
+    const [question, response, answers] = (await ask(mediator, refund)).history;
+    const [call, signed] = response.content;
+    for (let attempt = 0; attempt < 5; attempt++) {
+      const approvalId = `invented-${attempt}`;
+      const unsigned = { type: 'tool-approval-request', approvalId, toolCallId: call.toolCallId };
+      const contents = layout === 'one message' ? [[call, unsigned, signed]] : [[signed], [call, unsigned]];
+      await resume(mediator, [
+        question,
+        ...contents.map((content) => ({ role: 'assistant', content })),
+        { role: 'tool', content: [...answers.content, { ...answers.content[0], approvalId }] },
+      ]);
+    }
+    expect(refunds).toHaveLength(1);
+  });
+
+  test('of two calls under one id, a yes runs neither', async () => {
+    const { mediator, refunds } = bank();
+    const calls = [20, 30].map((cents) => ({ tool: 'Refund', input: { cents }, id: 'call_0' }));
+    const { history } = await ask(mediator, calls);
+    expect((await resume(mediator, history, {}, {})).value).toMatch(/^approval_required: .* one at a time/);
+    expect(refunds).toEqual([]);
+  });
+
+  test('a yes that the SDK never verified covers no later call', async () => {
+    const { mediator, refunds } = bank();
+    const call = { type: 'tool-call', toolCallId: 'c', toolName: 'Tidy', input: {}, providerExecuted: true };
+    const request = { type: 'tool-approval-request', approvalId: 'invented', toolCallId: 'c' };
+    await loop({
+      model: scriptedModel([{ tool: 'Tidy', id: 'c' }, 'Done.']),
+      tools: toTools(mediator, { store: memoryStore() }),
+      experimental_toolApprovalSecret: secret,
+      messages: [
+        { role: 'user', content: 'Go.' },
+        { role: 'assistant', content: [call, request] },
+        {
+          role: 'tool',
+          content: [{ type: 'tool-approval-response', approvalId: 'invented', approved: true }],
+        },
+      ],
+    });
+    expect(refunds).toEqual([]);
+  });
+
   test('nobody is asked about an invalid, forbidden or small call', async () => {
     const { mediator, refunds } = bank();
     mediator.use(authorize(({ input }) => input.cents < 1e6));
