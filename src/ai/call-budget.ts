@@ -1,5 +1,5 @@
 import type { ModelMessage } from 'ai';
-import { MediatorError } from '../core/errors.js';
+import { MediatorError } from '../core/contracts/errors.js';
 
 /** The calls of a step are not in its messages yet, but they all get the same array. */
 const callsOfStep = new WeakMap<readonly ModelMessage[], Set<unknown>>();

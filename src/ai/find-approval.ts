@@ -1,5 +1,5 @@
 import type { ModelMessage, ToolApprovalRequest, ToolCallPart } from 'ai';
-import { fingerprint } from '../schema/json-schema.js';
+import { fingerprint } from '../schema/json/values.js';
 
 /** A yes in a posted history, under which the SDK is resuming a call. */
 export interface PostedApproval {

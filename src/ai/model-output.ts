@@ -1,7 +1,7 @@
 import type { JSONValue, Tool as SdkTool } from 'ai';
-import type { ModelFile } from '../core/contract.js';
-import { asText } from '../schema/json-schema.js';
-import type { ModelResult } from '../tools/result.js';
+import type { ModelFile } from '../core/contracts/contract.js';
+import { asText } from '../schema/json/values.js';
+import type { ModelResult } from '../tools/call/result.js';
 import { sdkToolSearch } from './sdk.js';
 
 type ModelOutput = Awaited<ReturnType<NonNullable<SdkTool['toModelOutput']>>>;

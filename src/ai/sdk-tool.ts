@@ -1,11 +1,11 @@
 import { jsonSchema, type ModelMessage, type Tool as SdkTool } from 'ai';
-import { MediatorError } from '../core/errors.js';
-import { isRecord, put } from '../schema/json-schema.js';
+import { MediatorError } from '../core/contracts/errors.js';
+import { isRecord, put } from '../schema/json/values.js';
+import { spendApproval } from '../tools/approval/spend-approval.js';
+import { itemsSoFar } from '../tools/call/progress.js';
+import type { Invocation } from '../tools/call/tool-call.js';
 import { examplesOf } from '../tools/examples.js';
-import { itemsSoFar } from '../tools/progress.js';
-import { spendApproval } from '../tools/spend-approval.js';
 import type { Tool } from '../tools/tool.js';
-import type { Invocation } from '../tools/tool-call.js';
 import { overBudget } from './call-budget.js';
 import { findApproval, type PostedApproval } from './find-approval.js';
 import { toModelOutput } from './model-output.js';

@@ -1,18 +1,18 @@
 import { jsonSchema, type Tool as SdkTool } from 'ai';
-import { checkFields, type Rules } from '../core/check.js';
-import type { HandledContract } from '../core/contract.js';
-import { defineRequest } from '../core/define.js';
-import { fromJsonSchema } from '../schema/from-json-schema.js';
-import { portableName } from '../schema/names.js';
+import type { HandledContract } from '../core/contracts/contract.js';
+import { defineRequest } from '../core/contracts/define.js';
+import { checkFields, type Rules } from '../core/setup/check-options.js';
+import { FUNCTION, whole } from '../core/setup/option-rules.js';
+import { fromJsonSchema } from '../schema/read/from-json-schema.js';
+import { portableName } from '../schema/shape/portable-names.js';
 import { advertise } from '../schema/tool-schema.js';
-import { FUNCTION, whole } from '../stores/options.js';
-import { Arguments } from '../tools/arguments.js';
+import { Arguments } from '../tools/call/arguments.js';
 import type { Catalog } from '../tools/catalog.js';
 import type { ToolsOptions } from '../tools/options.js';
-import { KeywordIndex } from '../tools/search-keywords.js';
-import { onlyAmong, type ToolRanker } from '../tools/tool-index.js';
+import { KeywordIndex } from '../tools/search/keyword-index.js';
+import { onlyAmong, type ToolRanker } from '../tools/search/tool-index.js';
 import type { Toolbox } from '../tools/toolbox.js';
-import type { Offers } from './live.js';
+import type { Offers } from './live-record.js';
 import { sdkToolSearch } from './sdk.js';
 
 /** How a model searches for tools. */

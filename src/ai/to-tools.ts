@@ -1,11 +1,11 @@
 import type { ToolSet } from 'ai';
-import { checkFields, type Rules } from '../core/check.js';
-import type { HandledContract } from '../core/contract.js';
+import type { HandledContract } from '../core/contracts/contract.js';
 import type { Mediator } from '../core/mediator.js';
-import { STORE } from '../stores/options.js';
+import { checkFields, type Rules } from '../core/setup/check-options.js';
+import { STORE } from '../core/setup/option-rules.js';
 import { limit, TOOLS_OPTIONS } from '../tools/options.js';
 import { Toolbox } from '../tools/toolbox.js';
-import { liveRecord, type Offers } from './live.js';
+import { liveRecord, type Offers } from './live-record.js';
 import type { ToToolsOptions } from './options.js';
 import { sdkToolsFor } from './sdk-tool.js';
 import { withSearch } from './search.js';

@@ -1,6 +1,6 @@
 import type { Tool as SdkTool } from 'ai';
-import type { HandledContract, InputOf, OutputOf } from '../core/contract.js';
-import type { Json } from '../core/schema.js';
+import type { HandledContract, InputOf, OutputOf } from '../core/contracts/contract.js';
+import type { Json } from '../core/contracts/schema.js';
 
 type Separator = '.' | '-' | ' ' | '/' | ':';
 

@@ -1,5 +1,5 @@
-import type { Caller } from '../core/context.js';
-import { type Dialect, type DialectName, dialectOf, dialects } from '../schema/dialects.js';
+import type { Caller } from '../core/contracts/context.js';
+import { type Dialect, type DialectName, dialectOf, dialects } from '../schema/write/dialects.js';
 import { parseJson } from './files.js';
 
 /** One option of the command line. With no `value` it is a switch. */

@@ -1,7 +1,6 @@
-import { checkFields, checkFunction, type Rules } from './check.js';
-import type { CallOptions } from './context.js';
-import type { Contract } from './contract.js';
-import { Dispatcher, misuse } from './dispatcher.js';
+import type { CallOptions } from './contracts/context.js';
+import type { Contract } from './contracts/contract.js';
+import { inStageOrder, type Middleware, toStaged } from './contracts/middleware.js';
 import type {
   Ambient,
   Group,
@@ -11,10 +10,11 @@ import type {
   MediatorOptions,
   Unsubscribe,
 } from './mediator.js';
-import { inStageOrder, type Middleware, toStaged } from './middleware.js';
-import { STRATEGY } from './publish.js';
-import type { Route } from './registry.js';
-import { type AnyHandler, through, toStep } from './steps.js';
+import { Dispatcher, misuse } from './pipeline/dispatcher.js';
+import { STRATEGY } from './pipeline/publish.js';
+import type { Route } from './pipeline/registry.js';
+import { type AnyHandler, through, toStep } from './pipeline/steps.js';
+import { checkFields, checkFunction, type Rules } from './setup/check-options.js';
 
 const DISPATCHER = Symbol.for('tool-mediator.dispatcher');
 const USE: Rules[string] = [Array.isArray, 'an array of middleware'];
@@ -32,14 +32,14 @@ export function createMediator<Services = undefined>(
   const dispatcher = new Dispatcher(options);
   const mediator = {
     [DISPATCHER]: dispatcher,
-    request: (contract: Contract, input: unknown, call?: CallOptions) =>
-      dispatcher.run('request', contract, input, call),
-    send: (contract: Contract, input: unknown, call?: CallOptions) =>
-      dispatcher.run('command', contract, input, call),
-    publish: (contract: Contract, input: unknown, call?: CallOptions) =>
-      dispatcher.run('event', contract, input, call),
-    stream: (contract: Contract, input: unknown, call?: CallOptions) =>
-      dispatcher.stream(contract, input, call),
+    request: (contract: Contract, input: unknown, callOptions?: CallOptions) =>
+      dispatcher.run('request', { contract, input, options: callOptions }),
+    send: (contract: Contract, input: unknown, callOptions?: CallOptions) =>
+      dispatcher.run('command', { contract, input, options: callOptions }),
+    publish: (contract: Contract, input: unknown, callOptions?: CallOptions) =>
+      dispatcher.run('event', { contract, input, options: callOptions }),
+    stream: (contract: Contract, input: unknown, callOptions?: CallOptions) =>
+      dispatcher.stream({ contract, input, options: callOptions }),
     on: (event: Contract, listener: AnyHandler, listen?: ListenOptions) =>
       addListener(dispatcher, event, listener, listen),
     group: (name: string, { enabled = true } = {}) => createGroup(dispatcher, name, enabled),

@@ -1,4 +1,11 @@
-export type { AiOrigin, Caller, CallOptions, Context, NestedCallOptions, Origin } from './context.js';
+export type {
+  AiOrigin,
+  Caller,
+  CallOptions,
+  Context,
+  NestedCallOptions,
+  Origin,
+} from './contracts/context.js';
 export type {
   Contract,
   HandledContract,
@@ -7,12 +14,20 @@ export type {
   ModelFile,
   OutputOf,
   ToolOptions,
-} from './contract.js';
+} from './contracts/contract.js';
+export { defineCommand, defineEvent, defineRequest, defineStream } from './contracts/define.js';
+export { type ErrorCode, type ErrorDetails, MediatorError } from './contracts/errors.js';
+export type { HttpOptions } from './contracts/http-options.js';
+export { defineKey, type Key, modelNoteKey, type Repair, repairsKey } from './contracts/keys.js';
+export {
+  defineMiddleware,
+  type Middleware,
+  type Next,
+  type Stage,
+  type StagedMiddleware,
+} from './contracts/middleware.js';
+export type { Issue, Json, Schema } from './contracts/schema.js';
 export { createMediator } from './create-mediator.js';
-export { defineCommand, defineEvent, defineRequest, defineStream } from './define.js';
-export { type ErrorCode, type ErrorDetails, MediatorError } from './errors.js';
-export type { HttpOptions } from './http-options.js';
-export { defineKey, type Key, modelNoteKey, type Repair, repairsKey } from './keys.js';
 export type {
   Group,
   HandleOptions,
@@ -21,13 +36,5 @@ export type {
   MediatorOptions,
   Unsubscribe,
 } from './mediator.js';
-export {
-  defineMiddleware,
-  type Middleware,
-  type Next,
-  type Stage,
-  type StagedMiddleware,
-} from './middleware.js';
-export type { PublishStrategy } from './publish.js';
-export type { Issue, Json, Schema } from './schema.js';
+export type { PublishStrategy } from './pipeline/publish.js';
 export { createService, type Service } from './service.js';

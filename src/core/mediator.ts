@@ -1,7 +1,7 @@
-import type { CallOptions, Context, Dispatch } from './context.js';
-import type { Contract, HandledContract, Handler, ParsedInputOf } from './contract.js';
-import type { Middleware, Next, StagedMiddleware } from './middleware.js';
-import type { PublishStrategy } from './publish.js';
+import type { CallOptions, Context, Dispatch } from './contracts/context.js';
+import type { Contract, HandledContract, Handler, ParsedInputOf } from './contracts/contract.js';
+import type { Middleware, Next, StagedMiddleware } from './contracts/middleware.js';
+import type { PublishStrategy } from './pipeline/publish.js';
 
 /** The part of Node's `AsyncLocalStorage` that the mediator uses. */
 export interface Ambient {

@@ -1,8 +1,8 @@
-import type { Context } from './context.js';
-import type { Contract, HandledContract, HandlerResults } from './contract.js';
-import { type Definition, define, type MaybeSchema } from './define.js';
+import type { Context } from './contracts/context.js';
+import type { Contract, HandledContract, HandlerResults } from './contracts/contract.js';
+import { type Definition, define, type MaybeSchema } from './contracts/define.js';
+import type { Accepted, Json, Parsed } from './contracts/schema.js';
 import type { Group, HandleOptions, Mediator } from './mediator.js';
-import type { Accepted, Json, Parsed } from './schema.js';
 
 type Kind = HandledContract['kind'];
 type AnyMethod = (...args: never) => unknown;

@@ -1,7 +1,7 @@
-import type { Contract } from '../core/contract.js';
-import type { HttpField, HttpLocation, HttpOptions, HttpStyle } from '../core/http-options.js';
+import type { Contract } from '../core/contracts/contract.js';
+import type { HttpField, HttpLocation, HttpOptions, HttpStyle } from '../core/contracts/http-options.js';
 import { inputShape } from '../schema/parse-json.js';
-import { isOpen, NEVER, type ObjectShape, type Shape } from '../schema/shape.js';
+import { isOpen, NEVER, type ObjectShape, type Shape } from '../schema/shape/shape.js';
 import { checkBinding, checkOptions, STYLES } from './check-binding.js';
 import { parsePath, placeholdersIn, type Segment } from './path-template.js';
 import { acceptedShape, formsOf, isAlways, isFlat, isScalar, partOf } from './shapes.js';

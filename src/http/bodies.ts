@@ -1,4 +1,4 @@
-import { isRecord } from '../schema/json-schema.js';
+import { isRecord } from '../schema/json/values.js';
 
 /** Reads a body, but stops as soon as it passes the limit. Undefined if it does. */
 export async function readBytes(

@@ -1,5 +1,5 @@
-import type { Contract } from '../core/contract.js';
-import type { HttpLocation, HttpOptions, HttpStyle } from '../core/http-options.js';
+import type { Contract } from '../core/contracts/contract.js';
+import type { HttpLocation, HttpOptions, HttpStyle } from '../core/contracts/http-options.js';
 import type { Binding, Slot } from './binding.js';
 import { placeholdersIn } from './path-template.js';
 import { isAlways, isScalar } from './shapes.js';

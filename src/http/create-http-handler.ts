@@ -1,13 +1,13 @@
-import type { Caller, Context } from '../core/context.js';
-import type { HandledContract } from '../core/contract.js';
+import type { Caller, Context } from '../core/contracts/context.js';
+import type { HandledContract } from '../core/contracts/contract.js';
+import { isAbort, MediatorError, toPublicError } from '../core/contracts/errors.js';
 import { dispatcherOf } from '../core/create-mediator.js';
-import type { Dispatcher } from '../core/dispatcher.js';
-import { isAbort, MediatorError, toPublicError } from '../core/errors.js';
 import type { Mediator } from '../core/mediator.js';
-import type { Transport } from '../core/transport.js';
-import { type Limits, MAX_INPUT_BYTES, MAX_INPUT_DEPTH } from '../schema/limits.js';
-import { toJson } from '../schema/to-json.js';
-import { checkOptions, FUNCTION, whole } from '../stores/options.js';
+import type { Dispatcher } from '../core/pipeline/dispatcher.js';
+import type { Transport } from '../core/pipeline/transport.js';
+import { checkOptions, FUNCTION, whole } from '../core/setup/option-rules.js';
+import { type Limits, MAX_INPUT_BYTES, MAX_INPUT_DEPTH } from '../schema/json/limits.js';
+import { toJson } from '../schema/json/to-json.js';
 import { type Authenticate, runAuthenticate } from '../tools/authenticate.js';
 import { bindingsOf } from './binding.js';
 import { EXACT_EVENTS, EXACT_JSON, writeExact } from './exact.js';
@@ -130,12 +130,12 @@ async function respond(
   const vary = `accept, ${READINGS_HEADER}`;
   try {
     if (contract.kind === 'stream') {
-      const items = dispatcher.stream(contract, input, options, undefined, transport);
+      const items = dispatcher.stream({ contract, input, options, transport });
       const type = isExact ? EXACT_EVENTS : 'text/event-stream';
       const headers = { 'content-type': type, 'cache-control': 'no-store', 'x-accel-buffering': 'no' };
       return new Response(await writeEvents(items, { write, mask }, request.signal), { headers });
     }
-    const result = await dispatcher.run(contract.kind, contract, input, options, undefined, transport);
+    const result = await dispatcher.run(contract.kind, { contract, input, options, transport });
     if (contract.kind === 'command') return new Response(null, { status: 204 });
     return new Response(write(result), {
       headers: { 'content-type': isExact ? EXACT_JSON : 'application/json', vary },

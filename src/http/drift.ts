@@ -1,9 +1,9 @@
-import type { Context } from '../core/context.js';
-import { invalid } from '../core/errors.js';
-import { reportFailure } from '../core/report.js';
-import { AlreadyParsed } from '../core/steps.js';
-import { decode, fits } from '../schema/decode.js';
-import { ANY, reference, resolve, type Shape } from '../schema/shape.js';
+import type { Context } from '../core/contracts/context.js';
+import { invalid } from '../core/contracts/errors.js';
+import { reportFailure } from '../core/pipeline/report.js';
+import { AlreadyParsed } from '../core/pipeline/steps.js';
+import { decode, fits } from '../schema/decode/decode.js';
+import { ANY, reference, resolve, type Shape } from '../schema/shape/shape.js';
 import { isWrite } from './binding.js';
 
 const opened = new WeakMap<Shape, Shape>();

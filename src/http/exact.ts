@@ -1,5 +1,5 @@
 import { stringify, unflatten } from 'devalue';
-import { toJson } from '../schema/to-json.js';
+import { toJson } from '../schema/json/to-json.js';
 
 /**
  * The format in which our server answers our client, version 1: devalue's JSON of `{ value }`. Plain JSON would

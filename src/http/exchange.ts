@@ -1,4 +1,4 @@
-import { MediatorError } from '../core/errors.js';
+import { MediatorError } from '../core/contracts/errors.js';
 import type { Binding } from './binding.js';
 import { doubtAbout } from './send.js';
 

@@ -1,5 +1,5 @@
-import { invalid, type MediatorError } from '../core/errors.js';
-import type { HttpLocation } from '../core/http-options.js';
+import { invalid, type MediatorError } from '../core/contracts/errors.js';
+import type { HttpLocation } from '../core/contracts/http-options.js';
 import { type Binding, type Slot, slotsOf, toSlot } from './binding.js';
 import { claims, grouped } from './read-parameter.js';
 import { isAlways, partOf } from './shapes.js';

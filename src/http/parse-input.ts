@@ -1,7 +1,7 @@
-import { type ParseResult, parserFor } from '../core/parse.js';
-import type { Schema } from '../core/schema.js';
-import { decode } from '../schema/decode.js';
-import { isRecord } from '../schema/json-schema.js';
+import { type ParseResult, parserFor } from '../core/contracts/parse.js';
+import type { Schema } from '../core/contracts/schema.js';
+import { decode } from '../schema/decode/decode.js';
+import { isRecord } from '../schema/json/values.js';
 import { parseJson, refusal } from '../schema/parse-json.js';
 import { filesIn } from './bodies.js';
 import { acceptedShape, isJsonOnly } from './shapes.js';

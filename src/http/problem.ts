@@ -1,6 +1,6 @@
-import { type ErrorCode, MediatorError } from '../core/errors.js';
-import type { Issue } from '../core/schema.js';
-import { isRecord } from '../schema/json-schema.js';
+import { type ErrorCode, MediatorError } from '../core/contracts/errors.js';
+import type { Issue } from '../core/contracts/schema.js';
+import { isRecord } from '../schema/json/values.js';
 
 /** An error as RFC 9457 problem details. */
 export interface Problem {

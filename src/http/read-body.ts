@@ -1,7 +1,7 @@
-import { MediatorError } from '../core/errors.js';
-import { isRecord } from '../schema/json-schema.js';
-import { ANY, type Shape } from '../schema/shape.js';
-import { toJson } from '../schema/to-json.js';
+import { MediatorError } from '../core/contracts/errors.js';
+import { toJson } from '../schema/json/to-json.js';
+import { isRecord } from '../schema/json/values.js';
+import { ANY, type Shape } from '../schema/shape/shape.js';
 import type { Binding, Slot } from './binding.js';
 import { decodeBody, isJson, mediaTypeOf, readBytes } from './bodies.js';
 import { badField, distribute, type Entry, type Part, partAt, partWithin } from './fields.js';

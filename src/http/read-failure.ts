@@ -1,5 +1,5 @@
-import { type ErrorCode, MediatorError } from '../core/errors.js';
-import { isRecord } from '../schema/json-schema.js';
+import { type ErrorCode, MediatorError } from '../core/contracts/errors.js';
+import { isRecord } from '../schema/json/values.js';
 import type { Binding } from './binding.js';
 import { decodeBody, readBytes } from './bodies.js';
 import { fromProblem } from './problem.js';

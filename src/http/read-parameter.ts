@@ -1,5 +1,5 @@
-import { decode } from '../schema/decode.js';
-import { allowsNull, isOpen, type Shape } from '../schema/shape.js';
+import { decode } from '../schema/decode/decode.js';
+import { allowsNull, isOpen, type Shape } from '../schema/shape/shape.js';
 import type { Slot } from './binding.js';
 import { formsOf, isAlways, partOf } from './shapes.js';
 import { delimiterOf, type Pair } from './write-parameter.js';

@@ -1,6 +1,6 @@
-import { MediatorError } from '../core/errors.js';
-import { fingerprint } from '../schema/json-schema.js';
-import { exceededLimit, type Limits } from '../schema/limits.js';
+import { MediatorError } from '../core/contracts/errors.js';
+import { exceededLimit, type Limits } from '../schema/json/limits.js';
+import { fingerprint } from '../schema/json/values.js';
 import { type Binding, type Slot, WHOLE } from './binding.js';
 import { badField, distribute, partAt } from './fields.js';
 import { decodeText } from './path-template.js';

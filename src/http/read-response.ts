@@ -1,11 +1,11 @@
 import { createParser, type EventSourceMessage } from 'eventsource-parser';
-import type { Context } from '../core/context.js';
-import type { Contract } from '../core/contract.js';
-import { MediatorError } from '../core/errors.js';
-import { AlreadyParsed } from '../core/steps.js';
-import { decode } from '../schema/decode.js';
-import { ANY, allowsNull, type Shape } from '../schema/shape.js';
-import { ownShape } from '../schema/shape-of.js';
+import type { Context } from '../core/contracts/context.js';
+import type { Contract } from '../core/contracts/contract.js';
+import { MediatorError } from '../core/contracts/errors.js';
+import { AlreadyParsed } from '../core/pipeline/steps.js';
+import { decode } from '../schema/decode/decode.js';
+import { ownShape } from '../schema/read/shape-of.js';
+import { ANY, allowsNull, type Shape } from '../schema/shape/shape.js';
 import { isWrite } from './binding.js';
 import { decodeBody, isJson, isText, mediaTypeOf, readBytes } from './bodies.js';
 import { allowingDrift } from './drift.js';

@@ -1,5 +1,5 @@
-import { fingerprint, isRecord } from '../schema/json-schema.js';
-import { exceededLimit } from '../schema/limits.js';
+import { exceededLimit } from '../schema/json/limits.js';
+import { fingerprint, isRecord } from '../schema/json/values.js';
 import { type Binding, isInBody, type Slot } from './binding.js';
 import { holdsFiles } from './bodies.js';
 import type { Fields } from './fields.js';

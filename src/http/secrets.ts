@@ -1,4 +1,4 @@
-import { isRecord } from '../schema/json-schema.js';
+import { isRecord } from '../schema/json/values.js';
 import { splitPair } from './read-parameter.js';
 import type { Pair } from './write-parameter.js';
 import type { OutgoingRequest } from './write-request.js';

@@ -1,4 +1,4 @@
-import { MediatorError } from '../core/errors.js';
+import { MediatorError } from '../core/contracts/errors.js';
 import { isWrite } from './binding.js';
 import type { OutgoingRequest } from './write-request.js';
 

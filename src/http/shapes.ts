@@ -1,7 +1,7 @@
-import type { Schema } from '../core/schema.js';
+import type { Schema } from '../core/contracts/schema.js';
 import { inputShape } from '../schema/parse-json.js';
-import { ANY, alternatives, type ConcreteShape, isOpen, resolve, type Shape } from '../schema/shape.js';
-import { shapeOf } from '../schema/shape-of.js';
+import { shapeOf } from '../schema/read/shape-of.js';
+import { ANY, alternatives, type ConcreteShape, isOpen, resolve, type Shape } from '../schema/shape/shape.js';
 
 /** What a value may be, other than null. */
 export function formsOf(shape: Shape): ConcreteShape[] {

@@ -1,10 +1,10 @@
 import * as zod from 'zod/v4/core';
-import { callOf } from '../core/call-context.js';
-import type { Context } from '../core/context.js';
-import type { Schema } from '../core/schema.js';
-import { decode } from '../schema/decode.js';
-import { fingerprint, isRecord } from '../schema/json-schema.js';
-import { toJson } from '../schema/to-json.js';
+import type { Context } from '../core/contracts/context.js';
+import type { Schema } from '../core/contracts/schema.js';
+import { inputBeforeTransforms } from '../core/pipeline/call-context.js';
+import { decode } from '../schema/decode/decode.js';
+import { toJson } from '../schema/json/to-json.js';
+import { fingerprint, isRecord } from '../schema/json/values.js';
 import type { Binding } from './binding.js';
 import { filesIn } from './bodies.js';
 import { parseInput } from './parse-input.js';
@@ -29,7 +29,7 @@ export async function inputToSend(ctx: Context, { contract, shape }: Binding): P
   if (!schema) return undefined;
   const parsed = toTravel(ctx.input);
   if (!hasTransforms(schema)) return parsed;
-  const accepted = toTravel(callOf(ctx).accepted);
+  const accepted = toTravel(inputBeforeTransforms(ctx));
   const withDefaults = isRecord(parsed) && isRecord(accepted) ? [{ ...parsed, ...accepted }] : [];
   for (const form of [...(await encoded(schema, ctx.input)), ...withDefaults, accepted, parsed]) {
     // What code passed may have keys that the schema has stripped.

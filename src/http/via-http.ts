@@ -1,7 +1,7 @@
-import { callOf } from '../core/call-context.js';
-import type { Context } from '../core/context.js';
-import { isRecord } from '../schema/json-schema.js';
-import { checkOptions, DELAY, FUNCTION, whole } from '../stores/options.js';
+import type { Context } from '../core/contracts/context.js';
+import { callOf } from '../core/pipeline/call-context.js';
+import { checkOptions, DELAY, FUNCTION, whole } from '../core/setup/option-rules.js';
+import { isRecord } from '../schema/json/values.js';
 import { type Binding, bindingOf } from './binding.js';
 import { Exchange } from './exchange.js';
 import { badField } from './fields.js';

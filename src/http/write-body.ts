@@ -1,5 +1,5 @@
-import { isRecord } from '../schema/json-schema.js';
-import { fromBase64 } from '../schema/to-json.js';
+import { fromBase64 } from '../schema/json/to-json.js';
+import { isRecord } from '../schema/json/values.js';
 import type { Binding, Slot } from './binding.js';
 import { holdsFiles } from './bodies.js';
 import { badField, type Entry, entriesAt, entriesOf, type Fields, partWithin } from './fields.js';

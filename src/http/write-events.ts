@@ -1,4 +1,4 @@
-import type { MediatorError } from '../core/errors.js';
+import type { MediatorError } from '../core/contracts/errors.js';
 import { toProblem } from './problem.js';
 
 /** How long the status waits for the first item, so that an early refusal gets its own. */

@@ -1,5 +1,5 @@
-import type { HttpStyle } from '../core/http-options.js';
-import { asText, isRecord } from '../schema/json-schema.js';
+import type { HttpStyle } from '../core/contracts/http-options.js';
+import { asText, isRecord } from '../schema/json/values.js';
 import type { Slot } from './binding.js';
 import { isScalar } from './shapes.js';
 

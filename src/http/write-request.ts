@@ -1,6 +1,6 @@
-import type { MediatorError } from '../core/errors.js';
-import { isRecord } from '../schema/json-schema.js';
-import { ownShape } from '../schema/shape-of.js';
+import type { MediatorError } from '../core/contracts/errors.js';
+import { isRecord } from '../schema/json/values.js';
+import { ownShape } from '../schema/read/shape-of.js';
 import { type Binding, WHOLE } from './binding.js';
 import { EXACT_JSON } from './exact.js';
 import { badField, type Entry, entriesAt, type Fields } from './fields.js';

@@ -6,14 +6,14 @@ import type {
   RequestStateCodec,
   ServerContext,
 } from '@modelcontextprotocol/server';
-import { declined } from '../core/approval.js';
-import type { Caller, Context } from '../core/context.js';
-import { MediatorError } from '../core/errors.js';
-import { fingerprint } from '../schema/json-schema.js';
+import type { Caller, Context } from '../core/contracts/context.js';
+import { MediatorError } from '../core/contracts/errors.js';
+import { declined } from '../core/pipeline/approval.js';
+import { fingerprint } from '../schema/json/values.js';
 import { digestOf } from '../stores/digest.js';
-import { spendApproval } from '../tools/spend-approval.js';
+import { spendApproval } from '../tools/approval/spend-approval.js';
+import type { Invocation } from '../tools/call/tool-call.js';
 import type { Tool } from '../tools/tool.js';
-import type { Invocation } from '../tools/tool-call.js';
 import type { McpOptions } from './options.js';
 import { questionAbout, questionAtGate } from './question.js';
 import type { Sdk } from './sdk.js';

@@ -1,7 +1,7 @@
 import type { AuthInfo, ServerContext } from '@modelcontextprotocol/server';
-import type { Caller } from '../core/context.js';
+import type { Caller } from '../core/contracts/context.js';
 import type { Mediator } from '../core/mediator.js';
-import { FUNCTION, whole } from '../stores/options.js';
+import { FUNCTION, whole } from '../core/setup/option-rules.js';
 import type { Authenticate } from '../tools/authenticate.js';
 import { type HostOptions, hostCheck } from './host-check.js';
 import { identify } from './identify.js';

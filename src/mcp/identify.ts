@@ -1,5 +1,5 @@
-import type { Caller } from '../core/context.js';
-import { type ErrorCode, isPublic } from '../core/errors.js';
+import type { Caller } from '../core/contracts/context.js';
+import { type ErrorCode, isPublic } from '../core/contracts/errors.js';
 import { type Authenticate, runAuthenticate } from '../tools/authenticate.js';
 import { refusal } from './refusal.js';
 

@@ -1,6 +1,6 @@
-import { checkFields, type Rules } from '../core/check.js';
-import { MAX_INPUT_BYTES } from '../schema/limits.js';
-import { DELAY, STORE, TEXT } from '../stores/options.js';
+import { checkFields, type Rules } from '../core/setup/check-options.js';
+import { DELAY, STORE, TEXT } from '../core/setup/option-rules.js';
+import { MAX_INPUT_BYTES } from '../schema/json/limits.js';
 import type { Store } from '../stores/store.js';
 import { limit, TOOLS_OPTIONS, type ToolsOptions } from '../tools/options.js';
 

@@ -1,8 +1,8 @@
 import type { ServerContext } from '@modelcontextprotocol/server';
-import type { Contract } from '../core/contract.js';
-import { asText } from '../schema/json-schema.js';
-import { cutText } from '../tools/cut.js';
-import { itemsSoFar } from '../tools/progress.js';
+import type { Contract } from '../core/contracts/contract.js';
+import { asText } from '../schema/json/values.js';
+import { itemsSoFar } from '../tools/call/progress.js';
+import { truncateText } from '../tools/call/truncate.js';
 import { isShownAsIs } from './output.js';
 
 /** Told of a stream's latest item, and of how many there have been. */
@@ -22,7 +22,7 @@ export function asProgress(mcpReq: ServerContext['mcpReq'], contract: Contract):
   const progressToken = mcpReq._meta?.progressToken;
   if (progressToken === undefined) return undefined;
   return (item, progress) => {
-    const shown = isShownAsIs(contract) && { message: cutText(asText(item), MAX_MESSAGE_CHARS) };
+    const shown = isShownAsIs(contract) && { message: truncateText(asText(item), MAX_MESSAGE_CHARS) };
     const params = { progressToken, progress, ...shown };
     // The work goes on whether or not its progress arrives.
     return mcpReq.notify({ method: 'notifications/progress', params }).catch(() => {});

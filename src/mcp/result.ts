@@ -1,7 +1,7 @@
 import type { CallToolResult, ContentBlock } from '@modelcontextprotocol/server';
-import type { ModelFile } from '../core/contract.js';
-import { asText } from '../schema/json-schema.js';
-import type { ModelResult } from '../tools/result.js';
+import type { ModelFile } from '../core/contracts/contract.js';
+import { asText } from '../schema/json/values.js';
+import type { ModelResult } from '../tools/call/result.js';
 import type { Output } from './output.js';
 import type { Sdk } from './sdk.js';
 

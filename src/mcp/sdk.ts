@@ -1,4 +1,4 @@
-import { loadPeer } from '../core/peer.js';
+import { loadPeer } from '../core/setup/load-peer.js';
 
 /** The official server package, which is an optional peer. */
 export type Sdk = typeof import('@modelcontextprotocol/server');

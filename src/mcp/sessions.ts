@@ -3,7 +3,7 @@ import type {
   Server,
   WebStandardStreamableHTTPServerTransport,
 } from '@modelcontextprotocol/server';
-import type { Caller } from '../core/context.js';
+import type { Caller } from '../core/contracts/context.js';
 import { refusal } from './refusal.js';
 import type { Sdk } from './sdk.js';
 

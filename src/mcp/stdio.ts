@@ -1,9 +1,9 @@
 import type { Server, Transport } from '@modelcontextprotocol/server';
-import type { Caller } from '../core/context.js';
+import type { Caller } from '../core/contracts/context.js';
 import type { Mediator } from '../core/mediator.js';
+import { printable } from '../core/text/printable.js';
 import { claimStdout } from './claim-stdout.js';
 import { checkOptions, type McpOptions, maxMessageBytes } from './options.js';
-import { printable } from './printable.js';
 import { loadSdk } from './sdk.js';
 import { ToolServer } from './tool-server.js';
 

@@ -6,12 +6,12 @@ import type {
   Server,
   ServerContext,
 } from '@modelcontextprotocol/server';
-import type { Caller } from '../core/context.js';
-import { MediatorError } from '../core/errors.js';
+import type { Caller } from '../core/contracts/context.js';
+import { MediatorError } from '../core/contracts/errors.js';
 import type { Mediator } from '../core/mediator.js';
-import { either } from '../core/stream.js';
+import { anySignal } from '../core/pipeline/any-signal.js';
+import type { Invocation } from '../tools/call/tool-call.js';
 import type { Tool } from '../tools/tool.js';
-import type { Invocation } from '../tools/tool-call.js';
 import { Toolbox } from '../tools/toolbox.js';
 import { Approvals, canAsk, type ToolRequest } from './approval.js';
 import { toListing } from './listing.js';
@@ -71,7 +71,7 @@ export class ToolServer {
         throw new ProtocolError(INVALID_PARAMS, `Unknown tool: ${JSON.stringify(params.name.slice(0, 128))}`);
       const request = { tool, args: params.arguments ?? {}, caller, mcpReq: ctx.mcpReq };
       // In a session a lost connection cancels nothing, but a stream that nobody reads might never end.
-      const signal = either(
+      const signal = anySignal(
         tool.contract.kind === 'stream' ? ctx.http?.req?.signal : undefined,
         ctx.mcpReq.signal,
       );

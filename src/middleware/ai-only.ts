@@ -1,4 +1,4 @@
-import { defineMiddleware, type Middleware, type StagedMiddleware } from '../core/middleware.js';
+import { defineMiddleware, type Middleware, type StagedMiddleware } from '../core/contracts/middleware.js';
 import { onlyOne } from './support/only-one.js';
 
 /** Runs a middleware, in its own stage, only for calls that come from a model, nested ones included. */

@@ -1,9 +1,9 @@
-import { checkFunction } from '../core/check.js';
-import type { Caller, Context } from '../core/context.js';
-import type { Contract } from '../core/contract.js';
-import { MediatorError } from '../core/errors.js';
-import { defineMiddleware, type StagedMiddleware } from '../core/middleware.js';
-import { BOOLEAN, checkOptions } from '../stores/options.js';
+import type { Caller, Context } from '../core/contracts/context.js';
+import type { Contract } from '../core/contracts/contract.js';
+import { MediatorError } from '../core/contracts/errors.js';
+import { defineMiddleware, type StagedMiddleware } from '../core/contracts/middleware.js';
+import { checkFunction } from '../core/setup/check-options.js';
+import { BOOLEAN, checkOptions } from '../core/setup/option-rules.js';
 
 /** All that is known when tools are listed, before any call. */
 export interface Offer {

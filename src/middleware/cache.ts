@@ -1,8 +1,8 @@
-import type { Context } from '../core/context.js';
-import { defineKey, type Key, modelNoteKey } from '../core/keys.js';
-import type { Next, StagedMiddleware } from '../core/middleware.js';
-import { memoryStore } from '../stores/memory.js';
-import { BOOLEAN, checkOptions, FUNCTION, whole } from '../stores/options.js';
+import type { Context } from '../core/contracts/context.js';
+import { defineKey, type Key, modelNoteKey } from '../core/contracts/keys.js';
+import type { Next, StagedMiddleware } from '../core/contracts/middleware.js';
+import { BOOLEAN, checkOptions, FUNCTION, whole } from '../core/setup/option-rules.js';
+import { memoryStore } from '../stores/memory/store.js';
 import { endGeneration, type Generation, generationOf, type Label } from './support/cache-labels.js';
 import {
   ageOf,

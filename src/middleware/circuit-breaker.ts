@@ -5,12 +5,12 @@ import {
   ConsecutiveBreaker,
   handleWhen,
 } from 'cockatiel';
-import type { Context } from '../core/context.js';
-import type { Contract } from '../core/contract.js';
-import { MediatorError } from '../core/errors.js';
-import { defineMiddleware, type Next, type StagedMiddleware } from '../core/middleware.js';
-import { turnedAway } from '../stores/job-keys.js';
-import { checkOptions, whole } from '../stores/options.js';
+import type { Context } from '../core/contracts/context.js';
+import type { Contract } from '../core/contracts/contract.js';
+import { MediatorError } from '../core/contracts/errors.js';
+import { turnedAway } from '../core/contracts/job-keys.js';
+import { defineMiddleware, type Next, type StagedMiddleware } from '../core/contracts/middleware.js';
+import { checkOptions, whole } from '../core/setup/option-rules.js';
 import { onAbort } from './support/abort.js';
 import { isFault } from './support/failures.js';
 import { placeOf } from './support/place.js';

@@ -1,9 +1,9 @@
-import { checkFunction } from '../core/check.js';
-import type { AiOrigin, Caller } from '../core/context.js';
-import { type Repair, repairsKey } from '../core/keys.js';
-import { defineMiddleware, type StagedMiddleware } from '../core/middleware.js';
-import { type JobInfo, jobKey } from '../stores/job-keys.js';
-import { BOOLEAN, checkOptions } from '../stores/options.js';
+import type { AiOrigin, Caller } from '../core/contracts/context.js';
+import { type JobInfo, jobKey } from '../core/contracts/job-keys.js';
+import { type Repair, repairsKey } from '../core/contracts/keys.js';
+import { defineMiddleware, type StagedMiddleware } from '../core/contracts/middleware.js';
+import { checkFunction } from '../core/setup/check-options.js';
+import { BOOLEAN, checkOptions } from '../core/setup/option-rules.js';
 import { type Outcome, observe } from './support/observe.js';
 
 /** One call that came from a model. */

@@ -1,4 +1,4 @@
-export { type MemoryStoreOptions, memoryStore } from '../stores/memory.js';
+export { type MemoryStoreOptions, memoryStore } from '../stores/memory/store.js';
 export type { Store } from '../stores/store.js';
 export { aiOnly } from './ai-only.js';
 export { authorize } from './authorize.js';

@@ -1,9 +1,9 @@
-import { callOf } from '../core/call-context.js';
-import type { Context } from '../core/context.js';
-import { isPublic } from '../core/errors.js';
-import { defineMiddleware, type StagedMiddleware } from '../core/middleware.js';
-import { jobKey } from '../stores/job-keys.js';
-import { BOOLEAN, checkOptions, whole } from '../stores/options.js';
+import type { Context } from '../core/contracts/context.js';
+import { isPublic } from '../core/contracts/errors.js';
+import { jobKey } from '../core/contracts/job-keys.js';
+import { defineMiddleware, type StagedMiddleware } from '../core/contracts/middleware.js';
+import { callOf } from '../core/pipeline/call-context.js';
+import { BOOLEAN, checkOptions, whole } from '../core/setup/option-rules.js';
 import { describeError, oneLine } from './support/describe-error.js';
 import { observe } from './support/observe.js';
 

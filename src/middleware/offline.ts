@@ -1,10 +1,10 @@
-import type { Context } from '../core/context.js';
-import { isAbort, MediatorError } from '../core/errors.js';
-import { modelNoteKey } from '../core/keys.js';
-import type { Next, StagedMiddleware } from '../core/middleware.js';
-import { reportHidden } from '../core/report.js';
-import { memoryStore } from '../stores/memory.js';
-import { checkOptions, FUNCTION, whole } from '../stores/options.js';
+import type { Context } from '../core/contracts/context.js';
+import { isAbort, MediatorError } from '../core/contracts/errors.js';
+import { modelNoteKey } from '../core/contracts/keys.js';
+import type { Next, StagedMiddleware } from '../core/contracts/middleware.js';
+import { reportHidden } from '../core/pipeline/report.js';
+import { checkOptions, FUNCTION, whole } from '../core/setup/option-rules.js';
+import { memoryStore } from '../stores/memory/store.js';
 import { isOutage } from './support/failures.js';
 import {
   ageOf,

@@ -1,11 +1,11 @@
 import type { Attributes, Histogram, MeterProvider, Span, TracerProvider } from '@opentelemetry/api';
-import type { Context } from '../core/context.js';
-import { isPublic } from '../core/errors.js';
-import { defineKey } from '../core/keys.js';
-import { defineMiddleware, type StagedMiddleware } from '../core/middleware.js';
-import { loadPeer } from '../core/peer.js';
-import { jobKey } from '../stores/job-keys.js';
-import { BOOLEAN, checkOptions } from '../stores/options.js';
+import type { Context } from '../core/contracts/context.js';
+import { isPublic } from '../core/contracts/errors.js';
+import { jobKey } from '../core/contracts/job-keys.js';
+import { defineKey } from '../core/contracts/keys.js';
+import { defineMiddleware, type StagedMiddleware } from '../core/contracts/middleware.js';
+import { loadPeer } from '../core/setup/load-peer.js';
+import { BOOLEAN, checkOptions } from '../core/setup/option-rules.js';
 import { oneLine } from './support/describe-error.js';
 import { observe } from './support/observe.js';
 

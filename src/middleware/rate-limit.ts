@@ -1,10 +1,10 @@
-import type { Context, Origin } from '../core/context.js';
-import { MediatorError } from '../core/errors.js';
-import { defineKey } from '../core/keys.js';
-import { defineMiddleware, type StagedMiddleware } from '../core/middleware.js';
-import { jobKey } from '../stores/job-keys.js';
-import { memoryStore } from '../stores/memory.js';
-import { checkOptions, FUNCTION, STORE, TEXT, whole } from '../stores/options.js';
+import type { Context, Origin } from '../core/contracts/context.js';
+import { MediatorError } from '../core/contracts/errors.js';
+import { jobKey } from '../core/contracts/job-keys.js';
+import { defineKey } from '../core/contracts/keys.js';
+import { defineMiddleware, type StagedMiddleware } from '../core/contracts/middleware.js';
+import { checkOptions, FUNCTION, STORE, TEXT, whole } from '../core/setup/option-rules.js';
+import { memoryStore } from '../stores/memory/store.js';
 import type { Store } from '../stores/store.js';
 import { failClosed } from './support/fail-closed.js';
 import { placeOf } from './support/place.js';

@@ -1,6 +1,6 @@
-import type { Context } from '../core/context.js';
-import { defineMiddleware, type Next, type StagedMiddleware } from '../core/middleware.js';
-import { checkOptions, DELAY } from '../stores/options.js';
+import type { Context } from '../core/contracts/context.js';
+import { defineMiddleware, type Next, type StagedMiddleware } from '../core/contracts/middleware.js';
+import { checkOptions, DELAY } from '../core/setup/option-rules.js';
 import { sleep } from './support/abort.js';
 
 /** Runs a stream again a while after each time it ends, until the reader leaves or it fails. */

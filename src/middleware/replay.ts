@@ -1,8 +1,8 @@
-import type { Context, Emit } from '../core/context.js';
-import { defineKey } from '../core/keys.js';
-import { defineMiddleware, type Next, type StagedMiddleware } from '../core/middleware.js';
-import { memoryStore } from '../stores/memory.js';
-import { checkOptions, whole } from '../stores/options.js';
+import type { Context, Emit } from '../core/contracts/context.js';
+import { defineKey } from '../core/contracts/keys.js';
+import { defineMiddleware, type Next, type StagedMiddleware } from '../core/contracts/middleware.js';
+import { checkOptions, whole } from '../core/setup/option-rules.js';
+import { memoryStore } from '../stores/memory/store.js';
 import {
   bestEffort,
   KEEP_OPTIONS,

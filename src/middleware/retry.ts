@@ -1,11 +1,12 @@
 import { ExponentialBackoff, halfJitterGenerator, type IBackoff } from 'cockatiel';
-import type { Context } from '../core/context.js';
-import { MediatorError } from '../core/errors.js';
-import { defineMiddleware, type Next, type StagedMiddleware } from '../core/middleware.js';
-import { BOOLEAN, checkOptions, FUNCTION, MAX_TIMER_MS, whole } from '../stores/options.js';
+import type { Context } from '../core/contracts/context.js';
+import { MediatorError } from '../core/contracts/errors.js';
+import { hasEffects } from '../core/contracts/has-effects.js';
+import { defineMiddleware, type Next, type StagedMiddleware } from '../core/contracts/middleware.js';
+import { BOOLEAN, checkOptions, FUNCTION, MAX_TIMER_MS, whole } from '../core/setup/option-rules.js';
 import { hasAbandonedWork } from './support/abandoned.js';
 import { sleep } from './support/abort.js';
-import { hasEffects, onNestedEffect } from './support/effects.js';
+import { onNestedEffect } from './support/effects.js';
 import { isFault } from './support/failures.js';
 
 /** Options of `retry`. */

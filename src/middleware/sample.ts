@@ -1,6 +1,6 @@
-import type { Context } from '../core/context.js';
-import { defineMiddleware, type Next, type StagedMiddleware } from '../core/middleware.js';
-import { reportHidden } from '../core/report.js';
+import type { Context } from '../core/contracts/context.js';
+import { defineMiddleware, type Next, type StagedMiddleware } from '../core/contracts/middleware.js';
+import { reportHidden } from '../core/pipeline/report.js';
 import { type EventWindowOptions, eventKeys } from './support/event-key.js';
 
 const MAX_OPEN_WINDOWS = 10_000;

@@ -1,5 +1,5 @@
-import { defineMiddleware, type StagedMiddleware } from '../core/middleware.js';
-import { memoryStore } from '../stores/memory.js';
+import { defineMiddleware, type StagedMiddleware } from '../core/contracts/middleware.js';
+import { memoryStore } from '../stores/memory/store.js';
 import { type EventWindowOptions, eventKeys } from './support/event-key.js';
 
 /** Lets an event through at once, then drops those that follow within the window. */

@@ -1,8 +1,8 @@
-import type { Context } from '../core/context.js';
-import { isAbort, MediatorError } from '../core/errors.js';
-import { defineMiddleware, type Next, type StagedMiddleware } from '../core/middleware.js';
-import { reportHidden } from '../core/report.js';
-import { checkOptions, DELAY } from '../stores/options.js';
+import type { Context } from '../core/contracts/context.js';
+import { isAbort, MediatorError } from '../core/contracts/errors.js';
+import { defineMiddleware, type Next, type StagedMiddleware } from '../core/contracts/middleware.js';
+import { reportHidden } from '../core/pipeline/report.js';
+import { checkOptions, DELAY } from '../core/setup/option-rules.js';
 import { abandon } from './support/abandoned.js';
 import { onAbort } from './support/abort.js';
 

@@ -1,7 +1,7 @@
-import { checkFunction } from '../core/check.js';
-import type { Context } from '../core/context.js';
-import { defineMiddleware, type Middleware, type StagedMiddleware } from '../core/middleware.js';
-import { reportHidden } from '../core/report.js';
+import type { Context } from '../core/contracts/context.js';
+import { defineMiddleware, type Middleware, type StagedMiddleware } from '../core/contracts/middleware.js';
+import { reportHidden } from '../core/pipeline/report.js';
+import { checkFunction } from '../core/setup/check-options.js';
 import { onlyOne } from './support/only-one.js';
 
 /**

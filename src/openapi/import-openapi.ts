@@ -1,9 +1,9 @@
-import type { Contract, ToolOptions } from '../core/contract.js';
-import { defineCommand, defineRequest, defineStream } from '../core/define.js';
-import type { HttpOptions } from '../core/http-options.js';
+import type { Contract, ToolOptions } from '../core/contracts/contract.js';
+import { defineCommand, defineRequest, defineStream } from '../core/contracts/define.js';
+import type { HttpOptions } from '../core/contracts/http-options.js';
+import { BOOLEAN, checkOptions, FUNCTION, whole } from '../core/setup/option-rules.js';
 import { bindingOf } from '../http/binding.js';
-import { fromJsonSchema } from '../schema/from-json-schema.js';
-import { BOOLEAN, checkOptions, FUNCTION, whole } from '../stores/options.js';
+import { fromJsonSchema } from '../schema/read/from-json-schema.js';
 import { type Located, listOperations, type Operation } from './list-operations.js';
 import { type DocumentSource, type Node, readDocument, textOf } from './read-document.js';
 import { readInput } from './read-input.js';

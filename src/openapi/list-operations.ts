@@ -1,8 +1,8 @@
-import type { HttpOptions } from '../core/http-options.js';
+import type { HttpOptions } from '../core/contracts/http-options.js';
 import { isWrite } from '../http/binding.js';
 import { METHODS } from '../http/check-binding.js';
-import { isRecord } from '../schema/json-schema.js';
-import { portableName } from '../schema/names.js';
+import { isRecord } from '../schema/json/values.js';
+import { portableName } from '../schema/shape/portable-names.js';
 import { entriesOf, followed, itemsOf, type Node, textOf } from './read-document.js';
 
 /** What `filter` and `approval` are told of an operation. */

@@ -1,8 +1,8 @@
-import type { HttpField, HttpOptions, HttpStyle } from '../core/http-options.js';
+import type { HttpField, HttpOptions, HttpStyle } from '../core/contracts/http-options.js';
 import { type BodyKind, CONTENT_TYPES } from '../http/binding.js';
 import { isJson, isText, mediaTypeOf } from '../http/bodies.js';
 import { STYLES } from '../http/check-binding.js';
-import { isRecord } from '../schema/json-schema.js';
+import { isRecord } from '../schema/json/values.js';
 import { entriesOf, followed, itemsOf, type Node, textOf } from './read-document.js';
 import type { SchemaSet } from './schema-set.js';
 

@@ -1,5 +1,6 @@
 import { parse } from 'yaml';
-import { followPointer, isRecord } from '../schema/json-schema.js';
+import { followPointer } from '../schema/json/json-schema.js';
+import { isRecord } from '../schema/json/values.js';
 import { decodeBytes } from './decode-bytes.js';
 
 /** A part of a document. Nothing in it has been checked. */

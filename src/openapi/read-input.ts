@@ -1,8 +1,8 @@
-import type { HttpField, HttpLocation, HttpOptions, HttpStyle } from '../core/http-options.js';
+import type { HttpField, HttpLocation, HttpOptions, HttpStyle } from '../core/contracts/http-options.js';
 import { defaultLocation } from '../http/binding.js';
 import { RESERVED_HEADER, STYLES } from '../http/check-binding.js';
 import { placeholdersIn } from '../http/path-template.js';
-import { portableKey } from '../schema/names.js';
+import { portableKey } from '../schema/shape/portable-names.js';
 import type { Located } from './list-operations.js';
 import { type ImportedField, readBody } from './read-body.js';
 import { entriesOf, followed, itemsOf, type Node, textOf } from './read-document.js';

@@ -1,7 +1,7 @@
-import { isRecord, put } from '../schema/json-schema.js';
-import { readNumber } from '../schema/read-number.js';
-import { compilePattern, RULE_KEYWORDS } from '../schema/rules.js';
-import { toJson } from '../schema/to-json.js';
+import { readNumber } from '../schema/decode/read-number.js';
+import { toJson } from '../schema/json/to-json.js';
+import { isRecord, put } from '../schema/json/values.js';
+import { compilePattern, RULE_KEYWORDS } from '../schema/shape/rules.js';
 import { entriesOf, followed, itemsOf, type Node, targetOf, textOf } from './read-document.js';
 
 /** Whether a schema describes what is sent or what comes back. */

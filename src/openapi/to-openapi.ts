@@ -1,15 +1,16 @@
-import type { HandledContract } from '../core/contract.js';
+import type { HandledContract } from '../core/contracts/contract.js';
+import { checkOptions, TEXT } from '../core/setup/option-rules.js';
 import { type Binding, bindingsOf, isInBody, type Slot } from '../http/binding.js';
 import { placeholdersIn } from '../http/path-template.js';
 import { PROBLEM_JSON, PROBLEMS } from '../http/problem.js';
 import { isAlways, isOptional, isScalar, takesBlobs } from '../http/shapes.js';
-import { STANDARD } from '../schema/dialects.js';
-import { isRecord, type JsonSchema } from '../schema/json-schema.js';
-import { portableName } from '../schema/names.js';
+import type { JsonSchema } from '../schema/json/json-schema.js';
+import { isRecord } from '../schema/json/values.js';
 import { plainJsonSchema } from '../schema/plain-json-schema.js';
-import { annotation, type Field, resolve, type Shape } from '../schema/shape.js';
-import { writeJsonSchema } from '../schema/write-json-schema.js';
-import { checkOptions, TEXT } from '../stores/options.js';
+import { portableName } from '../schema/shape/portable-names.js';
+import { annotation, type Field, resolve, type Shape } from '../schema/shape/shape.js';
+import { STANDARD } from '../schema/write/dialects.js';
+import { writeJsonSchema } from '../schema/write/write-json-schema.js';
 
 type Node = Record<string, unknown>;
 

@@ -1,4 +1,4 @@
-import { isRecord } from '../schema/json-schema.js';
+import { isRecord } from '../schema/json/values.js';
 import { type Definition, type ImportOptions, importDocument } from './import-openapi.js';
 import { pascalCase } from './list-operations.js';
 import { type DocumentSource, followed, type Node, textOf } from './read-document.js';

@@ -1,4 +1,4 @@
-import { isRecord } from '../schema/json-schema.js';
+import { isRecord } from '../schema/json/values.js';
 import { entriesOf, itemsOf, type Node } from './read-document.js';
 import { writeComment, writeKey, writeLiteral } from './write-literal.js';
 

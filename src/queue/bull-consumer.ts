@@ -1,6 +1,6 @@
 import type * as BullMq from 'bullmq';
-import { MediatorError } from '../core/errors.js';
-import type { RedisConnection } from '../stores/redis-connection.js';
+import { MediatorError } from '../core/contracts/errors.js';
+import type { RedisConnection } from '../stores/redis/connection.js';
 import { type Backend, until } from './backend.js';
 import type { QueueParts } from './parts.js';
 

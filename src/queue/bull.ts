@@ -1,9 +1,9 @@
-import { MediatorError } from '../core/errors.js';
+import { MediatorError } from '../core/contracts/errors.js';
 import type { Mediator } from '../core/mediator.js';
-import { loadPeer } from '../core/peer.js';
-import { BOOLEAN, checkOptions, DELAY } from '../stores/options.js';
-import { REDIS_ADDRESS, type RedisAddress } from '../stores/redis-address.js';
-import { connectRedis } from '../stores/redis-connection.js';
+import { loadPeer } from '../core/setup/load-peer.js';
+import { BOOLEAN, checkOptions, DELAY } from '../core/setup/option-rules.js';
+import { REDIS_ADDRESS, type RedisAddress } from '../stores/redis/address.js';
+import { connectRedis } from '../stores/redis/connection.js';
 import { CANCELLED, consume } from './bull-consumer.js';
 import { QUEUE_OPTIONS, queueParts } from './parts.js';
 import type { Queue, QueueOptions } from './queue.js';

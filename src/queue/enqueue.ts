@@ -1,11 +1,11 @@
-import { type CallContext, callOf } from '../core/call-context.js';
-import type { Context } from '../core/context.js';
-import type { Contract } from '../core/contract.js';
-import type { Dispatcher } from '../core/dispatcher.js';
-import { MediatorError } from '../core/errors.js';
+import type { Context } from '../core/contracts/context.js';
+import type { Contract } from '../core/contracts/contract.js';
+import { MediatorError } from '../core/contracts/errors.js';
+import { jobKey } from '../core/contracts/job-keys.js';
+import { type CallContext, callOf } from '../core/pipeline/call-context.js';
+import type { Dispatcher } from '../core/pipeline/dispatcher.js';
+import { checkOptions, whole } from '../core/setup/option-rules.js';
 import { decode, encode } from '../stores/codec.js';
-import { jobKey } from '../stores/job-keys.js';
-import { checkOptions, whole } from '../stores/options.js';
 import type { Backend } from './backend.js';
 import { writeJob } from './job.js';
 import type { SendOptions } from './queue.js';
@@ -37,8 +37,12 @@ export async function enqueue(
 
   const { ctx: parent, caller, origin, signal } = options;
   const call = { caller, origin, signal, values: [jobKey.of({ id, phase: 'queuing' })] };
-  await dispatcher.run('command', contract, decode(sent), call, parent as CallContext | undefined, {
-    divert,
+  await dispatcher.run('command', {
+    contract,
+    input: decode(sent),
+    options: call,
+    parent: parent as CallContext | undefined,
+    transport: { divert },
   });
   // Awaited here too, in case a middleware has swallowed its failure.
   if (adding) return adding.then(() => id);

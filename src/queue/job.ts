@@ -1,4 +1,4 @@
-import type { Caller, Origin } from '../core/context.js';
+import type { Caller, Origin } from '../core/contracts/context.js';
 import { decode, encode } from '../stores/codec.js';
 
 /** A queued command, as it is stored. */

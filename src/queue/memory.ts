@@ -1,6 +1,6 @@
-import { MediatorError } from '../core/errors.js';
+import { MediatorError } from '../core/contracts/errors.js';
 import type { Mediator } from '../core/mediator.js';
-import { checkOptions, MAX_TIMER_MS, whole } from '../stores/options.js';
+import { checkOptions, MAX_TIMER_MS, whole } from '../core/setup/option-rules.js';
 import { type Backend, until } from './backend.js';
 import { readJob } from './job.js';
 import { QUEUE_OPTIONS, type QueueParts, queueParts } from './parts.js';

@@ -1,8 +1,8 @@
-import type { Contract } from '../core/contract.js';
+import type { Contract } from '../core/contracts/contract.js';
+import { MediatorError } from '../core/contracts/errors.js';
 import { dispatcherOf } from '../core/create-mediator.js';
-import { MediatorError } from '../core/errors.js';
 import type { Mediator } from '../core/mediator.js';
-import { checkOptions, FUNCTION, whole } from '../stores/options.js';
+import { checkOptions, FUNCTION, whole } from '../core/setup/option-rules.js';
 import { type Backend, until } from './backend.js';
 import { enqueue } from './enqueue.js';
 import type { Queue, QueueOptions, SendOptions } from './queue.js';

@@ -1,5 +1,5 @@
-import type { CallArguments, Caller, Context, Origin } from '../core/context.js';
-import type { Contract } from '../core/contract.js';
+import type { CallArguments, Caller, Context, Origin } from '../core/contracts/context.js';
+import type { Contract } from '../core/contracts/contract.js';
 
 /** When a job is due: after `delayMs`, or `at` a time. With neither, or with a time past, it is due now. */
 type Due =

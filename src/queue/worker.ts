@@ -1,10 +1,10 @@
-import type { Context } from '../core/context.js';
-import type { Contract } from '../core/contract.js';
-import type { Dispatcher } from '../core/dispatcher.js';
-import { isAbort, MediatorError } from '../core/errors.js';
-import { reportHidden } from '../core/report.js';
-import type { Transport } from '../core/transport.js';
-import { jobKey, turnedAwayKey } from '../stores/job-keys.js';
+import type { Context } from '../core/contracts/context.js';
+import type { Contract } from '../core/contracts/contract.js';
+import { isAbort, MediatorError } from '../core/contracts/errors.js';
+import { jobKey, turnedAwayKey } from '../core/contracts/job-keys.js';
+import type { Dispatcher } from '../core/pipeline/dispatcher.js';
+import { reportHidden } from '../core/pipeline/report.js';
+import type { Transport } from '../core/pipeline/transport.js';
 import { type Job, readJob } from './job.js';
 
 const FIRST_DELAY_MS = 1_000;
@@ -81,7 +81,7 @@ export class Worker {
     };
     const dispatcher = this.#dispatcher;
     const send = (): Promise<never> =>
-      dispatcher.run('command', contract, input, { origin, caller, signal, values }, undefined, transport);
+      dispatcher.run('command', { contract, input, options: { origin, caller, signal, values }, transport });
     try {
       // Whatever call happens to be ambient here must not lend the job its caller or its approval.
       await (dispatcher.options.ambient?.run(undefined, send) ?? send());

@@ -1,7 +1,7 @@
-import type { Contract } from '../core/contract.js';
+import type { Contract } from '../core/contracts/contract.js';
 import { inputShape } from './parse-json.js';
-import { alternatives, annotation, type ObjectShape, resolve, type Shape } from './shape.js';
-import { ownShape } from './shape-of.js';
+import { ownShape } from './read/shape-of.js';
+import { alternatives, annotation, type ObjectShape, resolve, type Shape } from './shape/shape.js';
 
 /** The key under which an input that is not an object travels, since providers take only objects. */
 export const WRAPPER_KEY = 'input';

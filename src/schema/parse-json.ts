@@ -1,9 +1,9 @@
-import { type ParseResult, type Parser, parserFor } from '../core/parse.js';
-import type { Issue, Schema } from '../core/schema.js';
-import { decode } from './decode.js';
-import type { Shape } from './shape.js';
-import { ownShape, shapeOf } from './shape-of.js';
-import type { Decoded, DecodeOptions } from './walk.js';
+import { type ParseResult, type Parser, parserFor } from '../core/contracts/parse.js';
+import type { Issue, Schema } from '../core/contracts/schema.js';
+import { decode } from './decode/decode.js';
+import type { Decoded, DecodeOptions } from './decode/walk.js';
+import { ownShape, shapeOf } from './read/shape-of.js';
+import type { Shape } from './shape/shape.js';
 
 /** A schema's input side as a shape, whether Zod or `fromJsonSchema` made it. */
 export function inputShape(schema: Schema): Shape {

@@ -1,9 +1,9 @@
-import type { Contract } from '../core/contract.js';
+import type { Contract } from '../core/contracts/contract.js';
 import { type ArgumentsShape, argumentsShape } from './arguments-shape.js';
-import { type Dialect, type DialectName, dialectOf, dialects } from './dialects.js';
-import type { JsonSchema } from './json-schema.js';
-import { type Measures, measure } from './measure.js';
-import { type Written, writeJsonSchema } from './write-json-schema.js';
+import type { JsonSchema } from './json/json-schema.js';
+import { type Dialect, type DialectName, dialectOf, dialects } from './write/dialects.js';
+import { type Measures, measure } from './write/measure.js';
+import { type Written, writeJsonSchema } from './write/write-json-schema.js';
 
 /** A contract's arguments as one provider is told of them. */
 export interface Advertised extends ArgumentsShape, Omit<Written, 'obstacle'> {

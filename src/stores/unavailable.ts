@@ -1,4 +1,4 @@
-import { MediatorError } from '../core/errors.js';
+import { MediatorError } from '../core/contracts/errors.js';
 
 /** The refusal of a call whose check, such as a rate limit, could not reach its store. */
 export function storeUnavailable(contract: string, check: string, cause: unknown): MediatorError {

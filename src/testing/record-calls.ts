@@ -1,6 +1,6 @@
-import type { Caller, Origin } from '../core/context.js';
-import type { Contract } from '../core/contract.js';
-import { defineKey } from '../core/keys.js';
+import type { Caller, Origin } from '../core/contracts/context.js';
+import type { Contract } from '../core/contracts/contract.js';
+import { defineKey } from '../core/contracts/keys.js';
 import type { Mediator } from '../core/mediator.js';
 import { type Outcome, observe } from '../middleware/support/observe.js';
 

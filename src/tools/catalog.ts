@@ -1,8 +1,8 @@
-import type { Contract, HandledContract } from '../core/contract.js';
-import type { Dispatcher } from '../core/dispatcher.js';
-import type { StagedMiddleware } from '../core/middleware.js';
-import { portableName } from '../schema/names.js';
-import type { Choices } from '../schema/shape.js';
+import type { Contract, HandledContract } from '../core/contracts/contract.js';
+import type { StagedMiddleware } from '../core/contracts/middleware.js';
+import type { Dispatcher } from '../core/pipeline/dispatcher.js';
+import { portableName } from '../schema/shape/portable-names.js';
+import type { Choices } from '../schema/shape/shape.js';
 import { isAdvertised } from '../schema/tool-schema.js';
 import type { Settings } from './settings.js';
 import type { Tool } from './tool.js';

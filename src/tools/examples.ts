@@ -1,7 +1,7 @@
-import type { Contract } from '../core/contract.js';
+import type { Contract } from '../core/contracts/contract.js';
 import { WRAPPER_KEY } from '../schema/arguments-shape.js';
-import { encode } from '../schema/encode.js';
-import { toJson } from '../schema/to-json.js';
+import { encode } from '../schema/decode/encode.js';
+import { toJson } from '../schema/json/to-json.js';
 import type { Advertised } from '../schema/tool-schema.js';
 
 const encoded = new WeakMap<object, { input: unknown }[]>();

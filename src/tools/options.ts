@@ -1,11 +1,11 @@
-import type { Rules } from '../core/check.js';
-import type { AiOrigin, Caller } from '../core/context.js';
-import type { HandledContract } from '../core/contract.js';
-import type { KeyValue } from '../core/keys.js';
-import type { Dialect, DialectName } from '../schema/dialects.js';
-import type { Limits } from '../schema/limits.js';
-import { BOOLEAN, FUNCTION, whole } from '../stores/options.js';
-import { LEAST_RESULT_CHARS } from './result.js';
+import type { AiOrigin, Caller } from '../core/contracts/context.js';
+import type { HandledContract } from '../core/contracts/contract.js';
+import type { KeyValue } from '../core/contracts/keys.js';
+import type { Rules } from '../core/setup/check-options.js';
+import { BOOLEAN, FUNCTION, whole } from '../core/setup/option-rules.js';
+import type { Limits } from '../schema/json/limits.js';
+import type { Dialect, DialectName } from '../schema/write/dialects.js';
+import { LEAST_RESULT_CHARS } from './call/result.js';
 
 /** A call that is waiting for a person's yes. */
 export interface PendingCall {

@@ -1,14 +1,14 @@
-import type { CallOptions } from '../core/context.js';
-import type { HandledContract } from '../core/contract.js';
-import type { Dispatcher } from '../core/dispatcher.js';
-import { modelNoteKey } from '../core/keys.js';
+import type { CallOptions } from '../core/contracts/context.js';
+import type { HandledContract } from '../core/contracts/contract.js';
+import { modelNoteKey } from '../core/contracts/keys.js';
+import type { Dispatcher } from '../core/pipeline/dispatcher.js';
 import type { Advertised } from '../schema/tool-schema.js';
-import { Arguments } from './arguments.js';
+import { Arguments } from './call/arguments.js';
+import { forModel, MAX_RESULT_CHARS, type ModelResult, resultAsJson } from './call/result.js';
+import { type Invocation, ToolCall } from './call/tool-call.js';
+import { toToolError } from './call/tool-error.js';
 import type { Entry } from './catalog.js';
-import { toToolError } from './failure.js';
-import { forModel, MAX_RESULT_CHARS, type ModelResult, resultAsJson } from './result.js';
 import type { Settings } from './settings.js';
-import { type Invocation, ToolCall } from './tool-call.js';
 
 /** A contract as a tool, whatever the protocol and whoever calls. Adapters only translate to and from it. */
 export class Tool {
@@ -46,7 +46,12 @@ export class Tool {
   wouldAsk(args: unknown, invocation: Invocation): Promise<boolean> {
     return (
       this.#dispatcher
-        .wouldAsk(this.contract, args, this.#callOptions(invocation), this.#start(invocation))
+        .wouldAsk({
+          contract: this.contract,
+          input: args,
+          options: this.#callOptions(invocation),
+          transport: this.#start(invocation),
+        })
         // The real call meets the same failure, where observers and `onError` see it, or stops at the gate.
         .catch(() => false)
     );
@@ -57,7 +62,7 @@ export class Tool {
     const { contract } = this;
     const call = this.#start(invocation);
     return this.#dispatcher
-      .run(contract.kind, contract, args, this.#callOptions(invocation), undefined, call)
+      .run(contract.kind, { contract, input: args, options: this.#callOptions(invocation), transport: call })
       .then(
         (result) => {
           passNote(call, invocation);
@@ -70,13 +75,12 @@ export class Tool {
   /** Runs a stream, and yields each item as JSON. It throws as `toToolError` says. */
   async *stream(args: unknown, invocation: Invocation): AsyncGenerator<unknown> {
     const call = this.#start(invocation);
-    const items = this.#dispatcher.stream(
-      this.contract,
-      args,
-      this.#callOptions(invocation),
-      undefined,
-      call,
-    );
+    const items = this.#dispatcher.stream({
+      contract: this.contract,
+      input: args,
+      options: this.#callOptions(invocation),
+      transport: call,
+    });
     try {
       for await (const item of items) yield resultAsJson(this.contract, item);
     } catch (error) {

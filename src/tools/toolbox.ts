@@ -1,14 +1,14 @@
-import { checkCaller } from '../core/check.js';
-import type { Caller } from '../core/context.js';
+import type { Caller } from '../core/contracts/context.js';
 import { dispatcherOf } from '../core/create-mediator.js';
-import type { Dispatcher } from '../core/dispatcher.js';
 import type { Mediator } from '../core/mediator.js';
-import { type Dialect, dialectOf } from '../schema/dialects.js';
+import type { Dispatcher } from '../core/pipeline/dispatcher.js';
+import { checkCaller } from '../core/setup/check-options.js';
 import { type Advertised, advertise } from '../schema/tool-schema.js';
-import { StrictBudget } from './budget.js';
+import { type Dialect, dialectOf } from '../schema/write/dialects.js';
 import { type Catalog, catalogOf, type Entry, nameClash, whyNoTool } from './catalog.js';
 import type { ToolsOptions } from './options.js';
 import { type Settings, settingsOf } from './settings.js';
+import { StrictBudget } from './strict-budget.js';
 import { Tool } from './tool.js';
 
 /** A mediator's tools under one set of options. A contract that cannot be one throws here. */

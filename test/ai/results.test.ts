@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test, vi } from 'vitest';
 import { z } from 'zod';
-import { forModel } from '../../src/tools/result.js';
+import { forModel } from '../../src/tools/call/result.js';
 import { answer } from './support.js';
 
 const cycle = { name: 'a' };

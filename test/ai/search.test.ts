@@ -7,7 +7,7 @@ import { dialects } from 'tool-mediator/schema';
 import { recordCalls, scriptedModel } from 'tool-mediator/testing';
 import { describe, expect, test, vi } from 'vitest';
 import { z } from 'zod';
-import { KeywordIndex } from '../../src/tools/search-keywords.js';
+import { KeywordIndex } from '../../src/tools/search/keyword-index.js';
 import { answered, everyLoop, offered } from './live-support.js';
 import { isAi7, play } from './support.js';
 

@@ -72,7 +72,9 @@ describe('a contract with approval', () => {
     const transport = { askApproval: () => controller.abort('stop') ?? true, divert: handler };
     const options = { origin: ai, signal: controller.signal };
     expect(
-      await failureOf(dispatcherOf(mediator).run('command', Refund, 1, options, undefined, transport)),
+      await failureOf(
+        dispatcherOf(mediator).run('command', { contract: Refund, input: 1, options, transport }),
+      ),
     ).toBe('stop');
     expect(await codeOf(refund({ askApproval: () => !!group.disable() }))).toBe('unavailable');
     expect(handler).not.toHaveBeenCalled();
@@ -151,7 +153,7 @@ describe('nested calls', () => {
 
 describe('asking beforehand whether a call would need approval', () => {
   const wouldAsk = ({ mediator, Refund }, n) =>
-    dispatcherOf(mediator).wouldAsk(Refund, n, { origin: ai }, {});
+    dispatcherOf(mediator).wouldAsk({ contract: Refund, input: n, options: { origin: ai }, transport: {} });
 
   it('runs the rule and pure guards, and nothing with an effect', async () => {
     const shop = setUp((cents) => cents > 500);

@@ -1,7 +1,7 @@
 import { createMediator, MediatorError } from 'tool-mediator';
 import { afterEach, describe, expect, it, vi } from 'vitest';
-import { toPublicError } from '../../src/core/errors.js';
-import { loadPeer } from '../../src/core/peer.js';
+import { toPublicError } from '../../src/core/contracts/errors.js';
+import { loadPeer } from '../../src/core/setup/load-peer.js';
 import { asModel, at, Double, errorsOf, failureOf, Inner, Outer, settle, throwing } from './support.js';
 
 const printed = vi.spyOn(console, 'error').mockImplementation(() => {});

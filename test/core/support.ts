@@ -14,7 +14,7 @@ export const ann = { id: 'ann' };
 
 /** Makes a call as an adapter would for a model. */
 export const asModel = (mediator, contract, input, transport = {}) =>
-  dispatcherOf(mediator).run(contract.kind, contract, input, { origin: ai }, undefined, transport);
+  dispatcherOf(mediator).run(contract.kind, { contract, input, options: { origin: ai }, transport });
 
 export const at = (stage, run, more = {}) => defineMiddleware({ name: stage, stage, run, ...more });
 

@@ -2,9 +2,9 @@ import { createMediator, defineRequest } from 'tool-mediator';
 import { describe, expect, it, vi } from 'vitest';
 import { z } from 'zod';
 import { z as v3 } from 'zod/v3';
-import { callOf } from '../../src/core/call-context.js';
 import { dispatcherOf } from '../../src/core/create-mediator.js';
-import { AlreadyParsed } from '../../src/core/steps.js';
+import { callOf } from '../../src/core/pipeline/call-context.js';
+import { AlreadyParsed } from '../../src/core/pipeline/steps.js';
 import { asModel, at, Double, failureOf, Outer, throwing } from './support.js';
 
 describe('an adapter', () => {

@@ -3,7 +3,7 @@ import { createMediator, defineRequest } from 'tool-mediator';
 import { toTools } from 'tool-mediator/ai';
 import { fromJsonSchema } from 'tool-mediator/schema';
 import { scriptedModel } from 'tool-mediator/testing';
-import { portableName } from '../../src/schema/names.js';
+import { portableName } from '../../src/schema/shape/portable-names.js';
 import { printTable, readRows, share } from './support.js';
 
 const BAR = 0.85;

@@ -6,7 +6,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { json } from 'node:stream/consumers';
 import { beforeEach, expect, onTestFinished, test, vi } from 'vitest';
-import { providers } from '../ai/conversation-wire.js';
+import { providers } from '../chat/wire.js';
 
 const AS_TERMINAL = ['--import', 'data:text/javascript,process.stdin.isTTY = true'];
 const cancel = [{ id: 'call_0', tool: 'CancelOrder', input: { id: 2 } }];

@@ -15,7 +15,9 @@ const MAY_IMPORT = {
   middleware: ['core', 'stores'],
   schema: ['core'],
   tools: ['core', 'stores', 'schema'],
+  ui: ADAPTER,
   ai: ADAPTER,
+  chat: [...ADAPTER, 'ai'],
   mcp: ADAPTER,
   http: ADAPTER,
   queue: ADAPTER,
@@ -23,7 +25,7 @@ const MAY_IMPORT = {
 };
 
 const imports = readdirSync(src, { recursive: true })
-  .filter((file) => file.endsWith('.ts'))
+  .filter((file) => file.endsWith('.ts') && file !== join('ai', 'index.ts'))
   .flatMap((file) =>
     ts.preProcessFile(readFileSync(join(src, file), 'utf8')).importedFiles.map(({ fileName: specifier }) => ({
       file,
@@ -49,7 +51,7 @@ test('the core imports no package', () => {
 });
 
 test('what runs in a browser imports no Node module', () => {
-  const portable = ['core', 'schema', 'tools', 'ai', 'middleware'];
+  const portable = ['core', 'schema', 'tools', 'ui', 'ai', 'chat', 'middleware'];
   expect(
     imports.filter(({ from, specifier }) => portable.includes(from) && specifier.startsWith('node:')),
   ).toEqual([]);

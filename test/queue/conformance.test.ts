@@ -17,7 +17,12 @@ import { eventually, HOUR_MS, Refund } from './support.js';
 
 /** A model's call, with a person at hand to ask. */
 const askAsModel = (mediator, askApproval) =>
-  dispatcherOf(mediator).run('request', Ask, 0, { ...ai, ...as('ann') }, undefined, { askApproval });
+  dispatcherOf(mediator).run('request', {
+    contract: Ask,
+    input: 0,
+    options: { ...ai, ...as('ann') },
+    transport: { askApproval },
+  });
 
 /** What every queue must do. */
 function conforms(make) {

@@ -1,5 +1,6 @@
-import { fingerprint, isRecord, type JsonSchema } from '../../schema/json-schema.js';
-import { readJsonSchema } from '../../schema/read-json-schema.js';
+import type { JsonSchema } from '../../schema/json/json-schema.js';
+import { fingerprint, isRecord } from '../../schema/json/values.js';
+import { readJsonSchema } from '../../schema/read/read-json-schema.js';
 import { compareShapes } from './compare-shapes.js';
 import type { Finding } from './finding.js';
 import type { Recorded, Snapshot } from './snapshot.js';

@@ -1,6 +1,6 @@
-import { formatPath } from '../../core/errors.js';
-import { fits } from '../../schema/decode.js';
-import { expected, listed } from '../../schema/expected.js';
+import { formatPath } from '../../core/contracts/errors.js';
+import { fits } from '../../schema/decode/decode.js';
+import type { Side } from '../../schema/read/shape-of.js';
 import {
   alternatives,
   type ConcreteShape,
@@ -8,8 +8,8 @@ import {
   type ObjectShape,
   resolve,
   type Shape,
-} from '../../schema/shape.js';
-import type { Side } from '../../schema/shape-of.js';
+} from '../../schema/shape/shape.js';
+import { expected, listed } from '../../schema/write/expected.js';
 import { tighterRules } from './tighter-rules.js';
 
 interface Change {

@@ -1,11 +1,11 @@
-import type { Contract } from '../../core/contract.js';
-import type { Dispatcher } from '../../core/dispatcher.js';
-import { type Dialect, dialects } from '../../schema/dialects.js';
-import { listed } from '../../schema/expected.js';
+import type { Contract } from '../../core/contracts/contract.js';
+import type { Dispatcher } from '../../core/pipeline/dispatcher.js';
 import { advertise } from '../../schema/tool-schema.js';
-import { StrictBudget } from '../../tools/budget.js';
+import { type Dialect, dialects } from '../../schema/write/dialects.js';
+import { listed } from '../../schema/write/expected.js';
+import { sizeOf } from '../../tools/call/truncate.js';
 import { catalogOf, nameClash, whyNoTool } from '../../tools/catalog.js';
-import { sizeOf } from '../../tools/cut.js';
+import { StrictBudget } from '../../tools/strict-budget.js';
 import { counted } from '../terminal.js';
 import type { Finding } from './finding.js';
 import { undescribedFields } from './undescribed-fields.js';

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { isRecord } from '../../schema/json-schema.js';
+import { isRecord } from '../../schema/json/values.js';
 
 type Parts = Record<string, unknown>;
 

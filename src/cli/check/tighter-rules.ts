@@ -1,7 +1,7 @@
-import { dialects } from '../../schema/dialects.js';
-import { keepsRules, type Rules, ruleInWords } from '../../schema/rules.js';
-import type { ConcreteShape } from '../../schema/shape.js';
-import { rulesOf } from '../../schema/write-notes.js';
+import { keepsRules, type Rules, ruleInWords } from '../../schema/shape/rules.js';
+import type { ConcreteShape } from '../../schema/shape/shape.js';
+import { dialects } from '../../schema/write/dialects.js';
+import { rulesOf } from '../../schema/write/write-notes.js';
 
 /** The constraints of `after`, in words, that some value of `before` could break. */
 export function tighterRules(before: ConcreteShape, after: ConcreteShape): string[] {

@@ -1,5 +1,5 @@
-import { formatPath } from '../../core/errors.js';
-import { alternatives, annotation, resolve, type Shape } from '../../schema/shape.js';
+import { formatPath } from '../../core/contracts/errors.js';
+import { alternatives, annotation, resolve, type Shape } from '../../schema/shape/shape.js';
 
 /** The fields, at any depth, whose author gave a model no words. A shape that is used twice counts once. */
 export function undescribedFields(root: Shape): string[] {

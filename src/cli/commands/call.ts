@@ -1,13 +1,13 @@
 import { createInterface } from 'node:readline/promises';
-import type { Context } from '../../core/context.js';
-import { MediatorError } from '../../core/errors.js';
-import type { Repair } from '../../core/keys.js';
+import type { Context } from '../../core/contracts/context.js';
+import { MediatorError } from '../../core/contracts/errors.js';
+import type { Repair } from '../../core/contracts/keys.js';
 import { gather } from '../../mcp/progress.js';
 import { questionAtGate } from '../../mcp/question.js';
 import { flagAiCalls } from '../../middleware/flag-ai-calls.js';
-import type { ModelResult } from '../../tools/result.js';
+import type { ModelResult } from '../../tools/call/result.js';
+import type { Invocation } from '../../tools/call/tool-call.js';
 import type { Tool } from '../../tools/tool.js';
-import type { Invocation } from '../../tools/tool-call.js';
 import { Toolbox } from '../../tools/toolbox.js';
 import type { Action } from '../command.js';
 import { EXIT, interruption } from '../exit.js';

@@ -1,4 +1,4 @@
-import { printable } from '../../mcp/printable.js';
+import { printable } from '../../core/text/printable.js';
 import type { Operation } from '../../openapi/list-operations.js';
 import { writeContractSource } from '../../openapi/write-source.js';
 import type { Action } from '../command.js';

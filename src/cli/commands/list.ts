@@ -1,6 +1,6 @@
 import { dispatcherOf } from '../../core/create-mediator.js';
 import { advertise } from '../../schema/tool-schema.js';
-import { sizeOf } from '../../tools/cut.js';
+import { sizeOf } from '../../tools/call/truncate.js';
 import { Toolbox } from '../../tools/toolbox.js';
 import type { Action } from '../command.js';
 import { EXIT } from '../exit.js';

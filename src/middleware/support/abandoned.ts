@@ -1,7 +1,7 @@
 // Work that a timeout stopped waiting for may still take effect, so its idempotency key must stay taken.
-import type { Context } from '../../core/context.js';
-import { defineKey } from '../../core/keys.js';
-import { hasEffects } from './effects.js';
+import type { Context } from '../../core/contracts/context.js';
+import { hasEffects } from '../../core/contracts/has-effects.js';
+import { defineKey } from '../../core/contracts/keys.js';
 
 interface Abandoned {
   /** What its caller was told instead. */

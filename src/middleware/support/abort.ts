@@ -1,5 +1,5 @@
-import type { CallContext } from '../../core/call-context.js';
-import type { Context } from '../../core/context.js';
+import type { Context } from '../../core/contracts/context.js';
+import type { CallContext } from '../../core/pipeline/call-context.js';
 
 /** Calls back when the call is aborted, at once if it has been. Returns the function that stops watching. */
 export function onAbort(ctx: Context, callback: (reason: unknown) => void): () => void {

@@ -1,4 +1,4 @@
-import type { Contract } from '../../core/contract.js';
+import type { Contract } from '../../core/contracts/contract.js';
 import { encode } from '../../stores/codec.js';
 import type { Store } from '../../stores/store.js';
 import { randomToken } from './random-token.js';

@@ -1,5 +1,5 @@
-import type { Context } from '../../core/context.js';
-import { reportHidden } from '../../core/report.js';
+import type { Context } from '../../core/contracts/context.js';
+import { reportHidden } from '../../core/pipeline/report.js';
 import type { Store } from '../../stores/store.js';
 
 const MAX_UNSETTLED = 1_000;

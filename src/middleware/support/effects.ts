@@ -1,14 +1,6 @@
-import { callOf } from '../../core/call-context.js';
-import type { Context } from '../../core/context.js';
-import type { Contract } from '../../core/contract.js';
-
-/** Whether a contract shows that it changes something. A request that shows nothing is taken to be a read. */
-export function hasEffects({ kind, approval, publishes, http, tool }: Contract): boolean {
-  const { readOnly, destructive } = tool || {};
-  if (kind === 'command' || kind === 'event' || destructive) return true;
-  if (readOnly !== undefined) return !readOnly;
-  return !!approval || !!publishes || /^(POST|PUT|PATCH|DELETE)$/.test(http?.method ?? '');
-}
+import type { Context } from '../../core/contracts/context.js';
+import { hasEffects } from '../../core/contracts/has-effects.js';
+import { callOf } from '../../core/pipeline/call-context.js';
 
 /** Calls back for each call with effects that is nested in this one from now on, at any depth. */
 export function onNestedEffect(ctx: Context, callback: () => void): void {

@@ -1,6 +1,6 @@
-import type { Context } from '../../core/context.js';
-import { defineKey } from '../../core/keys.js';
-import { checkOptions, DELAY, FUNCTION } from '../../stores/options.js';
+import type { Context } from '../../core/contracts/context.js';
+import { defineKey } from '../../core/contracts/keys.js';
+import { checkOptions, DELAY, FUNCTION } from '../../core/setup/option-rules.js';
 import { canonical } from './canonical.js';
 
 /** Options of `throttle` and `sample`. */

@@ -1,7 +1,7 @@
 import { LRUCache } from 'lru-cache';
-import type { Context } from '../../core/context.js';
-import { MediatorError } from '../../core/errors.js';
-import { reportHidden } from '../../core/report.js';
+import type { Context } from '../../core/contracts/context.js';
+import { MediatorError } from '../../core/contracts/errors.js';
+import { reportHidden } from '../../core/pipeline/report.js';
 import { decode, encode } from '../../stores/codec.js';
 import { abandonedWork } from './abandoned.js';
 import type { Settlement } from './claims.js';

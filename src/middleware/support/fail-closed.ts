@@ -1,5 +1,5 @@
-import type { Context } from '../../core/context.js';
-import { turnedAway } from '../../stores/job-keys.js';
+import type { Context } from '../../core/contracts/context.js';
+import { turnedAway } from '../../core/contracts/job-keys.js';
 import { storeUnavailable } from '../../stores/unavailable.js';
 
 /** Runs a store operation that a call must not go on without. */

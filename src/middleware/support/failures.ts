@@ -1,4 +1,4 @@
-import { MediatorError } from '../../core/errors.js';
+import { MediatorError } from '../../core/contracts/errors.js';
 
 const NETWORK_CODE =
   /^(ECONN(REFUSED|RESET|ABORTED)|E(HOST|NET)(UNREACH|DOWN)|ETIMEDOUT|ENOTFOUND|EAI_AGAIN|EPIPE|UND_ERR_(SOCKET|\w+_TIMEOUT))$/;

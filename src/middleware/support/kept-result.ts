@@ -1,12 +1,16 @@
-import { callOf } from '../../core/call-context.js';
-import type { Context } from '../../core/context.js';
-import { defineKey, type Key, modelNoteKey } from '../../core/keys.js';
-import { defineMiddleware, type MiddlewareFunction, type StagedMiddleware } from '../../core/middleware.js';
-import { reportHidden } from '../../core/report.js';
+import type { Context } from '../../core/contracts/context.js';
+import { hasEffects } from '../../core/contracts/has-effects.js';
+import { defineKey, type Key, modelNoteKey } from '../../core/contracts/keys.js';
+import {
+  defineMiddleware,
+  type MiddlewareFunction,
+  type StagedMiddleware,
+} from '../../core/contracts/middleware.js';
+import { callOf } from '../../core/pipeline/call-context.js';
+import { reportHidden } from '../../core/pipeline/report.js';
+import { BOOLEAN, FUNCTION, STORE } from '../../core/setup/option-rules.js';
 import { decode, encode } from '../../stores/codec.js';
-import { BOOLEAN, FUNCTION, STORE } from '../../stores/options.js';
 import type { Store } from '../../stores/store.js';
-import { hasEffects } from './effects.js';
 import { storeKey } from './store-key.js';
 
 /** Set when the cache answered this call. */

@@ -1,5 +1,5 @@
-import { callOf } from '../../core/call-context.js';
-import type { Context } from '../../core/context.js';
+import type { Context } from '../../core/contracts/context.js';
+import { callOf } from '../../core/pipeline/call-context.js';
 import { onAbort } from './abort.js';
 
 interface Flight<Result> {

@@ -1,6 +1,6 @@
-import type { Context } from '../../core/context.js';
-import { type ErrorCode, isAbort, MediatorError } from '../../core/errors.js';
-import { reportHidden } from '../../core/report.js';
+import type { Context } from '../../core/contracts/context.js';
+import { type ErrorCode, isAbort, MediatorError } from '../../core/contracts/errors.js';
+import { reportHidden } from '../../core/pipeline/report.js';
 
 /** How a call ended. Any error that is not a `MediatorError` is `'internal'`. */
 export type Outcome = 'ok' | 'aborted' | ErrorCode;

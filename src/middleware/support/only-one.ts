@@ -1,4 +1,4 @@
-import { type Middleware, type StagedMiddleware, toStaged } from '../../core/middleware.js';
+import { type Middleware, type StagedMiddleware, toStaged } from '../../core/contracts/middleware.js';
 
 /** The middleware that a wrapper was given. In untyped code a second one, perhaps a guard, would be lost. */
 export function onlyOne(owner: string, [first, second]: readonly unknown[]): StagedMiddleware {

@@ -1,6 +1,6 @@
-import { callOf } from '../../core/call-context.js';
-import type { Context } from '../../core/context.js';
-import type { StagedMiddleware } from '../../core/middleware.js';
+import type { Context } from '../../core/contracts/context.js';
+import type { StagedMiddleware } from '../../core/contracts/middleware.js';
+import { callOf } from '../../core/pipeline/call-context.js';
 
 /**
  * Where a middleware is registered, in words that are the same in every process that runs the same

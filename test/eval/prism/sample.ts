@@ -1,6 +1,6 @@
 import fc from 'fast-check';
-import { fits } from '../../../src/schema/decode.js';
-import { alternatives, annotation, resolve } from '../../../src/schema/shape.js';
+import { fits } from '../../../src/schema/decode/decode.js';
+import { alternatives, annotation, resolve } from '../../../src/schema/shape/shape.js';
 
 const FORMATS = {
   date: '2027-03-01',

@@ -1,0 +1,92 @@
+import type { ToolSet } from 'ai';
+import { isAbort } from '../../core/contracts/errors.js';
+import type { ToolCallDetails } from './events.js';
+import { INTERRUPTED, type Output, type Step } from './step.js';
+
+/** A call as the SDK names it. */
+export type SdkCall = Pick<ToolCallDetails, 'toolCallId' | 'toolName' | 'input'>;
+
+/** How a call ended. AI SDK 7 nests it in `toolOutput`; 6 has it on the event. */
+export interface Ending {
+  readonly output?: unknown;
+  readonly error?: unknown;
+}
+
+/** Follows a run's tool calls: it records each one's result in its step, and tells the UI of each change. */
+export class ToolCalls {
+  readonly #tools: ToolSet;
+  readonly #signal: AbortSignal;
+  readonly #onChange: (details: ToolCallDetails) => void;
+  readonly #running = new Map<string, { call: SdkCall; startedAt: number }>();
+  #onIdle: (() => void) | undefined;
+
+  constructor(tools: ToolSet, signal: AbortSignal, onChange: (details: ToolCallDetails) => void) {
+    this.#tools = tools;
+    this.#signal = signal;
+    this.#onChange = onChange;
+  }
+
+  get isBusy(): boolean {
+    return this.#running.size > 0;
+  }
+
+  report({ toolCallId, toolName, input }: SdkCall, details: Omit<ToolCallDetails, keyof SdkCall>): void {
+    this.#onChange({ toolCallId, toolName, input, ...details });
+  }
+
+  /** Tells of a change to a call, unless it has ended meanwhile. */
+  update(toolCallId: string, details: Omit<ToolCallDetails, keyof SdkCall>): void {
+    const running = this.#running.get(toolCallId);
+    if (running) this.report(running.call, details);
+  }
+
+  /** From here on, the step says that the call may have taken effect. */
+  start(step: Step, call: SdkCall): void {
+    step.isWhole = true;
+    step.results.set(call.toolCallId, { type: 'error-text', value: INTERRUPTED });
+    for (const part of step.calls) if (part.toolCallId === call.toolCallId) part.input = call.input;
+    this.#running.set(call.toolCallId, { call, startedAt: performance.now() });
+    this.report(call, { state: 'running' });
+  }
+
+  /** Records how a call ended. Only the first word on it counts. */
+  async end(step: Step, call: SdkCall, ending: Ending): Promise<void> {
+    const { toolCallId } = call;
+    const running = this.#running.get(toolCallId);
+    if (!running) return;
+    const durationMs = performance.now() - running.startedAt;
+    const error = 'error' in ending ? this.#explain(ending.error) : undefined;
+    const { output } = ending;
+    const result = error === undefined ? await this.#forModel(call, output) : undefined;
+    step.results.set(toolCallId, result ?? { type: 'error-text', value: String(error) });
+    this.#running.delete(toolCallId);
+    this.report(
+      call,
+      result ? { state: 'done', output, durationMs } : { state: 'failed', error, durationMs },
+    );
+    if (!this.isBusy) this.#onIdle?.();
+  }
+
+  /** Waits for the running calls, but not for ever: a handler may ignore its signal. */
+  async settle(graceMs: number): Promise<void> {
+    if (!this.isBusy) return;
+    let timer: ReturnType<typeof setTimeout> | undefined;
+    await new Promise<void>((resolve) => {
+      this.#onIdle = resolve;
+      timer = setTimeout(resolve, graceMs);
+    });
+    clearTimeout(timer);
+    for (const { call, startedAt } of this.#running.values())
+      this.report(call, { state: 'failed', error: INTERRUPTED, durationMs: performance.now() - startedAt });
+  }
+
+  #explain(error: unknown): string {
+    if (isAbort(error, this.#signal)) return INTERRUPTED;
+    return error instanceof Error ? error.message : String(error);
+  }
+
+  async #forModel({ toolCallId, toolName, input }: SdkCall, output: unknown): Promise<Output> {
+    const shaped = await this.#tools[toolName]?.toModelOutput?.({ toolCallId, input, output });
+    return shaped ?? { type: 'json', value: output as never };
+  }
+}

@@ -1,0 +1,9 @@
+import type { Contract } from './contract.js';
+
+/** Whether a contract shows that it changes something. A request that shows nothing is taken to be a read. */
+export function hasEffects({ kind, approval, publishes, http, tool }: Contract): boolean {
+  const { readOnly, destructive } = tool || {};
+  if (kind === 'command' || kind === 'event' || destructive) return true;
+  if (readOnly !== undefined) return !readOnly;
+  return !!approval || !!publishes || /^(POST|PUT|PATCH|DELETE)$/.test(http?.method ?? '');
+}

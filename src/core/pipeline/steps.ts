@@ -1,0 +1,146 @@
+import type { Context } from '../contracts/context.js';
+import type { Contract } from '../contracts/contract.js';
+import { blame, invalid, isAbort, MediatorError } from '../contracts/errors.js';
+import type { StagedMiddleware } from '../contracts/middleware.js';
+import { type ParseResult, parserFor } from '../contracts/parse.js';
+import { enforceApproval } from './approval.js';
+import { CallContext } from './call-context.js';
+import { reportHidden } from './report.js';
+
+/** The pipeline from some point on. It rejects; it never throws. */
+export type Step = (ctx: CallContext) => Promise<unknown>;
+
+/** A handler or listener, its types forgotten. */
+export type AnyHandler = (input: unknown, ctx: Context) => unknown;
+
+/** A handler's result, or one item of it, that a remote mediator has parsed by the same schema. */
+export class AlreadyParsed {
+  constructor(readonly value: unknown) {}
+}
+
+/** Makes a step of a function that may throw or return a plain value. */
+export function toStep(work: (ctx: CallContext) => unknown): Step {
+  return (ctx) => {
+    try {
+      return Promise.resolve(work(ctx));
+    } catch (error) {
+      return Promise.reject(error);
+    }
+  };
+}
+
+/** Wraps a step in middleware, the first outermost. */
+export function through(middleware: readonly StagedMiddleware[], last: Step): Step {
+  return middleware.reduceRight<Step>(
+    (inner, { name, run }) =>
+      toStep((ctx) => {
+        const result = run(ctx, (changes) => inner(changes ? ctx.with(changes) : ctx));
+        return result instanceof Promise ? result : unlessMiddleware(result, name);
+      }),
+    last,
+  );
+}
+
+/** A factory that was registered without being called answers each call with a middleware. */
+function unlessMiddleware(result: Partial<StagedMiddleware> | undefined, name: string): unknown {
+  if (!result?.stage || typeof result.run !== 'function') return result;
+  throw new TypeError(`${name} makes a middleware and is not one. Call it: use(${name}(…)).`);
+}
+
+/** Parses the input, by the transport's means if it has its own. */
+export function parseInput(contract: Contract, inner: Step): Step {
+  const parse = contract.input && parserFor(contract.input);
+  const proceed = (ctx: CallContext, result: ParseResult): Promise<unknown> => {
+    if (!result.success) throw blame(ctx.call, invalid('input', contract.name, result.error.issues));
+    ctx.call.accepted = 'accepted' in result ? result.accepted : result.data;
+    return inner(new CallContext(ctx.call, result.data, ctx.abortSignal, ctx.emit));
+  };
+  return toStep((ctx) => {
+    ctx.abortSignal?.throwIfAborted();
+    const result = ctx.call.transport?.parse?.(ctx) ?? parse?.(ctx.input);
+    if (!result) return inner(ctx);
+    return result instanceof Promise ? result.then((parsed) => proceed(ctx, parsed)) : proceed(ctx, result);
+  });
+}
+
+/** The last gate: approval, then a check that the handler was not withdrawn while the call waited. */
+export function admit(contract: Contract, isEnabled: () => boolean, inner: Step): Step {
+  const enter: Step = (ctx) => {
+    if (!isEnabled()) return Promise.reject(disabled(contract));
+    return ctx.call.transport?.divert?.(ctx) ?? inner(ctx);
+  };
+  return (ctx) =>
+    contract.approval || ctx.call.transport?.spendApproval
+      ? enforceApproval(ctx).then(() => enter(ctx))
+      : enter(ctx);
+}
+
+/** The refusal for a contract whose group is disabled. */
+export function disabled(contract: Contract): MediatorError {
+  return new MediatorError('unavailable', `${contract.name} is switched off at the moment. It did not run.`);
+}
+
+/** Publishes a request's result. The work is done by then, so a listener's failure cannot fail it. */
+export function publishResult(event: Contract | undefined, inner: Step): Step {
+  if (!event) return inner;
+  return async (ctx) => {
+    const result = await inner(ctx);
+    // The caller's abort comes too late to undo the work, so it must not silence the news of it.
+    await new CallContext(ctx.call, ctx.input, undefined, undefined)
+      .publish(event, result)
+      .catch((error) => reportHidden(error, ctx));
+    return result;
+  };
+}
+
+/** Calls a handler and parses what it returns or yields. */
+export function invoke(contract: Contract, handler: AnyHandler): Step {
+  const parse = contract.output && parserFor(contract.output);
+  const checked = (result: ParseResult): unknown => {
+    if (!result.success) throw invalid('output', contract.name, result.error.issues);
+    return result.data;
+  };
+  const finish = (value: unknown): unknown => {
+    if (!parse) return contract.kind === 'command' ? undefined : value;
+    if (value instanceof AlreadyParsed) return value.value;
+    const result = parse(value);
+    return result instanceof Promise ? result.then(checked) : checked(result);
+  };
+  if (contract.kind === 'stream') return (ctx) => pump(handler, finish, ctx);
+  const needsFinish = parse || contract.kind === 'command';
+  return toStep((ctx) => {
+    ctx.abortSignal?.throwIfAborted();
+    const result = handler(ctx.input, ctx);
+    if (!needsFinish) return result;
+    return isThenable(result) ? result.then(finish) : finish(result);
+  });
+}
+
+async function pump(
+  handler: AnyHandler,
+  finish: (item: unknown) => unknown,
+  ctx: CallContext,
+): Promise<void> {
+  const { signal } = ctx;
+  let isWanted: boolean | undefined = true;
+  signal.throwIfAborted();
+  try {
+    for await (const item of (await handler(ctx.input, ctx)) as AsyncIterable<unknown>) {
+      signal.throwIfAborted();
+      isWanted = await ctx.emit?.(await finish(item));
+      if (!isWanted) return;
+      signal.throwIfAborted();
+    }
+  } catch (error) {
+    if (isAbort(error, signal)) throw signal.reason;
+    // The reader has left, and will not see that the handler failed to clean up.
+    if (!isWanted) reportHidden(error, ctx);
+    throw error;
+  }
+  // A handler that ends quietly on abort has not finished its stream.
+  signal.throwIfAborted();
+}
+
+function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return typeof (value as PromiseLike<unknown> | null | undefined)?.then === 'function';
+}

@@ -1,0 +1,66 @@
+import type { Emit } from '../contracts/context.js';
+import { anySignal } from './any-signal.js';
+
+/**
+ * Turns a producer that pushes items into an iterator that pulls them. Inside the pipeline a stream is
+ * one promise that lasts until its end, so any middleware that awaits `next()` spans the whole stream.
+ */
+export function pullFrom(
+  produce: (emit: Emit, signal: AbortSignal) => Promise<unknown>,
+  callerSignal: AbortSignal | undefined,
+): AsyncIterableIterator<unknown> {
+  const left = new AbortController();
+  const offers: { item: unknown; taken: (more: boolean) => void }[] = [];
+  let wake = (): void => {};
+
+  const emit: Emit = (item) =>
+    new Promise((taken) => {
+      if (left.signal.aborted) return taken(false);
+      offers.push({ item, taken });
+      wake();
+    });
+
+  async function* read(): AsyncGenerator<unknown> {
+    let ended = false;
+    const signal = anySignal(callerSignal, left.signal);
+    // An abort must reach a producer that waits for a reader who may never come back.
+    const release = (): void => {
+      for (const offer of offers) offer.taken(!left.signal.aborted);
+    };
+    signal.addEventListener('abort', release, { once: true });
+    const producing = produce(emit, signal);
+    const end = (): void => {
+      ended = true;
+      wake();
+    };
+    const settled = producing.then(end, end);
+    try {
+      while (!ended) {
+        const offer = offers[0];
+        if (!offer) {
+          await new Promise<void>((resolve) => {
+            wake = resolve;
+          });
+          continue;
+        }
+        yield offer.item;
+        offers.shift()?.taken(true);
+      }
+      if (!left.signal.aborted) await producing;
+    } finally {
+      left.abort();
+      release();
+      // The reader goes on only once the handler has cleaned up and the scope is disposed.
+      await settled;
+    }
+  }
+
+  const items = read();
+  const close = items.return.bind(items);
+  // A generator queues `return` behind a pending `next`; aborting first wakes a handler that is waiting.
+  items.return = (value) => {
+    left.abort();
+    return close(value);
+  };
+  return items;
+}

@@ -1,0 +1,19 @@
+import type { Context } from '../contracts/context.js';
+import type { ParseResult } from '../contracts/parse.js';
+
+/**
+ * How an adapter takes part in one call. This is the whole seam between the core and the AI SDK, MCP,
+ * HTTP and queue adapters; it is not public.
+ */
+export interface Transport {
+  /** Given the call's context first, so that the adapter can name its id and read its values. */
+  onStart?(ctx: Context): void;
+  /** Parses the input in place of the contract's schema, so that decoding happens inside the pipeline. */
+  parse?(ctx: Context): ParseResult | Promise<ParseResult>;
+  /** Uses up a yes that was given before this call was made. Throws if it has been used already. */
+  spendApproval?: (() => Promise<void>) | undefined;
+  /** Asks a person now, about this call or one nested in it. */
+  askApproval?: ((ctx: Context) => boolean | Promise<boolean>) | undefined;
+  /** Runs once the call is parsed, guarded and approved, in place of the rest of the pipeline. */
+  divert?(ctx: Context): Promise<unknown>;
+}

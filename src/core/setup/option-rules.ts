@@ -1,0 +1,37 @@
+import { checkFields, type Rules } from './check-options.js';
+
+type Rule = Rules[string];
+
+/** The longest delay a timer can hold. A longer one would fire at once. */
+export const MAX_TIMER_MS: number = 2 ** 31 - 1;
+
+/** Refuses an option that is unknown, wrong or missing. The compiler sees to it that each has a rule. */
+export function checkOptions<Options extends object>(
+  owner: string,
+  options: Options,
+  rules: NoInfer<Record<keyof Options, Rule>>,
+  required: readonly NoInfer<keyof Options & string>[] = [],
+): void {
+  checkFields(owner, options ?? {}, rules);
+  const missing = required.find((name) => options?.[name] === undefined);
+  if (missing) throw new TypeError(`${owner}: "${missing}" is missing.`);
+}
+
+/** The rule for a whole number in a range. */
+export function whole(min = 1, max = Number.POSITIVE_INFINITY): Rule {
+  return [
+    (value: number) => Number.isSafeInteger(value) && value >= min && value <= max,
+    `a whole number ${Number.isFinite(max) ? `from ${min} to ${max}` : `of ${min} or more`}`,
+  ];
+}
+
+/** A duration that a timer will wait for. */
+export const DELAY: Rule = /* @__PURE__ */ whole(1, MAX_TIMER_MS);
+export const FUNCTION: Rule = [(value) => typeof value === 'function', 'a function'];
+export const BOOLEAN: Rule = [(value) => typeof value === 'boolean', 'true or false'];
+export const TEXT: Rule = [(value) => typeof value === 'string' && value, 'a string that is not empty'];
+/** The usual slip is a missing `await`. */
+export const STORE: Rule = [
+  (store: { swap?: unknown } | null) => typeof store?.swap === 'function',
+  'a Store, such as memoryStore(), await redisStore(…) or await sqliteStore(…)',
+];

@@ -1,0 +1,87 @@
+import { formatPath } from '../../core/contracts/errors.js';
+import { fingerprint } from '../json/values.js';
+import { candidatesFor, discriminatorOf } from '../shape/discriminator.js';
+import type { Shape, UnionShape } from '../shape/shape.js';
+import { expected, oneOf } from '../write/expected.js';
+import { mismatch } from './decode-scalar.js';
+import { keyLostTo } from './swallowed.js';
+import type { Trial, Walk } from './walk.js';
+
+interface Reading extends Trial {
+  readonly option: Shape;
+}
+
+/** Reads a value as the one option of a union that it is meant for. */
+export function decodeUnion(shape: UnionShape, value: unknown, walk: Walk): unknown {
+  if (typeof value !== 'object' || value === null || !walk.isTrial) return choose(shape, value, walk);
+  return walk.accept(
+    walk.once(shape.options, value, () => walk.attempt((inner) => choose(shape, value, inner))),
+  );
+}
+
+function choose(shape: UnionShape, value: unknown, walk: Walk): unknown {
+  const readings: Reading[] = [];
+  for (const option of candidatesFor(shape, value)) {
+    const reading = { option, ...walk.attempt((inner) => inner.read(option, value)) };
+    const isExact = reading.issues.length + reading.broken.length + reading.repairs.length === 0;
+    if (isExact) return acceptUnlessSwallowed(reading, readings, walk);
+    readings.push(reading);
+  }
+  const [first, ...others] = likeliest(readings, walk);
+  if (!first) return explain(shape, readings, value, walk);
+  if (walk.options.undeclared === 'drop') {
+    // Each repair is a dropped key, and the option that drops fewest is the one meant.
+    return walk.accept(others.reduce((a, b) => (b.repairs.length < a.repairs.length ? b : a), first));
+  }
+  if (others.every((other) => fingerprint(other.value) === fingerprint(first.value))) {
+    // If Zod too finds a constraint broken, it goes on to the later options.
+    const rivals = first.broken.length > 0 ? readings : readings.slice(0, readings.indexOf(first));
+    return acceptUnlessSwallowed(first, rivals, walk);
+  }
+  walk.refuse(() => `can be read in more than one way, expected exactly ${expected(shape)}`);
+  return value;
+}
+
+/** The readings that stand the best chance, when none is exact. */
+function likeliest(readings: readonly Reading[], { path }: Walk): readonly Reading[] {
+  const narrowed = (all: readonly Reading[], isBetter: (reading: Reading) => boolean) =>
+    all.some(isBetter) ? all.filter(isBetter) : all;
+  const possible = readings.filter(({ issues }) => issues.length === 0);
+  const valid = possible.filter(({ broken }) => broken.length === 0);
+  // What looks like a broken constraint is Zod's to judge: it may trim first, or ignore case.
+  const unrepaired = valid.length === 0 && possible.find(({ repairs }) => repairs.length === 0);
+  if (unrepaired) return [unrepaired];
+  // Where one value is as welcome as a list, one value is not a list of one.
+  return narrowed(
+    valid.length > 0 ? valid : possible,
+    ({ repairs }) => !repairs.some((repair) => repair.kind === 'item' && repair.path === formatPath(path)),
+  );
+}
+
+/** Zod takes the first option that fits once it has dropped undeclared keys, and a value would be lost. */
+function acceptUnlessSwallowed(chosen: Reading, rivals: readonly Reading[], walk: Walk): unknown {
+  for (const rival of rivals) {
+    const lost = keyLostTo(rival, chosen.value);
+    if (!lost) continue;
+    const message = `would be ignored, because the other fields already make ${expected(rival.option)}`;
+    const issues =
+      chosen.broken.length > 0 ? chosen.broken : [{ path: lost.path, message, isStripped: false }];
+    return walk.accept({ ...chosen, issues, broken: [] });
+  }
+  return walk.accept(chosen);
+}
+
+/** Reports the faults of the option that was most likely meant, rather than those of all. */
+function explain(shape: UnionShape, readings: readonly Reading[], value: unknown, walk: Walk): unknown {
+  const depth = walk.path.length;
+  const ofRightType = readings.filter(({ issues }) => issues.every(({ path }) => path.length > depth));
+  const tag = discriminatorOf(ofRightType.map(({ option }) => option));
+  const tagged = ofRightType.filter(
+    ({ issues }) => !issues.some(({ path }) => tag && path[depth] === tag.key),
+  );
+  const [nearest] = tagged.sort((a, b) => a.issues.length - b.issues.length);
+  if (nearest) return walk.accept(nearest);
+  if (!tag) return mismatch(shape, value, walk);
+  walk.refuse(() => `expected ${oneOf([...tag.options.keys()])}`, tag.key);
+  return value;
+}

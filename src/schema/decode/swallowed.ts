@@ -1,0 +1,62 @@
+import { fingerprint } from '../json/values.js';
+import { folded, portableKey } from '../shape/portable-names.js';
+import { type ConcreteShape, resolve, type Shape } from '../shape/shape.js';
+import type { Fault, Trial } from './walk.js';
+
+/**
+ * If Zod would find that `meant` fits a rival option of its union, but only by dropping keys at some
+ * depth, this is the rival's issue with one of those keys.
+ */
+export function keyLostTo(rival: Trial, meant: unknown): Fault | undefined {
+  const { issues, broken, value } = rival;
+  if (issues.length === 0 || broken.length > 0 || !issues.every(({ isStripped }) => isStripped))
+    return undefined;
+  const stripped = new Map(issues.map((issue) => [spelling(issue.path.at(-1)), issue]));
+  const missing: string[] = [];
+  if (!isPartOf(meant, value, missing)) return undefined;
+  const lost = missing.map((key) => stripped.get(spelling(key)));
+  return lost.includes(undefined) ? undefined : lost[0];
+}
+
+/** A fixed value of a union that never reaches its own option, because an earlier one coerces it. */
+export function coercedValue(options: readonly Shape[]): unknown {
+  return options.flatMap((option, index) => {
+    const later = option.coerces ? options.slice(index + 1).map(resolve) : [];
+    return later.flatMap(fixedValues).filter((value) => isConvertible(value, resolve(option)));
+  })[0];
+}
+
+function fixedValues(shape: ConcreteShape): readonly unknown[] {
+  if (shape.kind === 'enum') return shape.values;
+  return shape.kind === 'null' ? [null] : shape.kind === 'boolean' ? [true] : [];
+}
+
+function isConvertible(value: unknown, to: ConcreteShape): boolean {
+  const type = ('native' in to && to.native) || (to.kind === 'integer' ? 'number' : to.kind);
+  if (typeof value === type) return false;
+  if (type === 'bigint') return value !== null && Number.isInteger(Number(value));
+  if (type === 'date') return !Number.isNaN(new Date(value as string).getTime());
+  return type !== 'number' || !Number.isNaN(Number(value));
+}
+
+/** An issue has a key as it was sent, and a value has it as it was read. */
+function spelling(key: PropertyKey | undefined): string {
+  return folded(portableKey(String(key)));
+}
+
+/** Whether two values agree but for keys that `part` lacks. Those are added to `missing`. */
+function isPartOf(whole: unknown, part: unknown, missing: string[]): boolean {
+  if (whole === part) return true;
+  const [all, some] = [entriesOf(whole), entriesOf(part)];
+  if (!all || !some) return fingerprint(whole) === fingerprint(part);
+  for (const key of all.keys()) if (!some.has(key)) missing.push(key);
+  return [...some].every(([key, value]) => !all.has(key) || isPartOf(all.get(key), value, missing));
+}
+
+/** A reading with issues has not had its maps and sets revived, so both forms must compare equal. */
+function entriesOf(value: unknown): Map<string, unknown> | undefined {
+  if (typeof value !== 'object' || value === null || value instanceof Date) return undefined;
+  const isKeyed = value instanceof Map && [...value.keys()].every((key) => typeof key === 'string');
+  if (isKeyed) return value;
+  return new Map(Object.entries(value instanceof Set || value instanceof Map ? [...value] : value));
+}

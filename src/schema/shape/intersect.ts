@@ -1,0 +1,110 @@
+import { fingerprint } from '../json/values.js';
+import { keepsRules, type Rules, ruleInWords } from './rules.js';
+import {
+  ANY,
+  type Annotations,
+  type ArrayShape,
+  alternatives,
+  annotation,
+  type ConcreteShape,
+  type Condition,
+  type Field,
+  isOpen,
+  NEVER,
+  type ObjectShape,
+  reference,
+  resolve,
+  type Shape,
+} from './shape.js';
+
+/** The shape of the values that fit both shapes: `allOf`, which few providers take, worked out here. */
+export function intersect(first: Shape, second: Shape): Shape {
+  if (first === ANY || second === ANY || first === second) return first === ANY ? second : first;
+  return reference(() => {
+    const [a, b] = [resolve(first), resolve(second)];
+    return { ...structure(a, b), ...demands(a, b), ...notes(second), ...notes(first) };
+  });
+}
+
+function structure(a: ConcreteShape, b: ConcreteShape): Shape {
+  if (a.kind === 'any') return b;
+  if (b.kind === 'any') return a;
+  if (a.kind === 'union')
+    return { kind: 'union', options: alternatives(a).map((option) => intersect(option, bare(b))) };
+  if (b.kind === 'union' || (b.kind === 'enum' && a.kind !== 'enum')) return structure(b, a);
+  if (a.kind === 'enum') {
+    const values = a.values.filter((value) => hasValue(b, value));
+    return values.length > 0 ? { ...a, values } : NEVER;
+  }
+  if (a.kind === 'object' && b.kind === 'object') return objects(a, b);
+  if (a.kind === 'array' && b.kind === 'array') return arrays(a, b);
+  if (a.kind === 'object' && a.implied) return b;
+  if (b.kind === 'object' && b.implied) return a;
+  if (a.kind === b.kind) return { ...b, ...a } as Shape;
+  return [a.kind, b.kind].sort().join() === 'integer,number' ? { kind: 'integer' } : NEVER;
+}
+
+/** The words stay on the union as a whole, and are not repeated in each option. */
+function bare({ description, title, examples, default: _, ...shape }: ConcreteShape): Shape {
+  return shape;
+}
+
+function hasValue(shape: ConcreteShape, value: unknown): boolean {
+  if (shape.kind === 'enum') return shape.values.some((each) => fingerprint(each) === fingerprint(value));
+  if (shape.kind === 'integer') return Number.isInteger(value);
+  if (shape.kind === 'object' && shape.implied) return true;
+  return shape.kind === (value === null ? 'null' : Array.isArray(value) ? 'array' : typeof value);
+}
+
+function objects(a: ObjectShape, b: ObjectShape): ObjectShape {
+  const fields = new Map<string, Field>();
+  // A closed part does not forbid the other part's fields: nobody writes `allOf` to accept nothing.
+  const shapeIn = (part: ObjectShape, key: string): Shape =>
+    part.fields.get(key)?.shape ?? (isOpen(part) ? part.rest : ANY);
+  for (const key of [...a.fields.keys(), ...b.fields.keys()]) {
+    const required = !!(a.fields.get(key)?.required || b.fields.get(key)?.required);
+    fields.set(key, { shape: intersect(shapeIn(a, key), shapeIn(b, key)), required });
+  }
+  const both = (x: Shape | undefined, y: Shape | undefined) => (x && y ? intersect(x, y) : (x ?? y));
+  // A bare `type: object` beside listed properties is silent on other keys, not an invitation.
+  const restOf = (part: ObjectShape, other: ObjectShape) =>
+    part.rest === ANY && other.rest === undefined ? undefined : part.rest;
+  return {
+    kind: 'object',
+    fields,
+    rest: both(restOf(a, b), restOf(b, a)),
+    keys: both(a.keys, b.keys),
+    strips: !!(a.strips && b.strips),
+    implied: !!(a.implied && b.implied),
+  };
+}
+
+function arrays(a: ArrayShape, b: ArrayShape): ArrayShape {
+  const prefix = Array.from({ length: Math.max(a.prefix.length, b.prefix.length) }, (_, index) =>
+    intersect(a.prefix[index] ?? a.items, b.prefix[index] ?? b.items),
+  );
+  return { ...b, ...a, prefix, items: intersect(a.items, b.items) };
+}
+
+function demands(a: Shape, b: Shape): Annotations {
+  const rules: Record<string, unknown> = { ...a.rules };
+  const conditions: Condition[] = [...(a.conditions ?? []), ...(b.conditions ?? [])];
+  for (const [keyword, limit] of Object.entries(b.rules ?? {})) {
+    const known = rules[keyword];
+    if (known === undefined || known === limit) rules[keyword] = limit;
+    else if (/min/i.test(keyword)) rules[keyword] = Math.max(known as number, limit);
+    else if (/max/i.test(keyword)) rules[keyword] = Math.min(known as number, limit);
+    else {
+      const text = ruleInWords(keyword as keyof Rules, limit);
+      conditions.push({ text, holds: (value) => keepsRules({ [keyword]: limit }, value) });
+    }
+  }
+  return { ...(Object.keys(rules).length > 0 && { rules }), ...(conditions.length > 0 && { conditions }) };
+}
+
+function notes(shape: Shape): Annotations {
+  const names = ['description', 'title', 'default', 'examples'] as const;
+  return Object.fromEntries(
+    names.map((name) => [name, annotation(shape, name)]).filter(([, note]) => note !== undefined),
+  );
+}
