@@ -15,6 +15,8 @@ export interface AiOrigin {
   readonly via: 'ai-sdk' | 'mcp';
   readonly toolName: string;
   readonly toolCallId: string;
+  /** The chat that the call belongs to. */
+  readonly session?: string;
 }
 
 /** Where a call came from. An adapter sets it, and nested calls inherit it. */
