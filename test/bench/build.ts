@@ -39,6 +39,11 @@ export function build(folder: string): void {
   });
 }
 
+/** Runs Node beside the cases that `build` laid out, and answers what it printed. */
+export function runNode(folder: string, ...options: string[]): string {
+  return execFileSync(process.execPath, options, { cwd: join(folder, 'bench'), encoding: 'utf8' });
+}
+
 /** Installs the libraries that we compare against, if need be, and lets the cases find them. */
 export function linkPeers(folder: string): void {
   if (!existsSync(join(here, 'node_modules/.package-lock.json'))) {

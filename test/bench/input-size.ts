@@ -24,7 +24,6 @@ export const inputSize: Row = {
     return {
       heading: ['A tool call with', '10 kB', '100 kB', '1 MB', '100 MB, refused'],
       lines,
-      holds: true,
     };
   },
 };

@@ -1,17 +1,20 @@
 // Prints the tables of docs/performance.md, and fails if a bar is missed.
 //   npm run bench                  every row
 //   npm run bench -- types step    the rows of these names; `step` stands for step-10, step-100, …
+//   npm run bench -- tool --quick  in seconds, and less precisely
 import { mkdtempSync, realpathSync, rmSync } from 'node:fs';
 import { availableParallelism, cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { build, linkPeers } from './build.js';
-import { footprintRows } from './footprint.js';
+import { bundleSize } from './bundle-size.js';
+import { importTime } from './import-time.js';
 import { inputSize } from './input-size.js';
-import { markdownLine, type Row } from './report.js';
+import { memoryRows } from './memory.js';
+import { barsTable, type Check, holds, markdownLine, type Row, type Table } from './report.js';
 import { speedRows } from './speed.js';
 import { typeBudget } from './type-budget.js';
 
-const ROWS = [...speedRows, inputSize, typeBudget, ...footprintRows];
+const ROWS = [...speedRows, inputSize, typeBudget, ...memoryRows, bundleSize, importTime];
 
 function rowsNamed(filter: string): Row[] {
   const found = ROWS.filter(({ name }) => name === filter || name.startsWith(`${filter}-`));
@@ -20,7 +23,7 @@ function rowsNamed(filter: string): Row[] {
   process.exit(2);
 }
 
-const filters = process.argv.slice(2);
+const filters = process.argv.slice(2).filter((argument) => argument !== '--quick');
 const rows = filters.length > 0 ? [...new Set(filters.flatMap(rowsNamed))] : ROWS;
 const folder = realpathSync(mkdtempSync(join(tmpdir(), 'tool-mediator-bench-')));
 process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
@@ -30,18 +33,20 @@ build(folder);
 if (rows.some(({ needsPeers }) => needsPeers)) linkPeers(folder);
 console.log(`Node ${process.versions.node}, ${availableParallelism()} cores of ${cpus()[0]?.model}`);
 
-const missed: string[] = [];
 let lastHeading = '';
-for (const row of rows) {
-  const { heading, lines, holds } = await row.run(folder);
+function print({ heading, lines }: Table): void {
   if (markdownLine(heading) !== lastHeading) {
     lastHeading = markdownLine(heading);
     console.log(`\n${lastHeading}\n${'|---'.repeat(heading.length)}|`);
   }
   console.log(lines.map(markdownLine).join('\n'));
-  if (!holds) missed.push(row.name);
 }
-if (missed.length > 0) {
-  console.error(`\nMissed: ${missed.join(', ')}.`);
-  process.exitCode = 1;
+
+const checks: Check[] = [];
+for (const row of rows) {
+  const table = await row.run(folder);
+  print(table);
+  checks.push(...(table.checks ?? []));
 }
+if (checks.length > 0) print(barsTable(checks));
+if (!checks.every(holds)) process.exitCode = 1;

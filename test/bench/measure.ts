@@ -4,15 +4,19 @@ import { join } from 'node:path';
 /** A file in cases/, one of its exports, and that export's arguments. */
 export type CaseId = readonly [file: string, name: string, ...parameters: (string | number)[]];
 
+/** Whether to trade precision for an answer in seconds, as when tuning. */
+export const isQuick = process.argv.includes('--quick');
+
 /** The engine optimises a little differently in each process, so every case gets several. */
-const PROCESSES = 3;
+const PROCESSES = isQuick ? 1 : 3;
 /** Many short rounds, so that a busy moment on the machine slows every case alike. */
-const ROUNDS = 45;
+const ROUNDS = isQuick ? 20 : 45;
 const UNCOUNTED_ROUNDS = 5;
 
 const FLAGS = {
   // V8 shrinks the heap of a process that idles, which would slow whichever case waits longest for its turn.
-  nanoseconds: ['--no-memory-reducer'],
+  // Its helper threads would make the ratios depend on what else the machine is doing.
+  nanoseconds: ['--no-memory-reducer', '--single-threaded'],
   bytes: ['--expose-gc', '--min-semi-space-size=128', '--max-semi-space-size=128'],
 };
 
@@ -20,7 +24,7 @@ export function median(values: readonly number[]): number {
   return values.toSorted((a, b) => a - b)[values.length >> 1] as number;
 }
 
-function mean(values: readonly number[]): number {
+export function mean(values: readonly number[]): number {
   return values.reduce((sum, value) => sum + value) / values.length;
 }
 

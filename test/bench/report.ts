@@ -2,8 +2,7 @@
 export interface Table {
   readonly heading: readonly string[];
   readonly lines: readonly (readonly string[])[];
-  /** False if a bar that must be reached was missed. */
-  readonly holds: boolean;
+  readonly checks?: readonly Check[];
 }
 
 /** One piece of work that can be measured by itself, in the folder that `build` filled. */
@@ -13,26 +12,34 @@ export interface Row {
   run(folder: string): Table | Promise<Table>;
 }
 
-/** A limit on our figure as a multiple of the other's, or on how many times faster ours is. */
-export type Bar =
-  { readonly atMost: number; readonly aim?: number } | { readonly faster: number; readonly aim?: number };
-
-/** The cells that say how our figure compares with another: the ratio, the bar and the verdict. */
-export function judge(
-  ours: number,
-  theirs: number,
-  bar: Bar | undefined,
-): { cells: string[]; holds: boolean } {
-  const isSpeedUp = bar ? 'faster' in bar : ours < theirs / 1.5;
-  const ratio = isSpeedUp ? theirs / ours : ours / theirs;
-  const shown = `${ratio.toFixed(ratio < 10 ? 2 : 1)}×${isSpeedUp ? ' faster' : ''}`;
-  if (!bar) return { cells: [shown, '', ''], holds: true };
-  const limit = 'faster' in bar ? bar.faster : bar.atMost;
-  const meets = (value: number): boolean => (isSpeedUp ? ratio >= value : ratio <= value);
-  const wording = `${isSpeedUp ? 'at least' : 'at most'} ${limit}×${bar.aim ? ` (aim ${bar.aim}×)` : ''}`;
-  const met = bar.aim && !meets(bar.aim) ? 'met; aim missed' : 'met';
-  return { cells: [shown, wording, meets(limit) ? met : '**missed**'], holds: meets(limit) };
+/** The most that a figure may be, and what we would like it to be. */
+export interface Bar {
+  readonly atMost: number;
+  readonly aim?: number;
 }
+
+/** A figure that is held to a bar. */
+export interface Check extends Bar {
+  readonly label: string;
+  readonly figure: number;
+  readonly unit: '×' | ' kB';
+}
+
+export const holds = ({ figure, atMost }: Check): boolean => figure <= atMost;
+
+/** The bars have a table of their own, so that the others can go into the docs as they are. */
+export function barsTable(checks: readonly Check[]): Table {
+  const lines = checks.map((check) => {
+    const { label, figure, unit, atMost, aim } = check;
+    const shown = (value?: number): string => (value ? `${Number(value.toPrecision(3))}${unit}` : '');
+    const met = aim && figure > aim ? 'met; aim missed' : 'met';
+    return [label, shown(figure), shown(atMost), shown(aim), holds(check) ? met : '**missed**'];
+  });
+  return { heading: ['Bar', 'Figure', 'At most', 'Aim', 'Result'], lines };
+}
+
+/** Our figure as a multiple of another. */
+export const multiple = (ratio: number): string => `${ratio.toFixed(ratio < 0.1 ? 3 : 2)}×`;
 
 export function duration(nanoseconds: number): string {
   if (nanoseconds < 999.5) return `${Math.round(nanoseconds)} ns`;

@@ -1,5 +1,5 @@
 import { type CaseId, measure } from './measure.js';
-import { type Bar, duration, judge, type Row } from './report.js';
+import { type Bar, duration, multiple, type Row } from './report.js';
 
 type Rival = readonly [label: string, id: CaseId, bar?: Bar];
 
@@ -15,19 +15,29 @@ function timed(name: string, work: string, ours: CaseId, ...rivals: Rival[]): Ro
         [ours, ...rivals.map(([, id]) => id)],
         'nanoseconds',
       );
-      const verdicts = rivals.map(([label, , bar], index) => {
+      const results = rivals.map(([label, , bar], index) => {
         const theirs = others[index] ?? 0;
-        const { cells, holds } = judge(own, theirs, bar);
-        const subject = index === 0 ? [work, duration(own)] : ['', ''];
-        return { line: [...subject, label, duration(theirs), ...cells], holds };
+        return { label, bar, theirs, figure: own / theirs };
       });
       return {
-        heading: ['Work', 'Time', 'Against', 'Its time', 'Ratio', 'Bar', 'Result'],
-        lines: verdicts.map(({ line }) => line),
-        holds: verdicts.every(({ holds }) => holds),
+        heading: ['Work', 'Our time', 'Against', 'Its time', 'Ours ÷ its'],
+        lines: results.map(({ label, theirs, figure }, index) => [
+          ...(index === 0 ? [work, duration(own)] : ['', '']),
+          label,
+          duration(theirs),
+          multiple(figure),
+        ]),
+        checks: results.flatMap(({ label, bar, figure }) =>
+          bar ? [{ label: `${name}, against ${label}`, figure, unit: '×', ...bar }] : [],
+        ),
       };
     },
   };
+}
+
+function toolCall(work: string, label: string, aim: number): Row {
+  const byHand: Rival = ['a hand-written `tool()`', ['tool-call', 'byHand', work], { atMost: 1, aim }];
+  return timed(`tool-${work}`, label, ['tool-call', 'ours', work], byHand);
 }
 
 export const speedRows: Row[] = [
@@ -36,28 +46,33 @@ export const speedRows: Row[] = [
     'A request through 5 middleware',
     ['ours', 'request'],
     ['the same composed by hand', ['by-hand', 'request'], { atMost: 2, aim: 1.25 }],
-    ['mediatr-ts', ['mediatr', 'request'], { faster: 6, aim: 10 }],
-    ['oRPC', ['orpc', 'request'], { faster: 10, aim: 20 }],
+    ['mediatr-ts', ['mediatr', 'request'], { atMost: 1 / 6, aim: 1 / 10 }],
+    ['oRPC', ['orpc', 'request'], { atMost: 1 / 10, aim: 1 / 20 }],
     ['tRPC', ['trpc', 'request']],
   ),
+  toolCall('flat', 'A tool call: three flat fields', 0.5),
+  toolCall('rows', 'A tool call: a result of 100 rows', 0.5),
+  toolCall('nested', 'A tool call: an address and ten objects', 0.67),
+  toolCall('union', 'A tool call: a discriminated union and a nullable', 0.67),
   timed(
-    'tool-call',
-    'A tool call: validate, execute',
-    ['tools', 'call', 'ours'],
-    ['a hand-written `tool()`', ['tools', 'call', 'raw'], { faster: 1, aim: 1.5 }],
+    'http',
+    'A JSON POST',
+    ['http', 'ours'],
+    ['Hono with a Zod parse', ['http', 'hono'], { atMost: 1.2, aim: 1 }],
+    ['oRPC', ['orpc', 'post']],
   ),
   timed(
-    'tool-result',
-    "The same, with the model's copy of the result",
-    ['tools', 'callForModel', 'ours'],
-    ['a hand-written `tool()`', ['tools', 'callForModel', 'raw'], { faster: 1, aim: 1.5 }],
+    'mcp',
+    'An MCP tool call over HTTP',
+    ['mcp', 'ours'],
+    ['the official `McpServer`', ['mcp', 'official']],
   ),
   ...[10, 100, 1000].map((count) =>
     timed(
       `step-${count}`,
       `A \`generateText\` step, ${count.toLocaleString('en-US')} tools`,
       ['tools', 'step', 'ours', count],
-      ['raw Zod tools', ['tools', 'step', 'raw', count], count >= 100 ? { faster: 4 } : undefined],
+      ['raw Zod tools', ['tools', 'step', 'raw', count], count >= 100 ? { atMost: 1 / 4 } : undefined],
       ['schemas converted once', ['tools', 'step', 'converted', count], { atMost: 1.15 }],
     ),
   ),
@@ -84,7 +99,7 @@ export const speedRows: Row[] = [
       `publish-${count}`,
       `Publishing to ${count} listener${count > 1 ? 's' : ''}`,
       ['ours', 'publish', count],
-      ['mediatr-ts', ['mediatr', 'publish', count], { faster: 3 }],
+      ['mediatr-ts', ['mediatr', 'publish', count], { atMost: 1 / 3 }],
     ),
   ),
 ];

@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { emit, tsc } from './build.js';
-import { judge, type Row, whole } from './report.js';
+import { type Row, whole } from './report.js';
 
 /** An application in which every contract is defined, handled, called and made a typed tool. */
 function application(count: number): string {
@@ -51,14 +51,14 @@ export const typeBudget: Row = {
   run(folder) {
     emit(folder, '--emitDeclarationOnly');
     const [few, many] = [check(folder, 50), check(folder, 500)];
-    const { cells, holds } = judge(many.instantiations, few.instantiations, { atMost: 10 });
+    const figure = many.instantiations / few.instantiations;
     return {
-      heading: ['Type-checking', 'Instantiations', 'Check time', 'Ratio', 'Bar', 'Result'],
+      heading: ['Type-checking', 'Instantiations', 'Check time'],
       lines: [
-        ['50 contracts', whole(few.instantiations), `${few.seconds} s`, '', '', ''],
-        ['500 contracts', whole(many.instantiations), `${many.seconds} s`, ...cells],
+        ['50 contracts', whole(few.instantiations), `${few.seconds} s`],
+        ['500 contracts', whole(many.instantiations), `${many.seconds} s`],
       ],
-      holds,
+      checks: [{ label: 'types, 500 contracts against 50', figure, unit: '×', atMost: 10 }],
     };
   },
 };

@@ -13,7 +13,7 @@ const {
   read,
   expected,
   warmUpCalls = 10_000,
-}: Case = (await import(`./cases/${file}.js`))[name](...parameters);
+}: Case = await (await import(`./cases/${file}.js`))[name](...parameters);
 let done = 0;
 let counted = process.cpuUsage();
 

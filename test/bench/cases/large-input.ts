@@ -2,7 +2,7 @@ import type { Tool } from 'ai';
 import { createMediator, defineRequest } from 'tool-mediator';
 import { toTools } from 'tool-mediator/ai';
 import { z } from 'zod';
-import { callOnce } from './tools.js';
+import { callAsSdk } from './tool-call.js';
 import { type Case, type Order, orderAt, orderSchema, totalOf } from './work.js';
 
 /** The ways in which a model may send a list of orders. */
@@ -26,7 +26,7 @@ function summing(form: keyof typeof FORMS, bytes: number) {
   const bytesEach = JSON.stringify(FORMS[form](ordersOf(1024))).length / 1024;
   const orders = ordersOf(Math.floor(bytes / bytesEach));
   const sent = FORMS[form](orders);
-  return { total: sum(orders), run: () => callOnce(only, { orders: sent }), warmUpCalls: 10 };
+  return { total: sum(orders), run: () => callAsSdk(only, { orders: sent }), warmUpCalls: 10 };
 }
 
 export function accepted(form: keyof typeof FORMS, bytes: number): Case {

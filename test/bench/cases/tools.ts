@@ -1,4 +1,4 @@
-import { asSchema, generateText, type Tool, type ToolSet, tool, zodSchema } from 'ai';
+import { generateText, type ToolSet, tool, zodSchema } from 'ai';
 import { createMediator, defineRequest } from 'tool-mediator';
 import { toTools } from 'tool-mediator/ai';
 import { scriptedModel } from 'tool-mediator/testing';
@@ -34,30 +34,6 @@ function toolsOf(maker: Maker, count: number, schema: typeof orderSchema): ToolS
       tool({ description, inputSchema: inputSchema(), execute: price }),
     ]),
   );
-}
-
-/** What the SDK does with one call's arguments: it validates them, then executes. */
-export async function callOnce({ inputSchema, execute }: Tool, sent: unknown): Promise<unknown> {
-  const checked = await asSchema(inputSchema).validate?.(sent);
-  if (!checked?.success) throw new Error('The arguments were refused.');
-  return await execute?.(checked.value, { toolCallId: 'call-1', messages: [], context: undefined });
-}
-
-export function call(maker: Maker): Case {
-  const only = toolsOf(maker, 1, orderSchema).Price0 as Tool;
-  return pricing((order) => callOnce(only, order));
-}
-
-/** The call, and then the model's copy of its result, which the SDK makes by a round trip through JSON. */
-export function callForModel(maker: Maker): Case {
-  const only = toolsOf(maker, 1, orderSchema).Price0 as Tool;
-  return pricing(async (input) => {
-    const output = await callOnce(only, input);
-    const copy = only.toModelOutput
-      ? await only.toModelOutput({ toolCallId: 'call-1', input, output })
-      : { type: 'json', value: JSON.parse(JSON.stringify(output)) };
-    return 'value' in copy && copy.value;
-  });
 }
 
 /** One step of `generateText`, in which the model calls one of the tools. */

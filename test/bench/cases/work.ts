@@ -7,7 +7,7 @@ export interface Case {
   read(result: never): number;
   expected(count: number): number;
   /** How many calls it takes to warm up, when one call is itself a long loop. Default: 10,000. */
-  readonly warmUpCalls?: number;
+  readonly warmUpCalls?: number | undefined;
 }
 
 export const orderSchema = () => z.object({ id: z.int(), item: z.string(), quantity: z.int().positive() });
@@ -34,6 +34,26 @@ export function pricing(call: (order: Order, count: number) => Promise<unknown>)
     read: (result: { total: number }) => result.total,
     expected: (count) => totalOf(orderAt(count)),
   };
+}
+
+/** A POST with the headers that a server would hand on. */
+export function jsonPost(path: string, value: unknown, headers?: Record<string, string>): Request {
+  const body = JSON.stringify(value);
+  return new Request(`http://localhost${path}`, {
+    method: 'POST',
+    headers: {
+      host: 'localhost',
+      'content-type': 'application/json',
+      'content-length': `${body.length}`,
+      ...headers,
+    },
+    body,
+  });
+}
+
+/** A case that posts an order to a server's handler, and reads the reply. No socket is involved. */
+export function posting(handle: (request: Request) => Response | Promise<Response>): Case {
+  return pricing(async (order) => (await handle(jsonPost('/price', order))).json());
 }
 
 /** A case whose `subscribe` adds listeners and returns the function that publishes to them. */
