@@ -1,6 +1,7 @@
 import type { Contract } from '../core/contracts/contract.js';
 import { inputShape } from './parse-json.js';
 import { ownShape } from './read/shape-of.js';
+import { isOptional } from './shape/is-optional.js';
 import { alternatives, annotation, type ObjectShape, resolve, type Shape } from './shape/shape.js';
 
 /** The key under which an input that is not an object travels, since providers take only objects. */
@@ -19,20 +20,14 @@ const NO_FIELDS: ObjectShape = { kind: 'object', fields: new Map() };
 export function argumentsShape({ input }: Contract): ArgumentsShape {
   const shape = input && inputShape(input);
   const options = shape ? alternatives(shape) : [];
-  if (!shape || options.length === 0) return { shape: NO_FIELDS, form: 'none' };
+  if (!input || !shape || options.length === 0) return { shape: NO_FIELDS, form: 'none' };
   const only = options.length === 1 ? resolve(options[0] as Shape) : undefined;
   if (only?.kind === 'object') return { shape: resolve(shape) === only ? shape : only, form: 'same' };
   // `fromJsonSchema({})` is how many servers say "no particular arguments".
-  if (only?.kind === 'any' && input && ownShape(input))
-    return { shape: { ...NO_FIELDS, rest: only }, form: 'same' };
+  if (only?.kind === 'any' && ownShape(input)) return { shape: { ...NO_FIELDS, rest: only }, form: 'same' };
   const required = annotation(shape, 'default') === undefined && !isOptional(input);
   return {
     shape: { kind: 'object', fields: new Map([[WRAPPER_KEY, { shape, required }]]) },
     form: 'wrapped',
   };
-}
-
-function isOptional(schema: unknown): boolean {
-  const { _zod, _def } = schema as { _zod?: { def: { type: string } }; _def?: { typeName?: string } };
-  return _zod?.def.type === 'optional' || _def?.typeName === 'ZodOptional';
 }

@@ -1,4 +1,5 @@
 import type { Issue, Schema } from './schema.js';
+import { someDefinition, typeNameOf } from './zod-walk.js';
 
 /** The outcome of parsing, in the form of Zod's `safeParse`. */
 export type ParseResult =
@@ -22,11 +23,8 @@ interface Zod {
   safeParse(value: unknown): ParseResult;
   safeParseAsync(value: unknown): Promise<ParseResult>;
   clone(): Zod;
-  _zod?: { def: Definition; run(payload: Payload, options: { async: boolean }): Payload | Promise<Payload> };
-  _def?: Definition;
+  _zod?: { run(payload: Payload, options: { async: boolean }): Payload | Promise<Payload> };
 }
-
-type Definition = Record<string, unknown>;
 
 const CALLS_USER_CODE = /^(custom|transform|pipe|promise|lazy|ZodEffects|ZodPipeline|ZodPromise|ZodLazy)$/;
 const parsers = new WeakMap<Schema, Parser>();
@@ -39,7 +37,7 @@ export function parserFor(schema: Schema): Parser {
   let parser = parsers.get(schema);
   if (!parser) {
     const zod = schema as unknown as Zod;
-    if (!mayBeAsync(zod, new Set(), 0)) parser = (value) => zod.safeParse(value);
+    if (!mayBeAsync(schema)) parser = (value) => zod.safeParse(value);
     else if (zod._zod) parser = syncUnlessAwaited(zod, zod._zod);
     else parser = async (accepted) => ({ ...(await zod.safeParseAsync(accepted)), accepted });
     parsers.set(schema, parser);
@@ -61,18 +59,7 @@ function syncUnlessAwaited(zod: Zod, internals: NonNullable<Zod['_zod']>): Parse
   };
 }
 
-function mayBeAsync(node: unknown, seen: Set<unknown>, depth: number): boolean {
-  if (typeof node !== 'object' || node === null || seen.has(node)) return false;
-  // A getter that makes a new schema each time has no bottom.
-  if (depth > 200) return true;
-  seen.add(node);
-  const def = (node as Zod)._zod?.def ?? (node as Zod)._def;
-  if (!def) return Object.values(node).some((child) => mayBeAsync(child, seen, depth + 1));
-  if (def.transform || CALLS_USER_CODE.test(String(def.typeName ?? def.check ?? def.type))) return true;
-  return Object.keys(def).some((key) => {
-    // Reading a default would run the user's factory.
-    if (key === 'defaultValue') return false;
-    const child = def[key];
-    return mayBeAsync(key === 'shape' && typeof child === 'function' ? child() : child, seen, depth + 1);
-  });
+/** Only the user's own code can be async. A lazy schema counts unopened, since it may not be defined yet. */
+function mayBeAsync(schema: Schema): boolean {
+  return someDefinition(schema, (part) => !!part.transform || CALLS_USER_CODE.test(typeNameOf(part))) ?? true;
 }

@@ -1,7 +1,8 @@
 import type { $ZodType } from 'zod/v4/core';
 import type { Schema } from '../../core/contracts/schema.js';
+import { someDefinition } from '../../core/contracts/zod-walk.js';
 import type { Shape } from '../shape/shape.js';
-import type { Adjust, Conversion, Node } from './conversion.js';
+import type { Adjust, Conversion } from './conversion.js';
 import { convertZod3 } from './convert-zod3.js';
 import { convertZod4 } from './convert-zod4.js';
 import { readJsonSchema } from './read-json-schema.js';
@@ -27,17 +28,7 @@ export function ownShape(schema: Schema): Shape | undefined {
 
 /** Whether `fromJsonSchema` made this schema or any part of it. */
 export function hasOwnShape(schema: Schema): boolean {
-  const parts = new Set<object>([schema]);
-  for (const part of parts) {
-    if (ownShape(part as Schema)) return true;
-    const def: object = (part as Partial<$ZodType>)._zod?.def ?? part;
-    for (const key of Object.keys(def)) {
-      // Reading a default would run the user's factory, and Zod 3 cannot hold a Zod 4 schema.
-      const child = key === 'defaultValue' || key === '_def' ? undefined : (def as Node)[key];
-      if (typeof child === 'object' && child !== null) parts.add(child);
-    }
-  }
-  return false;
+  return someDefinition(schema, (part) => OWN_SHAPE in part) ?? false;
 }
 
 /** What a schema's values look like as JSON. On the input side, a type that JSON cannot carry throws. */
