@@ -1,5 +1,5 @@
-import { LRUCache } from 'lru-cache';
 import { checkOptions, FUNCTION, whole } from '../../core/setup/option-rules.js';
+import { LruMap } from '../lru-map.js';
 import type { Store } from '../store.js';
 
 /** Options of `memoryStore`. Past either limit, the entries used least recently are dropped. */
@@ -8,7 +8,7 @@ export interface MemoryStoreOptions {
   readonly maxEntries?: number | undefined;
   /** The length of all keys and values together. Default: 32 million. */
   readonly maxChars?: number | undefined;
-  /** Told of each entry that is dropped before it has expired. */
+  /** Called with the key of each entry that is dropped before it has expired. */
   readonly onEvict?: ((key: string) => void) | undefined;
 }
 
@@ -21,12 +21,12 @@ interface Entry {
 export function memoryStore(options: MemoryStoreOptions = {}): Store {
   checkOptions('memoryStore', options, { maxEntries: whole(), maxChars: whole(), onEvict: FUNCTION });
   const { maxEntries = 10_000, maxChars = 32_000_000, onEvict } = options;
-  const entries = new LRUCache<string, Entry>({
-    max: maxEntries,
+  const entries = new LruMap<Entry>({
+    maxEntries,
     maxSize: maxChars,
-    disposeAfter:
-      onEvict &&
-      (({ expiresAt }, key, reason) => reason === 'evict' && expiresAt > Date.now() && onEvict(key)),
+    onEvict(key, { expiresAt }) {
+      if (expiresAt > Date.now()) onEvict?.(key);
+    },
   });
 
   const read = (key: string): Entry | undefined => {
@@ -36,13 +36,12 @@ export function memoryStore(options: MemoryStoreOptions = {}): Store {
     return undefined;
   };
   const write = (key: string, value: string, ttlMs = Number.POSITIVE_INFINITY): Entry => {
-    const size = key.length + value.length || 1;
-    // lru-cache would drop it without a word, and `add` would then claim what it does not hold.
+    const size = key.length + value.length;
     if (size > maxChars) {
       throw new RangeError(`An entry of ${size} characters is past this store's maxChars, ${maxChars}.`);
     }
     const entry = { value, expiresAt: Date.now() + ttlMs };
-    entries.set(key, entry, { size });
+    entries.set(key, entry, size);
     return entry;
   };
 
