@@ -1,4 +1,4 @@
-/** A text's SHA-256, in base64. */
+/** The SHA-256 of a text, in base64. */
 export async function digestOf(text: string): Promise<string> {
   const digest = await crypto.subtle.digest('SHA-256', new TextEncoder().encode(text));
   return btoa(String.fromCharCode(...new Uint8Array(digest)));

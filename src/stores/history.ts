@@ -9,7 +9,7 @@ export interface StoredTurn {
   readonly revision: number;
   /** When it began. */
   readonly at: Date;
-  /** What a search looks through. A turn with none is never found. */
+  /** The text that `search` matches. A turn whose text is empty is never found. */
   readonly text: string;
   /** Its messages, as versioned JSON that only the conversation reads. */
   readonly data: string;
@@ -39,11 +39,17 @@ export interface History {
   search(caller: Caller | undefined, query: HistoryQuery): Promise<StoredTurn[]>;
   /** The caller's conversations, and when the latest turn of each began. The most recent is first. */
   list(caller: Caller | undefined): Promise<{ id: string; at: Date }[]>;
-  /** Forgets a conversation. */
+  /** Deletes a conversation, and its lease. */
   delete(caller: Caller | undefined, conversation: string): Promise<void>;
+  /**
+   * Locks a conversation for `ttlMs`, so that one process at a time runs a turn in it. The same `holder` may
+   * renew the lease, or release it with a `ttlMs` of 0. Answers false, and changes nothing, while another
+   * holder's lease has not expired. It must be atomic among all who share the history.
+   */
+  lease?(caller: Caller | undefined, conversation: string, holder: string, ttlMs: number): Promise<boolean>;
 }
 
-/** Whose a conversation is. Roles are no part of it: they change while the person stays the same. */
+/** The key under which a caller's conversations are stored. It leaves out roles, which can change. */
 export function ownerOf(caller: Caller | undefined): string {
   if (caller === undefined) return '[]';
   // Stricter than `checkCaller`: callers whose id was lost on the way, as null or '', would share one history.
@@ -52,7 +58,7 @@ export function ownerOf(caller: Caller | undefined): string {
   return JSON.stringify([caller.tenant ?? null, caller.id]);
 }
 
-/** Names one conversation of one caller. */
+/** A key for one conversation of one caller. */
 export function conversationKey(caller: Caller | undefined, conversation: string): string {
   return ownerOf(caller) + conversation;
 }
@@ -67,7 +73,7 @@ export function fold(text: string): string {
     .normalize('NFC');
 }
 
-/** The folded words of a query. */
+/** The words of a query, each as `fold` gives it. */
 export function wordsOf(text = ''): string[] {
   return fold(text).match(/\S+/g) ?? [];
 }

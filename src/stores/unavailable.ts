@@ -1,6 +1,6 @@
 import { MediatorError } from '../core/contracts/errors.js';
 
-/** The refusal of a call whose check, such as a rate limit, could not reach its store. */
+/** The error for a call that did not run because a check, such as its rate limit, could not reach the store. */
 export function storeUnavailable(contract: string, check: string, cause: unknown): MediatorError {
   return new MediatorError(
     'unavailable',

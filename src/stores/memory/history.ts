@@ -1,7 +1,8 @@
-import { LRUCache } from 'lru-cache';
 import type { Caller } from '../../core/contracts/context.js';
 import { checkOptions, whole } from '../../core/setup/option-rules.js';
 import { conversationKey, fold, type History, ownerOf, type StoredTurn, wordsOf } from '../history.js';
+import { LruMap } from '../lru-map.js';
+import { Leases } from './leases.js';
 
 /** Options of `memoryHistory`. */
 export interface MemoryHistoryOptions {
@@ -9,7 +10,7 @@ export interface MemoryHistoryOptions {
   readonly maxChars?: number | undefined;
 }
 
-interface Kept {
+interface StoredConversation {
   readonly owner: string;
   /** Oldest first, and never empty. */
   readonly turns: readonly StoredTurn[];
@@ -19,11 +20,12 @@ interface Kept {
 export function memoryHistory(options: MemoryHistoryOptions = {}): History {
   checkOptions('memoryHistory', options, { maxChars: whole() });
   const { maxChars = 20_000_000 } = options;
-  const conversations = new LRUCache<string, Kept>({ maxSize: maxChars });
+  const conversations = new LruMap<StoredConversation>({ maxSize: maxChars });
+  const leases = new Leases();
 
-  function ownedBy(caller: Caller | undefined): Kept[] {
+  function ownedBy(caller: Caller | undefined): StoredConversation[] {
     const owner = ownerOf(caller);
-    return [...conversations.values()].filter((kept) => kept.owner === owner);
+    return [...conversations.values()].filter((stored) => stored.owner === owner);
   }
 
   return {
@@ -37,7 +39,7 @@ export function memoryHistory(options: MemoryHistoryOptions = {}): History {
       let size = turns.reduce((sum, each) => sum + sizeOf(each), key.length);
       while (size > maxChars && turns.length > 1) size -= sizeOf(turns.shift() as StoredTurn);
       // The latest turn stays even if it is too large alone: it may be the record of a command.
-      conversations.set(key, { owner: ownerOf(caller), turns }, { size: Math.min(size, maxChars) });
+      conversations.set(key, { owner: ownerOf(caller), turns }, size);
       return true;
     },
     read: async (caller, conversation, maxTurns = Infinity) =>
@@ -56,7 +58,13 @@ export function memoryHistory(options: MemoryHistoryOptions = {}): History {
         .flatMap(({ turns }) => turns.slice(-1))
         .sort(newestFirst)
         .map(({ conversation, at }) => ({ id: conversation, at })),
-    delete: async (caller, conversation) => void conversations.delete(conversationKey(caller, conversation)),
+    async delete(caller, conversation) {
+      const key = conversationKey(caller, conversation);
+      conversations.delete(key);
+      leases.delete(key);
+    },
+    lease: async (caller, conversation, holder, ttlMs) =>
+      leases.take(conversationKey(caller, conversation), holder, ttlMs),
   };
 }
 

@@ -1,4 +1,4 @@
-// Apart from the connection, so that the public types do not need ioredis to be installed.
+// Kept out of connection.ts, so that the public types do not need ioredis to be installed.
 import { DELAY } from '../../core/setup/option-rules.js';
 
 /** How to reach a Redis server. */

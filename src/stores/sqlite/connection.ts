@@ -1,4 +1,4 @@
-import type { Client, InArgs, ResultSet } from '@libsql/client';
+import type { Client, InArgs, InStatement, ResultSet } from '@libsql/client';
 import { MediatorError } from '../../core/contracts/errors.js';
 import { loadPeer } from '../../core/setup/load-peer.js';
 import { checkOptions, DELAY } from '../../core/setup/option-rules.js';
@@ -11,9 +11,11 @@ export interface SqliteOptions {
   readonly timeoutMs?: number | undefined;
 }
 
-/** A connection that runs one statement at a time. A failure is `unavailable`, and spoils nothing later. */
+/** A connection that runs one statement at a time. A failure rejects with `unavailable`. */
 export interface SqliteConnection {
   run(sql: string, args: InArgs): Promise<ResultSet>;
+  /** Runs statements that write, all or none. */
+  transaction(statements: InStatement[]): Promise<ResultSet[]>;
   close(): Promise<void>;
 }
 
@@ -31,23 +33,23 @@ export async function openSqlite(
   const database = await connect(owner, url, timeoutMs, setUp);
   let previous: Promise<unknown> = Promise.resolve();
 
-  const execute = async (sql: string, args: InArgs): Promise<ResultSet> => {
-    try {
-      return await database.execute(sql, args);
-    } catch (cause) {
-      // libSQL leaves a statement that met SQLITE_BUSY unfinished. Later writes on its connection
-      // would seem to succeed and never be committed.
-      if (!database.closed) await database.reconnect();
-      throw new MediatorError('unavailable', 'The SQLite store is unavailable.', { cause });
-    }
+  const reconnectAndThrow = async (cause: unknown): Promise<never> => {
+    // libSQL leaves a statement that met SQLITE_BUSY unfinished. Later writes on its connection
+    // would seem to succeed and never be committed.
+    if (!database.closed) await database.reconnect();
+    throw new MediatorError('unavailable', 'The SQLite store is unavailable.', { cause });
   };
-  // One at a time, so that none is handed a spoilt connection before it is replaced.
-  const run = (sql: string, args: InArgs): Promise<ResultSet> => {
-    const running = previous.then(() => execute(sql, args));
+  // One at a time, so that nothing runs between a failure and the reconnection.
+  const enqueue = <Result>(work: () => Promise<Result>): Promise<Result> => {
+    const running = previous.then(work).catch(reconnectAndThrow);
     previous = running.catch(() => {});
     return running;
   };
-  return { run, close: () => previous.then(() => database.close()) };
+  return {
+    run: (sql, args) => enqueue(() => database.execute(sql, args)),
+    transaction: (statements) => enqueue(() => database.batch(statements, 'write')),
+    close: () => previous.then(() => database.close()),
+  };
 }
 
 async function connect(owner: string, url: string, timeoutMs: number, setUp: string): Promise<Client> {

@@ -2,7 +2,7 @@ import type { Row } from '@libsql/client';
 import { fold, type History, ownerOf, type StoredTurn, wordsOf } from '../history.js';
 import { openSqlite, type SqliteOptions } from './connection.js';
 
-// The table's name carries the version of its layout. `conversation` and `text` are quoted as JSON,
+// A table's name carries the version of its layout. `conversation`, `text` and `holder` are quoted as JSON,
 // because the driver cuts text at a NUL.
 const SET_UP = `
   PRAGMA journal_mode = WAL;
@@ -11,7 +11,12 @@ const SET_UP = `
     at INTEGER NOT NULL, folded TEXT NOT NULL, text TEXT NOT NULL, data TEXT NOT NULL,
     PRIMARY KEY (owner, conversation, number)
   );
-  CREATE INDEX IF NOT EXISTS tool_mediator_history_v1_at ON tool_mediator_history_v1 (owner, at);`;
+  CREATE INDEX IF NOT EXISTS tool_mediator_history_v1_at ON tool_mediator_history_v1 (owner, at);
+  CREATE TABLE IF NOT EXISTS tool_mediator_leases_v1 (
+    owner TEXT NOT NULL, conversation TEXT NOT NULL, holder TEXT NOT NULL, expires_at INTEGER NOT NULL,
+    PRIMARY KEY (owner, conversation)
+  );
+  CREATE INDEX IF NOT EXISTS tool_mediator_leases_v1_expiry ON tool_mediator_leases_v1 (expires_at);`;
 
 const ONE_CONVERSATION = 'owner = :owner AND conversation = :conversation';
 const ADD = `INSERT INTO tool_mediator_history_v1
@@ -28,9 +33,16 @@ const LIST = `SELECT conversation, max(at) AS latest FROM tool_mediator_history_
   GROUP BY conversation ORDER BY latest DESC, max(rowid) DESC`;
 const DELETE = `DELETE FROM tool_mediator_history_v1 WHERE ${ONE_CONVERSATION}`;
 
+const NOW = "CAST(unixepoch('subsec') * 1000 AS INTEGER)";
+const LEASE = `INSERT INTO tool_mediator_leases_v1 VALUES (:owner, :conversation, :holder, ${NOW} + :ttlMs)
+  ON CONFLICT DO UPDATE SET holder = excluded.holder, expires_at = excluded.expires_at
+  WHERE holder = excluded.holder OR expires_at <= ${NOW}`;
+const SWEEP_LEASES = `DELETE FROM tool_mediator_leases_v1 WHERE expires_at <= ${NOW}`;
+const DELETE_LEASE = `DELETE FROM tool_mediator_leases_v1 WHERE ${ONE_CONVERSATION}`;
+
 /** A history of conversations in a SQLite file. It survives a restart, and may share a store's file. */
 export async function sqliteHistory(options: SqliteOptions): Promise<History & { close(): Promise<void> }> {
-  const { run, close } = await openSqlite('sqliteHistory', options, SET_UP);
+  const { run, transaction, close } = await openSqlite('sqliteHistory', options, SET_UP);
   const json = JSON.stringify;
   return {
     async save(caller, { conversation, number, revision, at, text, data }) {
@@ -69,7 +81,14 @@ export async function sqliteHistory(options: SqliteOptions): Promise<History & {
       }));
     },
     async delete(caller, conversation) {
-      await run(DELETE, { owner: ownerOf(caller), conversation: json(conversation) });
+      const args = { owner: ownerOf(caller), conversation: json(conversation) };
+      await transaction([DELETE, DELETE_LEASE].map((sql) => ({ sql, args })));
+    },
+    async lease(caller, conversation, holder, ttlMs) {
+      const args = { owner: ownerOf(caller), conversation: json(conversation), holder: json(holder), ttlMs };
+      // A lease of 0 ms has expired at once, so the sweep removes it.
+      const [leased] = await transaction([{ sql: LEASE, args }, SWEEP_LEASES]);
+      return leased?.rowsAffected === 1;
     },
     close,
   };

@@ -1,17 +1,11 @@
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { memoryStore, type Store } from 'tool-mediator/middleware';
-import { redisStore } from 'tool-mediator/redis';
-import { sqliteStore } from 'tool-mediator/sqlite';
-import { beforeAll, describe, expect, it } from 'vitest';
+import type { Store } from 'tool-mediator/middleware';
+import { beforeAll, expect, it } from 'vitest';
 import { decode, encode } from '../../src/stores/codec.js';
-import { lacksRedis, startRedis } from '../support/redis.js';
 
 const LONG_MS = 600_000;
 
 /** What every store must do. `open` gives the store and the way to clean up. */
-function conforms(open) {
+export function behavesAsStore(open) {
   let store: Store;
   beforeAll(async () => {
     const opened = await open();
@@ -99,20 +93,3 @@ function conforms(open) {
     expect((await store.increment('short', LONG_MS)).count).toBe(2);
   });
 }
-
-describe('memory', () => conforms(() => ({ store: memoryStore() })));
-
-describe('SQLite', () =>
-  conforms(async () => {
-    const folder = mkdtempSync(join(tmpdir(), 'tool-mediator-'));
-    const store = await sqliteStore({ url: `file:${join(folder, 'store.db')}` });
-    return { store, close: () => store.close().then(() => rmSync(folder, { recursive: true })) };
-  }));
-
-describe.skipIf(lacksRedis("the Redis store's conformance tests"))('Redis', () =>
-  conforms(async () => {
-    const server = await startRedis();
-    const store = await redisStore({ url: server.url, timeoutMs: 30_000 });
-    return { store, close: () => store.close().then(server.close) };
-  }),
-);

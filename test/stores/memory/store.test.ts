@@ -1,5 +1,8 @@
 import { memoryStore } from 'tool-mediator/middleware';
 import { expect, it } from 'vitest';
+import { behavesAsStore } from '../store-conformance.js';
+
+behavesAsStore(() => ({ store: memoryStore() }));
 
 it.each([{ maxEntries: 2 }, { maxChars: 10 }])(
   'drops the entry used least recently past %o',

@@ -3,8 +3,9 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createClient } from '@libsql/client';
 import { sqliteStore } from 'tool-mediator/sqlite';
-import { afterAll, expect, it, onTestFinished } from 'vitest';
-import { expectOneEffectAndOneLimit } from './race.js';
+import { afterAll, describe, expect, it, onTestFinished } from 'vitest';
+import { expectOneEffectAndOneLimit } from '../race.js';
+import { behavesAsStore } from '../store-conformance.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'tool-mediator-'));
 const file = (name) => `file:${join(folder, name)}`;
@@ -21,6 +22,12 @@ function connect(url) {
   onTestFinished(() => client.close());
   return client;
 }
+
+describe('conformance', () =>
+  behavesAsStore(async () => {
+    const store = await sqliteStore({ url: file('conformance.db') });
+    return { store, close: store.close };
+  }));
 
 it('survives a restart', async () => {
   const before = await open(file('restart.db'));

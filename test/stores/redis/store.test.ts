@@ -2,15 +2,24 @@ import { Redis } from 'ioredis';
 import { cache, idempotent, rateLimit } from 'tool-mediator/middleware';
 import { redisStore } from 'tool-mediator/redis';
 import { beforeEach, describe, expect, it, onTestFinished, vi } from 'vitest';
-import { Ask, Count, Outer, outcome, setUp } from '../middleware/support.js';
-import { lacksRedis, type RedisServer, startRedis } from '../support/redis.js';
-import { expectOneEffectAndOneLimit } from './race.js';
+import { Ask, Count, Outer, outcome, setUp } from '../../middleware/support.js';
+import { lacksRedis, type RedisServer, startRedis } from '../../support/redis.js';
+import { expectOneEffectAndOneLimit } from '../race.js';
+import { behavesAsStore } from '../store-conformance.js';
 
 it('needs a url, and does not echo a wrong one', async () => {
   await expect(redisStore({ url: 'localhost' })).rejects.toThrow('starts with redis://');
   await expect(redisStore({ keyPrefix: 'a:' })).rejects.toThrow('not one of its fields');
   await expect(redisStore({ url: 'user:secret@nowhere' })).rejects.not.toThrow('secret');
 });
+
+describe.skipIf(lacksRedis("the Redis store's conformance tests"))('conformance', () =>
+  behavesAsStore(async () => {
+    const server = await startRedis();
+    const store = await redisStore({ url: server.url, timeoutMs: 30_000 });
+    return { store, close: () => store.close().then(server.close) };
+  }),
+);
 
 describe.skipIf(lacksRedis('the tests of Redis outages and of several processes on Redis'))(
   'on a real server',
