@@ -4,7 +4,8 @@ import { jobKey } from '../core/contracts/job-keys.js';
 import { defineMiddleware, type StagedMiddleware } from '../core/contracts/middleware.js';
 import { callOf } from '../core/pipeline/call-context.js';
 import { BOOLEAN, checkOptions, whole } from '../core/setup/option-rules.js';
-import { describeError, oneLine } from './support/describe-error.js';
+import { oneLine } from '../core/text/printable.js';
+import { describeError } from '../core/text/printable-error.js';
 import { observe } from './support/observe.js';
 
 /** Anything that takes fields and then a message, as pino and `console` do. */

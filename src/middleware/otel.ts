@@ -6,7 +6,7 @@ import { defineKey } from '../core/contracts/keys.js';
 import { defineMiddleware, type StagedMiddleware } from '../core/contracts/middleware.js';
 import { loadPeer } from '../core/setup/load-peer.js';
 import { BOOLEAN, checkOptions } from '../core/setup/option-rules.js';
-import { oneLine } from './support/describe-error.js';
+import { oneLine } from '../core/text/printable.js';
 import { observe } from './support/observe.js';
 
 const { context, metrics, SpanStatusCode, trace } = await loadPeer(

@@ -3,6 +3,7 @@ import { MediatorError } from '../core/contracts/errors.js';
 import { dispatcherOf } from '../core/create-mediator.js';
 import type { Mediator } from '../core/mediator.js';
 import { checkOptions, FUNCTION, whole } from '../core/setup/option-rules.js';
+import { printableError } from '../core/text/printable-error.js';
 import { type Backend, until } from './backend.js';
 import { enqueue } from './enqueue.js';
 import type { Queue, QueueOptions, SendOptions } from './queue.js';
@@ -60,5 +61,5 @@ export function queueParts(
 }
 
 function print(error: unknown): void {
-  console.error('tool-mediator: queue:', error);
+  console.error('tool-mediator: queue:', printableError(error));
 }

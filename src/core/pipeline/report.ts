@@ -1,4 +1,5 @@
 import type { Context } from '../contracts/context.js';
+import { printableError } from '../text/printable-error.js';
 import { callOf } from './call-context.js';
 
 /** Tells the mediator's `onError` hooks of a failure, unless they have heard of it in this top-level call. */
@@ -36,5 +37,5 @@ function markReported(error: unknown, ctx: Context): boolean {
 }
 
 function print(error: unknown, ctx: Context): void {
-  console.error('tool-mediator: %s failed (call %s):', ctx.contract.name, ctx.id, error);
+  console.error('tool-mediator: %s failed (call %s):', ctx.contract.name, ctx.id, printableError(error));
 }
