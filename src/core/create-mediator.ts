@@ -15,6 +15,7 @@ import { STRATEGY } from './pipeline/publish.js';
 import type { Route } from './pipeline/registry.js';
 import { type AnyHandler, through, toStep } from './pipeline/steps.js';
 import { checkFields, checkFunction, type Rules } from './setup/check-options.js';
+import { BOOLEAN } from './setup/option-rules.js';
 
 const DISPATCHER = Symbol.for('tool-mediator.dispatcher');
 const USE: Rules[string] = [Array.isArray, 'an array of middleware'];
@@ -42,7 +43,7 @@ export function createMediator<Services = undefined>(
       dispatcher.stream({ contract, input, options: callOptions }),
     on: (event: Contract, listener: AnyHandler, listen?: ListenOptions) =>
       addListener(dispatcher, event, listener, listen),
-    group: (name: string, { enabled = true } = {}) => createGroup(dispatcher, name, enabled),
+    group: (name: string, groupOptions = {}) => createGroup(dispatcher, name, groupOptions),
     handle(contract: Contract, handler: AnyHandler, handle?: HandleOptions) {
       dispatcher.registry.add(toRoute(contract, handler, { enabled: true }, handle));
       return mediator;
@@ -110,8 +111,9 @@ function addListener(
   return unsubscribe;
 }
 
-function createGroup({ registry }: Dispatcher, name: string, enabled: boolean): Group {
-  const state = { enabled };
+function createGroup({ registry }: Dispatcher, name: string, options: { enabled?: boolean }): Group {
+  checkFields(`The group "${name}"`, options, { enabled: BOOLEAN });
+  const state = { enabled: options.enabled ?? true };
   const contracts: Contract[] = [];
   let isDisposed = false;
   const change = (apply: () => void): Group => {

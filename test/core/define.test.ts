@@ -44,4 +44,25 @@ describe('defining a contract', () => {
   ])('refuses a mistake, naming the field (%#)', (define, message) => {
     expect(define).toThrow(message);
   });
+
+  it.each([
+    [{ destructiv: true }, /A's tool options: "destructiv" is not one of its fields: .*destructive/],
+    [{ approval: true }, '"approval" is not one of its fields'],
+    [{ destructive: 'yes' }, '"destructive" must be true or false'],
+    [{ readOnly: 'false' }, '"readOnly" must be true or false'],
+    [{ name: 7 }, '"name" must be a string'],
+    [{ title: null }, '"title" must be a string'],
+    [{ tags: 'orders' }, '"tags" must be an array of strings'],
+    [{ tags: [1] }, '"tags" must be an array of strings'],
+    [{ examples: { id: 1 } }, '"examples" must be an array'],
+    [{ toModel: 'id' }, '"toModel" must be a function'],
+    [{ files: [] }, '"files" must be a function'],
+    ...['false', 0, null, [], () => {}].map((tool) => [tool, '"tool" must be false or an object']),
+  ])('refuses the tool options %o', (tool, message) => {
+    expect(() => defineRequest({ name: 'A', tool })).toThrow(message);
+  });
+
+  it('takes a tool option that is undefined as left out', () => {
+    expect(defineRequest({ name: 'A', tool: { title: undefined } }).tool).toEqual({});
+  });
 });

@@ -158,3 +158,20 @@ describe('a mistake in set-up', () => {
     expect(await mediator.request(Outer)).toBe('first');
   });
 });
+
+it.each(['', ' ', '\t\n', '\u00a0'])('refuses the blank caller id %j for every kind of call', async (id) => {
+  const handler = vi.fn();
+  const mediator = createMediator().handle(Outer, handler).handle(Save, handler).handle(Count, handler);
+  mediator.on(Saved, handler);
+  const options = { caller: { id } };
+  const failures = await Promise.all(
+    [
+      mediator.request(Outer, undefined, options),
+      mediator.send(Save, { title: 'a' }, options),
+      mediator.publish(Saved, 1, options),
+      collect(mediator.stream(Count, 1, options)),
+    ].map(failureOf),
+  );
+  for (const { message } of failures) expect(message).toContain('Its id is empty');
+  expect(handler).not.toHaveBeenCalled();
+});

@@ -83,3 +83,7 @@ describe('a group', () => {
     expect(watcher).toHaveBeenCalledOnce();
   });
 });
+
+it.each([{ enabld: false }, { enabled: 'false' }])('refuses the group options %o', (options) => {
+  expect(() => createMediator().group('admin', options)).toThrow('The group "admin": "enab');
+});

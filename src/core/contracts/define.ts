@@ -1,4 +1,5 @@
 import { checkFields, type Rules } from '../setup/check-options.js';
+import { BOOLEAN, FUNCTION } from '../setup/option-rules.js';
 import type { Context } from './context.js';
 import type { Contract, InputOf, Kind, ToolOptions } from './contract.js';
 import type { HttpOptions } from './http-options.js';
@@ -89,11 +90,30 @@ const SCHEMA: Rules[string] = [
   'a Zod schema, such as z.object({ … }) or fromJsonSchema(…)',
 ];
 
+const STRING: Rules[string] = [(value) => typeof value === 'string', 'a string'];
+
+const TOOL_OPTIONS: Record<keyof ToolOptions, Rules[string]> = {
+  name: STRING,
+  title: STRING,
+  examples: [Array.isArray, 'an array of inputs'],
+  tags: [
+    (tags: unknown) => Array.isArray(tags) && tags.every((tag) => typeof tag === 'string'),
+    'an array of strings',
+  ],
+  readOnly: BOOLEAN,
+  destructive: BOOLEAN,
+  toModel: FUNCTION,
+  files: FUNCTION,
+};
+
 function rulesFor(kind: Kind): Rules {
   const event: Rules = { name: true, description: true, input: SCHEMA };
   const command: Rules = {
     ...event,
-    tool: true,
+    tool: [
+      (tool) => typeof tool === 'boolean' || (typeof tool === 'object' && tool && !Array.isArray(tool)),
+      'false or an object of options',
+    ],
     approval: [(rule) => /boolean|function/.test(typeof rule), 'a boolean or a function'],
     http: true,
   };
@@ -112,6 +132,8 @@ export function define<C>(kind: Kind, definition: { readonly name: string }): C 
   const { name } = contract;
   if (typeof name !== 'string' || !name.trim()) throw new TypeError(`A ${kind} needs a name.`);
   checkFields(name, contract, rulesFor(kind));
+  if (typeof contract.tool === 'object')
+    checkFields(`${name}'s tool options`, contract.tool as object, TOOL_OPTIONS);
   for (const field of ['tool', 'http']) {
     if (contract[field]) contract[field] = Object.freeze({ ...contract[field] });
   }

@@ -24,9 +24,13 @@ export function checkFunction(what: string, given: unknown): void {
   if (typeof given !== 'function') throw new TypeError(`${what} must be a function.`);
 }
 
-/** Refuses a caller without an id, since caches and limits would take all such callers for one. */
+/** Refuses a caller whose id is missing or blank, since caches and limits would take all such callers for one. */
 export function checkCaller(owner: string, caller: unknown): void {
-  if (caller === undefined || caller === null || typeof (caller as { id?: unknown }).id === 'string') return;
-  const hint = caller instanceof Promise ? ' It is a promise: await it.' : '';
+  if (caller === undefined || caller === null) return;
+  const { id } = caller as { id?: unknown };
+  if (typeof id === 'string' && id.trim()) return;
+  let hint = '';
+  if (typeof id === 'string') hint = ' Its id is empty: for an anonymous call, leave the caller out.';
+  if (caller instanceof Promise) hint = ' It is a promise: await it.';
   throw new TypeError(`${owner}: "caller" must be an object with a string id.${hint}`);
 }
