@@ -1,15 +1,15 @@
 import { execFileSync, execSync } from 'node:child_process';
-import { copyFileSync, existsSync, mkdirSync, symlinkSync } from 'node:fs';
+import { existsSync, mkdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { buildSync } from 'esbuild';
+import { buildPackage, ROOT } from '../package/build.js';
 
 const here = fileURLToPath(new URL('.', import.meta.url));
-const root = join(here, '../..');
 
 /** Runs the project's own compiler and answers what it printed. */
 export function tsc(...options: string[]): string {
-  const compiler = join(root, 'node_modules/typescript/bin/tsc');
+  const compiler = join(ROOT, 'node_modules/typescript/bin/tsc');
   try {
     return execFileSync(process.execPath, [compiler, ...options], { encoding: 'utf8' });
   } catch (error) {
@@ -17,19 +17,13 @@ export function tsc(...options: string[]): string {
   }
 }
 
-/** Compiles the package's source into the folder. */
-export function emit(folder: string, ...options: string[]): void {
-  tsc('-p', join(root, 'src'), '--noCheck', '--outDir', join(folder, 'dist'), ...options);
-}
-
 /**
  * Lays the package out in a folder as it ships, with the cases beside it as plain JavaScript, so that
  * nothing is measured through a TypeScript loader.
  */
 export function build(folder: string): void {
-  emit(folder, '--declaration', 'false');
-  copyFileSync(join(root, 'package.json'), join(folder, 'package.json'));
-  symlinkSync(join(root, 'node_modules'), join(folder, 'node_modules'), 'junction');
+  buildPackage(folder);
+  symlinkSync(join(ROOT, 'node_modules'), join(folder, 'node_modules'), 'junction');
   mkdirSync(join(folder, 'bench'));
   buildSync({
     absWorkingDir: here,

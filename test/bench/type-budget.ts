@@ -1,6 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { emit, tsc } from './build.js';
+import { ROOT } from '../package/build.js';
+import { tsc } from './build.js';
 import { type Row, whole } from './report.js';
 
 /** An application in which every contract is defined, handled, called and made a typed tool. */
@@ -49,7 +50,7 @@ function check(folder: string, count: number): { instantiations: number; seconds
 export const typeBudget: Row = {
   name: 'types',
   run(folder) {
-    emit(folder, '--emitDeclarationOnly');
+    tsc('-p', join(ROOT, 'src'), '--noCheck', '--outDir', join(folder, 'dist'));
     const [few, many] = [check(folder, 50), check(folder, 500)];
     const figure = many.instantiations / few.instantiations;
     return {

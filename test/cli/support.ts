@@ -1,7 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import {
-  cpSync,
   mkdirSync,
   mkdtempSync,
   readFileSync,
@@ -13,8 +12,8 @@ import {
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { buildSync } from 'esbuild';
 import { afterAll, onTestFinished } from 'vitest';
+import { buildPackage } from '../package/build.js';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 export const MANIFEST = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
@@ -46,15 +45,7 @@ export function project(files = {}, peers = []) {
   };
   const write = (name, content) => writeFileSync(place(name), content);
 
-  const outdir = place('node_modules/tool-mediator/dist');
-  buildSync({
-    absWorkingDir: ROOT,
-    entryPoints: ['src/**/*.ts'],
-    outdir,
-    target: 'es2022',
-    logLevel: 'error',
-  });
-  cpSync(join(ROOT, 'package.json'), place('node_modules/tool-mediator/package.json'));
+  buildPackage(place('node_modules/tool-mediator'));
   for (const name of [...Object.keys(MANIFEST.dependencies), 'zod', ...peers]) {
     symlinkSync(join(ROOT, 'node_modules', name), place(`node_modules/${name}`), 'junction');
   }

@@ -9,11 +9,7 @@ const printer = ts.createPrinter({ removeComments: true, newLine: ts.NewLineKind
 
 /** The declarations that a build would write, as a program of their own. */
 function declarations() {
-  const config = ts.getParsedCommandLineOfConfigFile(
-    inRoot('src/tsconfig.json'),
-    { emitDeclarationOnly: true },
-    ts.sys,
-  );
+  const config = ts.getParsedCommandLineOfConfigFile(inRoot('src/tsconfig.json'), {}, ts.sys);
   const files = new Map();
   ts.createProgram(config.fileNames, config.options).emit(undefined, (name, text) => files.set(name, text));
   const options = { ...config.options, paths: undefined };

@@ -1,0 +1,38 @@
+// Builds the JavaScript in dist. Node spends longer finding and linking a small file than reading it, so
+// the source is joined into chunks that the entry points share. Names and layout are kept, for stack traces.
+import { readFileSync } from 'node:fs';
+import { defineConfig } from 'rolldown';
+
+const read = (path: string): string => readFileSync(path, 'utf8');
+const manifest = JSON.parse(read('package.json'));
+
+/** Such as `core/index`, which is built from src/core/index.ts. */
+const entryPoints = [
+  ...Object.values<{ default?: string }>(manifest.exports),
+  { default: manifest.bin[manifest.name] },
+].flatMap((entry) => entry.default?.match(/dist\/(.+)\.js$/)?.[1] ?? []);
+
+const installedWithUs = Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies });
+
+export default defineConfig({
+  input: Object.fromEntries(entryPoints.map((name) => [name, `src/${name}.ts`])),
+  external: [/^node:/, ...installedWithUs.map((name) => new RegExp(`^${name}(/|$)`))],
+  platform: 'neutral',
+  resolve: { mainFields: ['module'] },
+  treeshake: { moduleSideEffects: false },
+  output: {
+    dir: 'dist',
+    cleanDir: true,
+    // One folder down, like src/cli/own-package.ts, which finds package.json from where it lies.
+    chunkFileNames: 'chunks/[name].js',
+    codeSplitting: { groups: [{ name: 'core', test: /src[\\/]core[\\/]/ }] },
+    minify: false,
+    minifyInternalExports: false,
+    comments: { jsdoc: false },
+    // We carry the few parts of cockatiel that we use: as installed, it takes nearly as long to load as `ai`.
+    banner: ({ moduleIds }) =>
+      moduleIds.some((id) => /node_modules[\\/]cockatiel[\\/]/.test(id))
+        ? `/*! Includes parts of cockatiel.\n\n${read('node_modules/cockatiel/LICENSE')}*/`
+        : '',
+  },
+});
