@@ -4,9 +4,15 @@ import { createMediator, defineRequest } from 'tool-mediator';
 import { idempotent, rateLimit } from 'tool-mediator/middleware';
 import { redisStore } from 'tool-mediator/redis';
 import { sqliteStore } from 'tool-mediator/sqlite';
+import { postgresStore } from '../../src/stores/postgres/index.js';
+import { openPool } from '../support/postgres.js';
 
 const url = process.argv[2];
-const store = await (url.startsWith('file:') ? sqliteStore : redisStore)({ url, timeoutMs: 30_000 });
+const timeoutMs = 30_000;
+const pool = url.startsWith('postgres:') ? openPool(url, { max: 4 }) : undefined;
+const store = pool
+  ? { ...(await postgresStore(pool, { timeoutMs })), close: () => pool.end() }
+  : await (url.startsWith('file:') ? sqliteStore : redisStore)({ url, timeoutMs });
 const Refund = defineRequest({ name: 'Refund' });
 const Search = defineRequest({ name: 'Search' });
 const effects: string[] = [];
