@@ -1,3 +1,3 @@
-export { type ImportedContract, type ImportOptions, importOpenApi } from './import-openapi.js';
-export type { Operation } from './list-operations.js';
-export { type OpenApiDocument, type ToOpenApiOptions, toOpenApi } from './to-openapi.js';
+export { type OpenApiDocument, type ToOpenApiOptions, toOpenApi } from './export/to-openapi.js';
+export { type ImportedContract, type ImportOptions, importOpenApi } from './import/import-openapi.js';
+export type { Operation } from './import/list-operations.js';

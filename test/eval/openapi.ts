@@ -7,7 +7,7 @@ import { viaHttp } from 'tool-mediator/http';
 import { importOpenApi } from 'tool-mediator/openapi';
 import { toolSchema } from 'tool-mediator/schema';
 import { parse } from 'yaml';
-import { writeContractSource } from '../../src/openapi/write-source.js';
+import { writeContractSource } from '../../src/openapi/import/write-source.js';
 import { inputShape } from '../../src/schema/parse-json.js';
 import { compile, load } from '../openapi/compile.js';
 import { objectionIn, withPrism } from './prism/judge.js';

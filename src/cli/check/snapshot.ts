@@ -2,7 +2,7 @@ import * as z from 'zod/v4';
 import type { Contract } from '../../core/contracts/contract.js';
 import { formatPath } from '../../core/contracts/errors.js';
 import type { Dispatcher } from '../../core/pipeline/dispatcher.js';
-import { acceptedShape } from '../../http/shapes.js';
+import { acceptedShape } from '../../http/wire/inspect-shape.js';
 import { fingerprint } from '../../schema/json/values.js';
 import { plainJsonSchema } from '../../schema/plain-json-schema.js';
 import { readJsonSchema } from '../../schema/read/read-json-schema.js';

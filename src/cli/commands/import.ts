@@ -1,6 +1,6 @@
 import { printable } from '../../core/text/printable.js';
-import type { Operation } from '../../openapi/list-operations.js';
-import { writeContractSource } from '../../openapi/write-source.js';
+import type { Operation } from '../../openapi/import/list-operations.js';
+import { writeContractSource } from '../../openapi/import/write-source.js';
 import type { Action } from '../command.js';
 import { EXIT } from '../exit.js';
 import { readBytes, writeText } from '../files.js';

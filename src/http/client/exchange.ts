@@ -1,0 +1,62 @@
+import { MediatorError } from '../../core/contracts/errors.js';
+import type { Binding } from '../wire/binding.js';
+import { unknownOutcomeWarning } from './send.js';
+
+/** The life of one request: its deadline, its caller's abort, and the release of its connection. */
+export class Exchange {
+  readonly binding: Binding;
+  readonly #controller = new AbortController();
+  readonly #caller: AbortSignal;
+  readonly #timer: ReturnType<typeof setTimeout>;
+  readonly #abort = (): void => this.#controller.abort(this.#caller.reason);
+
+  constructor(binding: Binding, caller: AbortSignal, timeoutMs: number) {
+    caller.throwIfAborted();
+    this.binding = binding;
+    this.#caller = caller;
+    caller.addEventListener('abort', this.#abort);
+    const message = `${binding.contract.name} got no reply within ${timeoutMs} ms.${unknownOutcomeWarning(binding)}`;
+    this.#timer = setTimeout(() => this.#controller.abort(new MediatorError('timeout', message)), timeoutMs);
+  }
+
+  get signal(): AbortSignal {
+    return this.#controller.signal;
+  }
+
+  /** Waits for work that may ignore the signal, but no longer than the exchange lasts. */
+  race<Value>(work: Value | Promise<Value>): Promise<Value> {
+    const { signal } = this;
+    return new Promise((resolve, reject) => {
+      const abort = (): void => reject(signal.reason);
+      if (signal.aborted) abort();
+      signal.addEventListener('abort', abort);
+      Promise.resolve(work)
+        .then(resolve, reject)
+        .finally(() => signal.removeEventListener('abort', abort));
+    });
+  }
+
+  /** Waits for network I/O, and reports its failure as `unavailable`. Its errors may name a URL with a key in it, so they go in the cause only. */
+  async network<Value>(work: Promise<Value>): Promise<Value> {
+    try {
+      return await this.race(work);
+    } catch (cause) {
+      this.signal.throwIfAborted();
+      if (cause instanceof MediatorError) throw cause;
+      const message = `The connection for ${this.binding.contract.name} failed.${unknownOutcomeWarning(this.binding)}`;
+      throw new MediatorError('unavailable', message, { cause });
+    }
+  }
+
+  /** Lifts the deadline, for a stream that has opened. */
+  clearDeadline(): void {
+    clearTimeout(this.#timer);
+  }
+
+  /** Ends the exchange, and drops what is left of its reply. */
+  close(): void {
+    this.clearDeadline();
+    this.#caller.removeEventListener('abort', this.#abort);
+    this.#controller.abort();
+  }
+}

@@ -1,0 +1,62 @@
+import { isRecord } from '../../schema/json/values.js';
+import { splitPair } from '../wire/read-parameter.js';
+import type { Pair } from '../wire/write-parameter.js';
+import type { OutgoingRequest } from './write-request.js';
+
+/** Takes secrets out of a text. */
+export type Redact = (text: string) => string;
+
+const CREDENTIAL =
+  /auth|token|secret|pass(?:w|code|phrase)|credential|jwt|bearer|signature|cookie|session|appid|^(?:sig|code|pwd)$|(?<!idempotency[-_]?)key/i;
+/** A shorter value, such as a version or a language, would also match ordinary words. */
+const MIN_LENGTH = 8;
+const MIN_CREDENTIAL_LENGTH = 4;
+
+/** A request's headers and query parameters. */
+export function valuesOf({ headers, url }: OutgoingRequest): Pair[] {
+  return [...headers, ...url.searchParams];
+}
+
+/** Servers repeat what they were sent ("Invalid key sk-…"), so errors lose every value that a decorator added. */
+export function redactErrors(added: readonly Pair[]): Redact {
+  return redactor(added, (name) => (CREDENTIAL.test(name) ? MIN_CREDENTIAL_LENGTH : MIN_LENGTH));
+}
+
+/** Results lose credentials only: a tenant's name in a header is also a fair part of its data. */
+export function redactResults(added: readonly Pair[]): Redact {
+  return redactor(added, (name) => (CREDENTIAL.test(name) ? MIN_LENGTH : Infinity));
+}
+
+/** Parses JSON and redacts each key and string once its escapes are undone. */
+export function parseRedacted(text: string, redact: Redact | undefined): unknown {
+  if (!redact) return JSON.parse(text);
+  return JSON.parse(text, (_, value: unknown) => {
+    if (typeof value === 'string') return redact(value);
+    if (!isRecord(value)) return value;
+    return Object.fromEntries(Object.entries(value).map(([key, part]) => [redact(key), part]));
+  });
+}
+
+function redactor(added: readonly Pair[], minLength: (name: string) => number): Redact {
+  const secrets = added
+    .flatMap(([name, value]) => partsOf(name, value).filter(({ length }) => length >= minLength(name)))
+    .flatMap((secret) => [
+      secret,
+      encodeURIComponent(secret),
+      new URLSearchParams({ '': secret }).toString().slice(1),
+    ]);
+  const longestFirst = [...new Set(secrets)].sort((a, b) => b.length - a.length);
+  return (text) => longestFirst.reduce((rest, secret) => rest.replaceAll(secret, '[redacted]'), text);
+}
+
+/** A value, and the parts of it that a server might repeat by themselves. */
+function partsOf(name: string, value: string): string[] {
+  if (name === 'cookie') return value.split(';').map((cookie) => splitPair(cookie)[1]);
+  const [, scheme, token] = /^([\w-]+) +(\S+)$/.exec(value) ?? [];
+  if (!token) return [value];
+  try {
+    return scheme?.toLowerCase() === 'basic' ? [value, token, ...atob(token).split(':')] : [value, token];
+  } catch {
+    return [value, token];
+  }
+}

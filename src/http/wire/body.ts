@@ -1,0 +1,42 @@
+const UTF8 = { strict: new TextDecoder('utf-8', { fatal: true }), lenient: new TextDecoder() };
+
+/** Reads a body, but stops as soon as it passes the limit. Undefined if it does. */
+export async function readBytes(
+  { body, headers }: Request | Response,
+  maxBytes: number,
+): Promise<Uint8Array<ArrayBuffer> | undefined> {
+  if (!body) return new Uint8Array();
+  if (Number(headers.get('content-length')) > maxBytes) return undefined;
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  const reader = body.getReader();
+  try {
+    for (let next = await reader.read(); !next.done; next = await reader.read()) {
+      size += next.value.byteLength;
+      if (size > maxBytes) return undefined;
+      chunks.push(next.value);
+    }
+  } finally {
+    // Cancelling is left to the caller: on a server it would close the connection before the refusal is sent.
+    reader.releaseLock();
+  }
+  const bytes = new Uint8Array(size);
+  size = 0;
+  for (const chunk of chunks) {
+    bytes.set(chunk, size);
+    size += chunk.byteLength;
+  }
+  return bytes;
+}
+
+/** Decodes text in the charset that its content type names, or UTF-8. With `fatal`, broken text throws. */
+export function decodeBody(bytes: Uint8Array, contentType: string | null, fatal = false): string {
+  const charset = /charset="?([\w-]+)/i.exec(contentType ?? '')?.[1];
+  let decoder = fatal ? UTF8.strict : UTF8.lenient;
+  try {
+    if (charset) decoder = new TextDecoder(charset, { fatal });
+  } catch {
+    // An unknown charset is most often a misspelling of UTF-8.
+  }
+  return decoder.decode(bytes);
+}

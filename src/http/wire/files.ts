@@ -1,0 +1,13 @@
+import { isRecord } from '../../schema/json/values.js';
+
+/** Whether a value is a `Blob` or a `File`, or a list of them. */
+export function holdsFiles(value: unknown): boolean {
+  return Array.isArray(value) ? value.some((item) => item instanceof Blob) : value instanceof Blob;
+}
+
+/** The fields of an input that hold files, which JSON cannot carry and so are passed around it. */
+export function filesIn(input: unknown): Record<string, unknown> {
+  return Object.fromEntries(
+    Object.entries(isRecord(input) ? input : {}).filter(([, value]) => holdsFiles(value)),
+  );
+}

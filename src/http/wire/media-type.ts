@@ -1,0 +1,16 @@
+/** A content type without its parameters, in lower case. */
+export function mediaTypeOf(contentType: string | null): string {
+  return contentType?.split(';', 1)[0]?.trim().toLowerCase() ?? '';
+}
+
+/** Whether a media type is JSON. */
+export function isJson(mediaType: string): boolean {
+  return /[/+]json$/.test(mediaType);
+}
+
+/** Whether a media type is text of any sort. */
+export function isText(mediaType: string): boolean {
+  return /^text\/|[/+](json|jsonl|x-ndjson|xml|yaml|x-yaml|javascript|x-www-form-urlencoded)$/.test(
+    mediaType,
+  );
+}
