@@ -1,9 +1,9 @@
 import type { ModelMessage, ToolApprovalRequest, ToolCallPart } from 'ai';
 import { fingerprint } from '../schema/json/values.js';
+import type { PostedAnswer } from '../tools/approval/approval-record.js';
 
 /** A yes in a posted history, under which the SDK is resuming a call. */
-export interface PostedApproval {
-  readonly id: string;
+export interface PostedApproval extends PostedAnswer {
   /** The history does not show which call the person saw, because several share its tool call id. */
   readonly isAmbiguous: boolean;
 }
@@ -38,7 +38,11 @@ export function findApproval(
   // Even two equal calls there are ambiguous: `generateText` stores the first twice, and shows the second.
   const { part, callsBeside } = request;
   const shown = callsBeside.length > 0 ? callsBeside : calls;
-  return { id: part.approvalId, isAmbiguous: callsBeside.length > 1 || !shown.every(isThisCall) };
+  return {
+    id: part.approvalId,
+    isSigned: !!part.signature,
+    isAmbiguous: callsBeside.length > 1 || !shown.every(isThisCall),
+  };
 }
 
 interface PostedRequest {

@@ -134,7 +134,8 @@ function querySchema({ dialect }: Toolbox, options: Options): SdkTool['inputSche
   const advertised = advertise(Search, dialect);
   return jsonSchema(advertised.schema as never, {
     validate(sent) {
-      const value = new Arguments(Search, advertised, options).tidy(sent) as Partial<SdkSearch> | null;
+      const value = new Arguments(Search, advertised, options).normalize(sent)
+        .json as Partial<SdkSearch> | null;
       return typeof value?.query === 'string'
         ? { success: true, value }
         : { success: false, error: new Error('query: expected a string that says what you want to do') };

@@ -16,9 +16,9 @@ export interface McpOptions extends Omit<ToolsOptions, 'caller'> {
   readonly maxStructuredChars?: number | undefined;
   /** How long a person has to answer. Default: ten minutes. */
   readonly approvalTimeoutMs?: number | undefined;
-  /** Signs the questions that clients carry between requests. Default: random, and so for this server only. */
+  /** Signs the tickets that clients carry between requests. It is not needed, since `store` has the record. */
   readonly secret?: string | undefined;
-  /** Remembers the approvals that have been used. Servers that share a `secret` must share this too. */
+  /** Where questions are recorded, for clients on MCP 2026-07-28. Default: this server's memory. */
   readonly store?: Store | undefined;
 }
 

@@ -14,5 +14,5 @@ export function questionAbout({ name, description, tool }: Contract, input: unkn
 /** The question about a call that waits at the gate: the tool's own, or one nested in it. */
 export function questionAtGate(ctx: Context, tool: Tool, args: unknown): string {
   // Parsing may have swapped an id for a live object, which is not for a client to see.
-  return questionAbout(ctx.contract, ctx.parent ? ctx.input : tool.arguments.tidy(args));
+  return questionAbout(ctx.contract, ctx.parent ? ctx.input : tool.arguments.normalize(args).json);
 }

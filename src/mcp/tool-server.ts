@@ -10,8 +10,9 @@ import type { Caller } from '../core/contracts/context.js';
 import { MediatorError } from '../core/contracts/errors.js';
 import type { Mediator } from '../core/mediator.js';
 import { anySignal } from '../core/pipeline/any-signal.js';
-import type { Invocation } from '../tools/call/tool-call.js';
+import type { Invocation } from '../tools/invocation.js';
 import type { Tool } from '../tools/tool.js';
+import { ToolCall } from '../tools/tool-call.js';
 import { Toolbox } from '../tools/toolbox.js';
 import { Approvals, canAsk, type ToolRequest } from './approval.js';
 import { toListing } from './listing.js';
@@ -30,9 +31,9 @@ export class ToolServer {
 
   constructor(sdk: Sdk, mediator: Mediator, options: McpOptions) {
     this.#sdk = sdk;
-    this.#options = options;
-    this.#toolbox = new Toolbox(mediator, options);
-    this.#approvals = new Approvals(sdk, options);
+    this.#options = { ...options };
+    this.#toolbox = new Toolbox(mediator, this.#options);
+    this.#approvals = new Approvals(sdk, options, (message) => this.#toolbox.warn(message));
     // A contract that cannot be a tool throws now, and not at some client's first request.
     this.#toolbox.list().forEach(toListing);
   }
@@ -54,6 +55,8 @@ export class ToolServer {
   open(era: ProtocolEra, callerOf: (ctx: ServerContext) => Caller | undefined): Server {
     const { Server, ProtocolError, INVALID_PARAMS } = this.#sdk;
     const { name = 'tool-mediator', version = '0.0.0', instructions } = this.#options;
+    // Not the protocol's own session id, which would let whoever reads a log act in the session.
+    const session = crypto.randomUUID();
     // `McpServer` would check arguments itself, before they are repaired and where no middleware sees it.
     const server = new Server(
       { name, version },
@@ -69,7 +72,6 @@ export class ToolServer {
       const tool = this.#toolsFor(caller).find((each) => each.name === params.name);
       if (!tool)
         throw new ProtocolError(INVALID_PARAMS, `Unknown tool: ${JSON.stringify(params.name.slice(0, 128))}`);
-      const request = { tool, args: params.arguments ?? {}, caller, mcpReq: ctx.mcpReq };
       // In a session a lost connection cancels nothing, but a stream that nobody reads might never end.
       const signal = anySignal(
         tool.contract.kind === 'stream' ? ctx.http?.req?.signal : undefined,
@@ -77,13 +79,19 @@ export class ToolServer {
       );
       // Request ids repeat from one client to the next, so they cannot name a call.
       const toolCallId = crypto.randomUUID();
-      const invocation: Invocation = { via: 'mcp', toolCallId, actor: { ...this.#options, caller }, signal };
-      return era === 'modern'
-        ? this.#callInRounds(request, invocation)
-        : this.#call(request, {
-            ...invocation,
-            askApproval: canAsk(server.getClientCapabilities()) ? this.#approvals.askNow(request) : undefined,
-          });
+      const { values, approve } = this.#options;
+      const invocation: Invocation = {
+        via: 'mcp',
+        toolCallId,
+        actor: { caller, values, approve, session },
+        signal,
+      };
+      const request = { call: new ToolCall(tool, params.arguments ?? {}), invocation, mcpReq: ctx.mcpReq };
+      if (era === 'modern') return this.#callInRounds(request);
+      const askApproval = canAsk(server.getClientCapabilities())
+        ? this.#approvals.askNow(request)
+        : undefined;
+      return this.#call(request, { ...invocation, askApproval });
     });
     return server;
   }
@@ -98,27 +106,26 @@ export class ToolServer {
     }
   }
 
-  async #callInRounds(
-    request: ToolRequest,
-    invocation: Invocation,
-  ): Promise<CallToolResult | InputRequiredResult> {
-    const { tool, args, mcpReq } = request;
+  async #callInRounds(request: ToolRequest): Promise<CallToolResult | InputRequiredResult> {
+    const { call, invocation, mcpReq } = request;
+    if (!call.tool.contract.approval || this.#options.approve) return this.#call(request, invocation);
+    const resumed = await this.#approvals.resume(request);
+    if (resumed) return this.#call(request, resumed);
     const envelope = mcpReq.envelope as Record<string, ClientCapabilities> | undefined;
-    if (!tool.contract.approval || this.#options.approve) return this.#call(request, invocation);
-    const spendApproval = this.#approvals.answerIn(request);
-    const mayAsk = !spendApproval && canAsk(envelope?.[this.#sdk.CLIENT_CAPABILITIES_META_KEY]);
-    if (mayAsk && (await tool.wouldAsk(args, invocation))) return this.#approvals.askAsResult(request);
-    return this.#call(request, { ...invocation, spendApproval });
+    const mayAsk = canAsk(envelope?.[this.#sdk.CLIENT_CAPABILITIES_META_KEY]);
+    if (!mayAsk || !(await call.needsApproval(invocation))) return this.#call(request, invocation);
+    return this.#approvals
+      .askAsResult(request)
+      .catch((refusal) => this.#call(request, { ...invocation, refusal }));
   }
 
-  async #call({ tool, args, mcpReq }: ToolRequest, given: Invocation): Promise<CallToolResult> {
-    let note: string | undefined;
+  async #call({ call, mcpReq }: ToolRequest, invocation: Invocation): Promise<CallToolResult> {
+    const { tool } = call;
     let json: unknown;
-    const invocation: Invocation = { ...given, onNote: (left) => (note = left) };
     try {
       json = await (tool.contract.kind === 'stream'
-        ? gather(tool.stream(args, invocation), asProgress(mcpReq, tool.contract))
-        : tool.call(args, invocation));
+        ? gather(call.stream(invocation), asProgress(mcpReq, tool.contract))
+        : call.run(invocation));
     } catch (error) {
       // Anything else is the reason for an abort, which gets no answer.
       if (!(error instanceof MediatorError)) throw error;
@@ -127,7 +134,7 @@ export class ToolServer {
     const output = outputOf(tool.contract);
     return toResult(
       this.#sdk,
-      tool.forModel(json, note),
+      call.forModel(json),
       output && ((text) => output.structure(json, text, this.#options.maxStructuredChars)),
     );
   }

@@ -83,11 +83,25 @@ export class Toolbox {
     else console.warn('tool-mediator: %s', message);
   }
 
+  /** Warns of how the application is set up, which is the same for all of its requests. */
+  warnOncePerMediator(message: string): void {
+    if (this.catalog.warned.has(message)) return;
+    this.warn(message);
+    this.catalog.warned.add(message);
+  }
+
   #toolOf(entry: Entry, advertised: Advertised, isOffered: boolean): Tool {
     const { tool } = entry;
     if (tool?.advertised === advertised && tool.isOffered === isOffered && tool.settings === this.#settings)
       return tool;
-    entry.tool = new Tool(entry, advertised, isOffered, this.#dispatcher, this.#settings);
+    entry.tool = new Tool({
+      name: entry.name,
+      contract: entry.contract,
+      advertised,
+      isOffered,
+      dispatcher: this.#dispatcher,
+      settings: this.#settings,
+    });
     return entry.tool;
   }
 

@@ -22,6 +22,8 @@ export interface Beginning {
   readonly turn: Turn;
   readonly earlier: ModelMessage[][];
   readonly prompt: ModelMessage[];
+  /** The approvals that a person has just said yes to. */
+  readonly approvedIds: readonly string[];
 }
 
 /** Reads the latest turns of a conversation. Default: all of them. */
@@ -41,7 +43,7 @@ export async function ask(text: string, { home, older, latest }: Stored, emit: E
   if (latest?.state === 'waiting') await stopWaiting(latest, latest.approvals, UNANSWERED, emit);
   const turn = new Turn(home, (latest?.number ?? 0) + 1, [{ role: 'user', content: wellFormed(text) }]);
   await turn.save();
-  return { turn, earlier: latest ? [...older, latest.messages] : [], prompt: turn.prompt };
+  return { turn, earlier: latest ? [...older, latest.messages] : [], prompt: turn.prompt, approvedIds: [] };
 }
 
 /** Takes up the turn that waits, with a person's answers. */
@@ -68,7 +70,7 @@ export async function resume(
     );
   const prompt = await stopWaiting(turn, declined, DECLINED, emit);
   if (responses.length > 0) prompt.push({ role: 'tool', content: responses });
-  return { turn, earlier: older, prompt };
+  return { turn, earlier: older, prompt, approvedIds: responses.map(({ approvalId }) => approvalId) };
 }
 
 /**

@@ -74,11 +74,15 @@ export async function createConversation(options: ConversationOptions): Promise<
         // Read afresh, because another process may have taken a turn since.
         const stored = await load(setup, setup.maxHistoryTurns + 1);
         approvals = stored.latest?.approvals ?? [];
-        const { turn, earlier, prompt } = await begin(stored, emit);
+        const { turn, earlier, prompt, approvedIds } = await begin(stored, emit);
         approvals = [];
         const remembered = earlier.slice(Math.max(0, earlier.length - setup.maxHistoryTurns));
         const trimmed = trim(remembered, setup.maxHistoryChars);
-        const text = await new Run(setup, turn, emit).start(trimmed, prompt, anySignal(signal, left));
+        const text = await new Run(setup, turn, emit, approvedIds).start(
+          trimmed,
+          prompt,
+          anySignal(signal, left),
+        );
         approvals = turn.approvals;
         for (const { id: _, ...call } of approvals)
           emit({ type: 'tool', ...call, state: 'awaiting-approval' });

@@ -1,16 +1,15 @@
 import type { LanguageModel, streamText } from 'ai';
-import type { ToToolsOptions } from '../../ai/options.js';
+import { TO_TOOLS_OPTIONS, type ToToolsOptions } from '../../ai/options.js';
 import type { Mediator } from '../../core/mediator.js';
 import { BOOLEAN, checkOptions, MAX_TIMER_MS, TEXT, whole } from '../../core/setup/option-rules.js';
 import type { History } from '../../stores/history.js';
 import { memoryHistory } from '../../stores/memory/history.js';
-import { TOOLS_OPTIONS } from '../../tools/options.js';
 import type { Home } from './turn.js';
 
 type SdkOptions = Parameters<typeof streamText>[0];
 
 /** Options of `createConversation`. It takes those of `toTools` as well. */
-export interface ConversationOptions extends ToToolsOptions {
+export interface ConversationOptions extends Omit<ToToolsOptions, 'session' | 'approvalTtlMs'> {
   readonly model: LanguageModel;
   readonly mediator: Mediator;
   /** The system prompt. It is not stored. */
@@ -65,6 +64,8 @@ export interface Setup extends Home {
 
 /** Checks the options, and parts the conversation's own from those of its tools. */
 export function toSetup(options: ConversationOptions): Setup {
+  // A conversation is its own session, and its approvals last as long as its history.
+  const { session: _session, approvalTtlMs: _approvalTtlMs, ...toolRules } = TO_TOOLS_OPTIONS;
   checkOptions(
     'createConversation',
     options,
@@ -85,8 +86,7 @@ export function toSetup(options: ConversationOptions): Setup {
       maxHistoryChars: whole(0),
       graceMs: whole(0, MAX_TIMER_MS),
       settings: true,
-      // `toTools` checks these.
-      ...{ caller: true, store: true, maxCalls: true, search: true, ...TOOLS_OPTIONS },
+      ...toolRules,
     },
     ['model'],
   );

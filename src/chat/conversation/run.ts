@@ -30,13 +30,13 @@ export class Run {
   readonly #steps: Step[] = [];
   #step: Step;
 
-  constructor(setup: Setup, turn: Turn, emit: Emit) {
+  constructor(setup: Setup, turn: Turn, emit: Emit, approvedIds: readonly string[]) {
     const { toolOptions } = setup;
     this.#setup = setup;
     this.#turn = turn;
     this.#emit = emit;
     this.#step = turn.steps.at(-1) ?? new Step();
-    this.#tools = toolsOf(setup, { ...toolOptions, approve: toolOptions.approve && this.#ask });
+    this.#tools = toolsOf(setup, { ...toolOptions, approve: toolOptions.approve && this.#ask }, approvedIds);
     this.#calls = new ToolCalls(this.#tools, this.#stop.signal, (details) => {
       emit({ type: 'tool', ...details });
       if (this.#asking.size > 0) this.#status('awaiting-approval');

@@ -6,8 +6,9 @@ import { gather } from '../../mcp/progress.js';
 import { questionAtGate } from '../../mcp/question.js';
 import { flagAiCalls } from '../../middleware/flag-ai-calls.js';
 import type { ModelResult } from '../../tools/call/result.js';
-import type { Invocation } from '../../tools/call/tool-call.js';
+import type { Invocation } from '../../tools/invocation.js';
 import type { Tool } from '../../tools/tool.js';
+import { ToolCall } from '../../tools/tool-call.js';
 import { Toolbox } from '../../tools/toolbox.js';
 import type { Action } from '../command.js';
 import { EXIT, interruption } from '../exit.js';
@@ -29,22 +30,21 @@ export const action: Action = async ([module, name = '', given = '{}'], flags, t
   const signal = interruption();
   const toolCallId = `cli-${crypto.randomUUID()}`;
   const repairs: Repair[] = [];
-  mediator.use(flagAiCalls((call) => call.origin.toolCallId === toolCallId && repairs.push(...call.repairs)));
-  let note: string | undefined;
+  mediator.use(flagAiCalls((seen) => seen.origin.toolCallId === toolCallId && repairs.push(...seen.repairs)));
+  const call = new ToolCall(tool, args);
   const invocation: Invocation = {
     actor: { caller },
     via: 'ai-sdk',
     toolCallId,
     signal,
     askApproval: approve ? () => true : personAtTerminal(tool, args, terminal),
-    onNote: (left) => (note = left),
   };
 
   try {
     const result = await (contract.kind === 'stream'
-      ? gather(tool.stream(args, invocation))
-      : tool.call(args, invocation));
-    const forModel = tool.forModel(result, note);
+      ? gather(call.stream(invocation))
+      : call.run(invocation));
+    const forModel = call.forModel(result);
     if (json) terminal.printJson({ ok: true, result, forModel: forModel.value, repairs });
     else show(forModel, repairs, terminal);
     return EXIT.ok;

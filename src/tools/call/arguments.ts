@@ -18,8 +18,14 @@ const OVER_LIMIT = '(over the limit)';
 /** Holds invalid arguments that are not an object, since providers refuse a history that has such. */
 const NOT_AN_OBJECT = '(not an object)';
 
-/** The repairs behind a value that `tidy` returned. The value itself no longer shows them. */
-const earlierRepairs = new WeakMap<object, readonly Repair[]>();
+/** A model's arguments as plain JSON, before the contract's schema has parsed them. */
+export interface NormalizedArguments {
+  readonly json: object;
+  /** What was repaired, which `json` itself no longer shows. */
+  readonly repairs: readonly Repair[];
+  /** They are within the limits and have the right structure. The schema may still refuse them. */
+  readonly isValid: boolean;
+}
 
 /** Reads what a model sent to one tool. */
 export class Arguments {
@@ -28,8 +34,6 @@ export class Arguments {
   readonly #parser: Parser;
   readonly #asJson: DecodeOptions;
   readonly #revived: DecodeOptions;
-  /** What `tidy` has just returned, which `parse` need not measure again. */
-  #measured: unknown;
 
   constructor(contract: Contract, advertised: Advertised, options: Settings) {
     const { repair = true, maxInputDepth: maxDepth } = options;
@@ -41,29 +45,26 @@ export class Arguments {
   }
 
   /**
-   * The arguments as plain JSON with repairs made and the dialect undone, for a history to keep and a
-   * person to approve. Invalid ones come back as they are, to be refused inside the pipeline.
+   * Repairs the arguments and undoes the dialect, for a history to keep and a person to approve.
+   * Invalid ones come back as they are, to be refused inside the pipeline.
    */
-  tidy(sent: unknown): unknown {
+  normalize(sent: unknown): NormalizedArguments {
     const limit = exceededLimit(sent, this.#limits);
-    if (limit) return { [OVER_LIMIT]: limit };
+    if (limit) return { json: { [OVER_LIMIT]: limit }, repairs: [], isValid: false };
     const { value, issues, repairs } = this.#decode(sent, this.#asJson);
-    if (issues.length > 0) return isRecord(sent) ? sent : { [NOT_AN_OBJECT]: sent ?? {} };
-    if (repairs.length > 0) earlierRepairs.set(value as object, repairs);
-    this.#measured = value;
-    return value;
+    if (issues.length === 0) return { json: value as object, repairs, isValid: true };
+    return { json: isRecord(sent) ? sent : { [NOT_AN_OBJECT]: sent ?? {} }, repairs: [], isValid: false };
   }
 
-  /** Turns a call's arguments, tidied or not, into the contract's parsed input. */
-  parse(ctx: Context): ParseResult | Promise<ParseResult> {
+  /** Turns a call's arguments into the contract's parsed input. Pass `normalized` if they have been. */
+  parse(ctx: Context, normalized?: NormalizedArguments): ParseResult | Promise<ParseResult> {
     const sent = ctx.input;
-    const marker = (sent as Record<string, unknown> | null)?.[OVER_LIMIT];
-    const limit =
-      typeof marker === 'string' ? marker : sent !== this.#measured && exceededLimit(sent, this.#limits);
-    this.#measured = undefined;
+    // An observer may have replaced the input since.
+    const earlier = normalized?.isValid && normalized.json === sent ? normalized : undefined;
+    const limit = earlier ? undefined : this.#exceededLimit(sent);
     if (limit) return refusal([{ path: [], message: limit }]);
     const decoded = this.#decode(sent, this.#revived);
-    const repairs = earlierRepairs.get(sent as object) ?? decoded.repairs;
+    const { repairs } = earlier?.repairs.length ? earlier : decoded;
     if (repairs.length > 0) ctx.set(repairsKey, repairs);
     return parseDecoded(decoded, this.#parser, () => this.#decode(sent, { ...this.#asJson, rules: true }));
   }
@@ -71,8 +72,13 @@ export class Arguments {
   /** Returns a check, for after a wait, that the targets which these arguments mean are still there. */
   pinTargets(sent: unknown): () => readonly Issue[] {
     if (this.#advertised.choices.length === 0) return () => [];
-    const named = this.tidy(sent);
-    return () => this.#decode(named, this.#asJson).issues;
+    const { json } = this.normalize(sent);
+    return () => this.#decode(json, this.#asJson).issues;
+  }
+
+  #exceededLimit(sent: unknown): string | undefined {
+    const marker = (sent as Record<string, unknown> | null)?.[OVER_LIMIT];
+    return typeof marker === 'string' ? marker : exceededLimit(sent, this.#limits);
   }
 
   #decode(given: unknown, options: DecodeOptions): Decoded {

@@ -1,36 +1,26 @@
-import type { AiOrigin, Context } from '../../core/contracts/context.js';
-import { invalid, type MediatorError } from '../../core/contracts/errors.js';
-import type { ParseResult } from '../../core/contracts/parse.js';
-import type { Transport } from '../../core/pipeline/transport.js';
-import type { PendingCall, ToolsOptions } from '../options.js';
-import type { Arguments } from './arguments.js';
+import type { AiOrigin, Context } from '../core/contracts/context.js';
+import { invalid, type MediatorError } from '../core/contracts/errors.js';
+import type { ParseResult } from '../core/contracts/parse.js';
+import type { Transport } from '../core/pipeline/transport.js';
+import type { Arguments, NormalizedArguments } from './call/arguments.js';
+import type { Invocation } from './invocation.js';
+import type { PendingCall } from './options.js';
 
-/** What an adapter knows of one call to a tool. */
-export interface Invocation extends Pick<Transport, 'spendApproval' | 'askApproval'> {
-  readonly via: AiOrigin['via'];
-  readonly toolCallId: string;
-  /** For whom the model acts, and who approves for them. */
-  readonly actor: Pick<ToolsOptions, 'caller' | 'values' | 'approve'>;
-  readonly signal?: AbortSignal | undefined;
-  /** Refuses the call from inside the pipeline, where observers see it. */
-  readonly refusal?: MediatorError | undefined;
-  /** Given the sentence, if any, that middleware left for the model. */
-  readonly onNote?: ((note: string) => void) | undefined;
-}
-
-/** One tool call's part in the pipeline. */
-export class ToolCall implements Transport {
+/** A tool call's part in one pass through the pipeline: it parses the arguments, and gets approval. */
+export class ToolTransport implements Transport {
   /** The call's context, once it has started. */
   ctx: Context | undefined;
   readonly spendApproval: Transport['spendApproval'];
   readonly askApproval: Transport['askApproval'];
   readonly #arguments: Arguments;
+  readonly #normalized: NormalizedArguments | undefined;
   readonly #refusal: MediatorError | undefined;
 
-  constructor(args: Arguments, invocation: Invocation) {
+  constructor(args: Arguments, normalized: NormalizedArguments | undefined, invocation: Invocation) {
     const { approve } = invocation.actor;
     const ask = approve ? (ctx: Context) => approve(toPendingCall(ctx)) : invocation.askApproval;
     this.#arguments = args;
+    this.#normalized = normalized;
     this.#refusal = invocation.refusal;
     this.spendApproval = invocation.spendApproval;
     this.askApproval = ask && ((ctx) => this.#ask(ask, ctx));
@@ -42,7 +32,7 @@ export class ToolCall implements Transport {
 
   parse(ctx: Context): ParseResult | Promise<ParseResult> {
     if (this.#refusal) throw this.#refusal;
-    return this.#arguments.parse(ctx);
+    return this.#arguments.parse(ctx, this.#normalized);
   }
 
   async #ask(ask: NonNullable<Transport['askApproval']>, ctx: Context): Promise<boolean> {

@@ -1,0 +1,130 @@
+import type { ModelMessage } from 'ai';
+import type { MediatorError } from '../core/contracts/errors.js';
+import { type ApprovalRecord, sharedCallId } from '../tools/approval/approval-record.js';
+import { itemsSoFar } from '../tools/call/progress.js';
+import type { Actor, Invocation } from '../tools/invocation.js';
+import type { CallBudget } from '../tools/session/call-budget.js';
+import type { Tool } from '../tools/tool.js';
+import { findApproval, type PostedApproval } from './find-approval.js';
+import { type Pending, type SdkToolCall, stepOf, toolCallOf } from './side-channels.js';
+
+/** What both SDK majors pass to a tool's hooks. */
+export interface HookOptions {
+  readonly toolCallId: string;
+  readonly messages?: readonly ModelMessage[] | undefined;
+  readonly abortSignal?: AbortSignal | undefined;
+}
+
+/** Whose calls a runner runs, and what decides on their approvals and their budget. */
+export interface CallRunnerOptions {
+  readonly actor: Actor;
+  readonly approvals: ApprovalRecord;
+  readonly maxCalls: number | undefined;
+  /** A session's own count of calls. Without it, each step counts the calls in its messages. */
+  readonly budget: CallBudget | undefined;
+}
+
+/** Answers the SDK's hooks for one caller: it asks about calls, resumes them, counts them and runs them. */
+export class CallRunner {
+  readonly #options: CallRunnerOptions;
+
+  constructor(options: CallRunnerOptions) {
+    this.#options = options;
+  }
+
+  /** Whether a person is asked in the SDK's own flow about this tool's calls. */
+  asksAbout({ contract }: Tool): boolean {
+    return !!contract.approval && !this.#options.actor.approve;
+  }
+
+  /** The SDK's `onInputAvailable`. It records a question even if `toolApproval` overrides `needsApproval`. */
+  async onNewCall(tool: Tool, hook: HookOptions & { readonly input: unknown }): Promise<void> {
+    await this.#ask(toolCallOf(tool, hook.input), hook);
+  }
+
+  needsApproval(tool: Tool, input: unknown, hook: HookOptions): boolean | Promise<boolean> {
+    const call = toolCallOf(tool, input);
+    // On resume this is no question. AI SDK 6 would report a `false` as the person's refusal.
+    return !!postedApproval(call, hook) || this.#ask(call, hook);
+  }
+
+  execute(tool: Tool, input: unknown, hook: HookOptions): unknown {
+    const call = toolCallOf(tool, input);
+    const approval = postedApproval(call, hook);
+    const invocation = approval
+      ? this.#resumption(call, hook, approval)
+      : this.#invocation(hook, this.#refusal(call, hook));
+    call.pending = undefined;
+    return tool.contract.kind === 'stream' ? itemsSoFar(call.stream(invocation)) : call.run(invocation);
+  }
+
+  #refusal(call: SdkToolCall, hook: HookOptions): MediatorError | undefined {
+    const mayBeRefused = call.pending || this.#options.maxCalls !== undefined;
+    return mayBeRefused ? this.#pending(call, hook).refusal : undefined;
+  }
+
+  /** Counts a model's new call, the first time that a hook sees it. */
+  #pending(call: SdkToolCall, { messages }: HookOptions): Pending {
+    const step = stepOf(messages);
+    if (call.pending?.step === step) return call.pending;
+    const { maxCalls, budget = step.budget } = this.#options;
+    // A host that passes no messages has no steps, so only a session can count its calls.
+    const isCounted = maxCalls !== undefined && (messages || this.#options.budget);
+    if (isCounted) startFrom(messages, budget);
+    call.pending = { step, refusal: isCounted ? budget.count(maxCalls) : undefined };
+    return call.pending;
+  }
+
+  #ask(call: SdkToolCall, hook: HookOptions): Promise<boolean> {
+    const pending = this.#pending(call, hook);
+    pending.isAsked ??= this.#recordQuestion(call, hook, pending).catch((refusal) => {
+      // The SDK goes on to execute a call that nobody is asked about, and the model then reads why.
+      pending.refusal = refusal;
+      return false;
+    });
+    return pending.isAsked;
+  }
+
+  async #recordQuestion(call: SdkToolCall, hook: HookOptions, { step, refusal }: Pending): Promise<boolean> {
+    if (!(await call.needsApproval(this.#invocation(hook, refusal)))) return false;
+    const { toolCallId } = hook;
+    const question = { tool: call.tool, toolCallId, input: call.input };
+    if (step.askedIds.has(toolCallId)) throw sharedCallId(question);
+    step.askedIds.add(toolCallId);
+    await this.#options.approvals.ask(question);
+    return true;
+  }
+
+  #resumption({ tool, input }: SdkToolCall, hook: HookOptions, approval: PostedApproval): Invocation {
+    const { approvals, budget } = this.#options;
+    const question = { tool, toolCallId: hook.toolCallId, input };
+    // These messages are whole. Those of later steps have been through `prepareStep`.
+    if (budget) startFrom(hook.messages, budget);
+    return {
+      ...this.#invocation(hook, undefined),
+      spendApproval: () =>
+        approval.isAmbiguous ? Promise.reject(sharedCallId(question)) : approvals.spend(question, approval),
+    };
+  }
+
+  #invocation({ toolCallId, abortSignal }: HookOptions, refusal: MediatorError | undefined): Invocation {
+    return { via: 'ai-sdk', toolCallId, actor: this.#options.actor, signal: abortSignal, refusal };
+  }
+}
+
+/** The yes under which the SDK is resuming a call. A call that this step's model has just made has none. */
+function postedApproval(call: SdkToolCall, hook: HookOptions): PostedApproval | undefined {
+  const { messages, toolCallId } = hook;
+  if (call.pending && call.pending.step === stepOf(messages)) return undefined;
+  return findApproval(messages, { toolName: call.tool.name, toolCallId, input: call.input });
+}
+
+/** Has a new budget carry on from the calls that the messages show since the user last wrote. */
+function startFrom(messages: HookOptions['messages'], budget: CallBudget): void {
+  if (!messages || budget.used > 0) return;
+  const calls = messages
+    .slice(messages.findLastIndex(({ role }) => role === 'user') + 1)
+    .flatMap(({ content }) => (typeof content === 'string' ? [] : content.map(({ type }) => type)))
+    .filter((type) => type === 'tool-call');
+  budget.continueFrom(calls.length);
+}

@@ -1,0 +1,80 @@
+// The SDK hands a tool's hooks no object of their own to share. These are the ways round that.
+import type { ModelMessage } from 'ai';
+import type { MediatorError } from '../core/contracts/errors.js';
+import { isRecord, put } from '../schema/json/values.js';
+import { CallBudget } from '../tools/session/call-budget.js';
+import type { Tool } from '../tools/tool.js';
+import { ToolCall } from '../tools/tool-call.js';
+
+/** A tool call, with what its earlier hooks have decided. */
+export class SdkToolCall extends ToolCall {
+  /** Set from when a model's new call is first seen until it is executed. A resumed call has none. */
+  pending: Pending | undefined;
+}
+
+/** What is known of a model's new call before it runs. */
+export interface Pending {
+  readonly step: Step;
+  refusal: MediatorError | undefined;
+  /** Whether a person is asked about it, once that has been looked into. */
+  isAsked?: Promise<boolean>;
+}
+
+/** What the calls of one model response have in common. */
+export interface Step {
+  /** How many messages it has. An application may add to the array, and use it for another step. */
+  readonly length: number;
+  readonly budget: CallBudget;
+  /** The ids of the calls that a person is asked about. */
+  readonly askedIds: Set<string>;
+}
+
+/** The input is the one thing that every hook gets, from `validate` to `toModelOutput`. */
+const calls = new WeakMap<object, SdkToolCall>();
+
+/** The calls of a step are not in its messages yet, but they all get the same array. */
+const steps = new WeakMap<readonly ModelMessage[], Step>();
+
+/** Starts a call from the arguments that a model sent, and returns the input for the SDK to pass on. */
+export function startCall(tool: Tool, sent: unknown): object {
+  const overwrites = mayWaitForApproval(tool) && isRecord(sent) && Object.isExtensible(sent);
+  // A copy, because what comes back may hold the object that went in.
+  const normalized = tool.arguments.normalize(overwrites ? { ...sent } : sent);
+  const { json } = normalized;
+  if (overwrites) overwrite(sent, json);
+  calls.set(json, new SdkToolCall(tool, json, normalized));
+  return json;
+}
+
+/** The call that an input belongs to. One that skipped `validate`, or came back in a history, starts here. */
+export function toolCallOf(tool: Tool, input: unknown): SdkToolCall {
+  if (typeof input !== 'object' || input === null) return new SdkToolCall(tool, input);
+  const known = calls.get(input);
+  if (known?.tool === tool) return known;
+  const call = new SdkToolCall(tool, input);
+  calls.set(input, call);
+  return call;
+}
+
+/** The step whose calls are given these messages. */
+export function stepOf(messages: readonly ModelMessage[] = []): Step {
+  const known = steps.get(messages);
+  if (known?.length === messages.length) return known;
+  const step = { length: messages.length, budget: new CallBudget(), askedIds: new Set<string>() };
+  steps.set(messages, step);
+  return step;
+}
+
+function mayWaitForApproval({ contract, advertised }: Tool): boolean {
+  return !!contract.approval || advertised.choices.length > 0;
+}
+
+/**
+ * For a call that waits for approval, the SDK stores the arguments as sent beside the normalized ones, and
+ * refuses the whole history once the first no longer normalize to the second. A change of target, dialect
+ * or contract would cause that, so the SDK's own copy is replaced.
+ */
+function overwrite(sent: Record<string, unknown>, json: object): void {
+  for (const key of Object.keys(sent)) delete sent[key];
+  for (const [key, value] of Object.entries(json)) put(sent, key, value);
+}

@@ -1,0 +1,73 @@
+import type { AiOrigin } from '../core/contracts/context.js';
+import { modelNoteKey } from '../core/contracts/keys.js';
+import type { CallRequest } from '../core/pipeline/dispatcher.js';
+import type { NormalizedArguments } from './call/arguments.js';
+import { type ModelResult, resultAsJson } from './call/result.js';
+import { toToolError } from './call/tool-error.js';
+import type { Invocation } from './invocation.js';
+import type { Tool } from './tool.js';
+import { ToolTransport } from './tool-transport.js';
+
+/** One call of a tool, from the arguments that a model sent to the result that it reads. */
+export class ToolCall {
+  readonly tool: Tool;
+  readonly input: unknown;
+  readonly #normalized: NormalizedArguments | undefined;
+  /** The sentence, if any, that middleware left for the model. */
+  #note: string | undefined;
+
+  /** Pass `normalized` if `input` is its `json`, so that the work is not done again. */
+  constructor(tool: Tool, input: unknown, normalized?: NormalizedArguments) {
+    this.tool = tool;
+    this.input = input;
+    this.#normalized = normalized;
+  }
+
+  /** Whether a person must be asked first. Not for a call that is invalid or forbidden anyway. */
+  needsApproval(invocation: Invocation): Promise<boolean> {
+    // The real call meets the same failure, where observers and `onError` see it, or stops at the gate.
+    return this.tool.dispatcher.wouldAsk(this.#request(invocation)).catch(() => false);
+  }
+
+  /** Runs a request or a command, and resolves to its whole result as JSON. It rejects as `toToolError` says. */
+  run(invocation: Invocation): Promise<unknown> {
+    const { dispatcher, contract } = this.tool;
+    const request = this.#request(invocation);
+    return dispatcher.run(contract.kind, request).then(
+      (result) => {
+        this.#note = request.transport.ctx?.get(modelNoteKey);
+        return resultAsJson(contract, result);
+      },
+      (error) => Promise.reject(toToolError(error, request.transport.ctx, invocation.signal)),
+    );
+  }
+
+  /** Runs a stream, and yields each item as JSON. It throws as `toToolError` says. */
+  async *stream(invocation: Invocation): AsyncGenerator<unknown> {
+    const { dispatcher, contract } = this.tool;
+    const request = this.#request(invocation);
+    try {
+      for await (const item of dispatcher.stream(request)) yield resultAsJson(contract, item);
+    } catch (error) {
+      throw toToolError(error, request.transport.ctx, invocation.signal);
+    }
+    this.#note = request.transport.ctx?.get(modelNoteKey);
+  }
+
+  /** The model's copy of this call's result, or of its stream's items. */
+  forModel(json: unknown): ModelResult {
+    return this.tool.forModel(json, this.#note);
+  }
+
+  #request(invocation: Invocation): CallRequest & { readonly transport: ToolTransport } {
+    const { via, toolCallId, signal, actor } = invocation;
+    const { caller, values, session } = actor;
+    const origin: AiOrigin = { kind: 'ai', via, toolName: this.tool.name, toolCallId };
+    return {
+      contract: this.tool.contract,
+      input: this.input,
+      options: { origin: session ? { ...origin, session } : origin, caller, values, signal },
+      transport: new ToolTransport(this.tool.arguments, this.#normalized, invocation),
+    };
+  }
+}
