@@ -8,12 +8,12 @@ import {
 import type { Context } from '../core/contracts/context.js';
 import type { Contract } from '../core/contracts/contract.js';
 import { MediatorError } from '../core/contracts/errors.js';
-import { turnedAway } from '../core/contracts/job-keys.js';
+import { turnedAway } from '../core/contracts/job.js';
 import { defineMiddleware, type Next, type StagedMiddleware } from '../core/contracts/middleware.js';
+import { placeOf } from '../core/middleware-api.js';
 import { checkOptions, whole } from '../core/setup/option-rules.js';
-import { onAbort } from './support/abort.js';
-import { isFault } from './support/failures.js';
-import { placeOf } from './support/place.js';
+import { isFault } from './resilience/faults.js';
+import { onAbort } from './resilience/sleep.js';
 
 /** Options of `circuitBreaker`. */
 export interface CircuitBreakerOptions {

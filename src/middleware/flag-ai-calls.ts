@@ -1,10 +1,10 @@
 import type { AiOrigin, Caller } from '../core/contracts/context.js';
-import { type JobInfo, jobKey } from '../core/contracts/job-keys.js';
+import { type JobInfo, jobKey } from '../core/contracts/job.js';
 import { type Repair, repairsKey } from '../core/contracts/keys.js';
 import { defineMiddleware, type StagedMiddleware } from '../core/contracts/middleware.js';
 import { checkFunction } from '../core/setup/check-options.js';
 import { BOOLEAN, checkOptions } from '../core/setup/option-rules.js';
-import { type Outcome, observe } from './support/observe.js';
+import { type Outcome, observe } from './observation/observe.js';
 
 /** One call that came from a model. */
 export interface AiCall {

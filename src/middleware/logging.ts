@@ -1,12 +1,12 @@
 import type { Context } from '../core/contracts/context.js';
 import { isPublic } from '../core/contracts/errors.js';
-import { jobKey } from '../core/contracts/job-keys.js';
+import { jobKey } from '../core/contracts/job.js';
 import { defineMiddleware, type StagedMiddleware } from '../core/contracts/middleware.js';
 import { callOf } from '../core/pipeline/call-context.js';
 import { BOOLEAN, checkOptions, whole } from '../core/setup/option-rules.js';
 import { oneLine } from '../core/text/printable.js';
 import { describeError } from '../core/text/printable-error.js';
-import { observe } from './support/observe.js';
+import { observe } from './observation/observe.js';
 
 /** Anything that takes fields and then a message, as pino and `console` do. */
 export type Logger = Record<'info' | 'warn' | 'error', (fields: object, message: string) => unknown>;

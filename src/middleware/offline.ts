@@ -5,7 +5,7 @@ import type { Next, StagedMiddleware } from '../core/contracts/middleware.js';
 import { reportHidden } from '../core/pipeline/report.js';
 import { checkOptions, FUNCTION, whole } from '../core/setup/option-rules.js';
 import { memoryStore } from '../stores/memory/store.js';
-import { isOutage } from './support/failures.js';
+import { isOutage } from './resilience/faults.js';
 import {
   ageOf,
   answeringReads,
@@ -16,7 +16,7 @@ import {
   resultKeys,
   staleKey,
   unpack,
-} from './support/kept-result.js';
+} from './reuse/stored-result.js';
 
 /** Options of `offline`. */
 export interface OfflineOptions<Input = unknown, Services = unknown> extends KeepOptions<Input, Services> {

@@ -1,13 +1,13 @@
 import type { Attributes, Histogram, MeterProvider, Span, TracerProvider } from '@opentelemetry/api';
 import type { Context } from '../core/contracts/context.js';
 import { isPublic } from '../core/contracts/errors.js';
-import { jobKey } from '../core/contracts/job-keys.js';
+import { jobKey } from '../core/contracts/job.js';
 import { defineKey } from '../core/contracts/keys.js';
 import { defineMiddleware, type StagedMiddleware } from '../core/contracts/middleware.js';
 import { loadPeer } from '../core/setup/load-peer.js';
 import { BOOLEAN, checkOptions } from '../core/setup/option-rules.js';
 import { oneLine } from '../core/text/printable.js';
-import { observe } from './support/observe.js';
+import { observe } from './observation/observe.js';
 
 const { context, metrics, SpanStatusCode, trace } = await loadPeer(
   '@opentelemetry/api',

@@ -1,14 +1,14 @@
 import type { Context, Origin } from '../core/contracts/context.js';
 import { MediatorError } from '../core/contracts/errors.js';
-import { jobKey } from '../core/contracts/job-keys.js';
+import { jobKey } from '../core/contracts/job.js';
 import { defineKey } from '../core/contracts/keys.js';
 import { defineMiddleware, type StagedMiddleware } from '../core/contracts/middleware.js';
+import { placeOf } from '../core/middleware-api.js';
 import { checkOptions, FUNCTION, STORE, TEXT, whole } from '../core/setup/option-rules.js';
 import { memoryStore } from '../stores/memory/store.js';
 import type { Store } from '../stores/store.js';
-import { failClosed } from './support/fail-closed.js';
-import { placeOf } from './support/place.js';
-import { storeKey } from './support/store-key.js';
+import { failClosed } from './storage/store-failure.js';
+import { storeKey } from './storage/store-key.js';
 
 /** Options of `rateLimit`. */
 export interface RateLimitOptions<Input = unknown, Services = unknown> {

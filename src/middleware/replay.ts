@@ -10,7 +10,7 @@ import {
   pack,
   resultKeys,
   unpack,
-} from './support/kept-result.js';
+} from './reuse/stored-result.js';
 
 /** Options of `replay`. */
 export interface ReplayOptions<Input = unknown, Services = unknown> extends KeepOptions<Input, Services> {

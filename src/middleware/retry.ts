@@ -4,10 +4,10 @@ import { MediatorError } from '../core/contracts/errors.js';
 import { hasEffects } from '../core/contracts/has-effects.js';
 import { defineMiddleware, type Next, type StagedMiddleware } from '../core/contracts/middleware.js';
 import { BOOLEAN, checkOptions, FUNCTION, MAX_TIMER_MS, whole } from '../core/setup/option-rules.js';
-import { hasAbandonedWork } from './support/abandoned.js';
-import { sleep } from './support/abort.js';
+import { hasAbandonedWork } from './resilience/abandoned-work.js';
+import { isFault } from './resilience/faults.js';
+import { sleep } from './resilience/sleep.js';
 import { onNestedEffect } from './support/effects.js';
-import { isFault } from './support/failures.js';
 
 /** Options of `retry`. */
 export interface RetryOptions {

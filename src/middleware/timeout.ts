@@ -3,8 +3,8 @@ import { isAbort, MediatorError } from '../core/contracts/errors.js';
 import { defineMiddleware, type Next, type StagedMiddleware } from '../core/contracts/middleware.js';
 import { reportHidden } from '../core/pipeline/report.js';
 import { checkOptions, DELAY } from '../core/setup/option-rules.js';
-import { abandon } from './support/abandoned.js';
-import { onAbort } from './support/abort.js';
+import { abandon } from './resilience/abandoned-work.js';
+import { onAbort } from './resilience/sleep.js';
 
 /**
  * Fails a call that takes too long with `timeout`, and aborts its handler's signal. For a stream it

@@ -2,7 +2,7 @@ import type * as BullMq from 'bullmq';
 import { MediatorError } from '../core/contracts/errors.js';
 import type { RedisConnection } from '../stores/redis/connection.js';
 import { type Backend, until } from './backend.js';
-import type { QueueParts } from './parts.js';
+import type { QueueParts } from './create-queue.js';
 
 /** What stands in place of a cancelled job's data. */
 export const CANCELLED = 'cancelled';

@@ -5,7 +5,7 @@ import { BOOLEAN, checkOptions, DELAY } from '../core/setup/option-rules.js';
 import { REDIS_ADDRESS, type RedisAddress } from '../stores/redis/address.js';
 import { connectRedis } from '../stores/redis/connection.js';
 import { CANCELLED, consume } from './bull-consumer.js';
-import { QUEUE_OPTIONS, queueParts } from './parts.js';
+import { QUEUE_OPTIONS, queueParts } from './create-queue.js';
 import type { Queue, QueueOptions } from './queue.js';
 
 /** Options of `bullQueue`. */

@@ -1,7 +1,7 @@
 import type { Context } from '../core/contracts/context.js';
 import type { Contract } from '../core/contracts/contract.js';
 import { MediatorError } from '../core/contracts/errors.js';
-import { jobKey } from '../core/contracts/job-keys.js';
+import { jobKey } from '../core/contracts/job.js';
 import { type CallContext, callOf } from '../core/pipeline/call-context.js';
 import type { Dispatcher } from '../core/pipeline/dispatcher.js';
 import { checkOptions, whole } from '../core/setup/option-rules.js';

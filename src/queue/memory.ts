@@ -2,8 +2,8 @@ import { MediatorError } from '../core/contracts/errors.js';
 import type { Mediator } from '../core/mediator.js';
 import { checkOptions, MAX_TIMER_MS, whole } from '../core/setup/option-rules.js';
 import { type Backend, until } from './backend.js';
+import { QUEUE_OPTIONS, type QueueParts, queueParts } from './create-queue.js';
 import { readJob } from './job.js';
-import { QUEUE_OPTIONS, type QueueParts, queueParts } from './parts.js';
 import type { Queue, QueueOptions } from './queue.js';
 
 /** Options of `memoryQueue`. Past either limit, `send` is refused and no job is dropped. */

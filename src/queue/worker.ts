@@ -1,7 +1,7 @@
 import type { Context } from '../core/contracts/context.js';
 import type { Contract } from '../core/contracts/contract.js';
 import { isAbort, MediatorError } from '../core/contracts/errors.js';
-import { jobKey, turnedAwayKey } from '../core/contracts/job-keys.js';
+import { jobKey, turnedAwayKey } from '../core/contracts/job.js';
 import type { Dispatcher } from '../core/pipeline/dispatcher.js';
 import { reportHidden } from '../core/pipeline/report.js';
 import type { Transport } from '../core/pipeline/transport.js';

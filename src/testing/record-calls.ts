@@ -2,7 +2,7 @@ import type { Caller, Origin } from '../core/contracts/context.js';
 import type { Contract } from '../core/contracts/contract.js';
 import { defineKey } from '../core/contracts/keys.js';
 import type { Mediator } from '../core/mediator.js';
-import { type Outcome, observe } from '../middleware/support/observe.js';
+import { type Outcome, observe } from '../middleware/observation/observe.js';
 
 /** One call that a mediator dispatched. */
 export interface RecordedCall {

@@ -1,0 +1,116 @@
+import type { Context } from '../../core/contracts/context.js';
+import { defineKey, type Key, modelNoteKey } from '../../core/contracts/keys.js';
+import type { Next, StagedMiddleware } from '../../core/contracts/middleware.js';
+import { BOOLEAN, checkOptions, FUNCTION, whole } from '../../core/setup/option-rules.js';
+import { memoryStore } from '../../stores/memory/store.js';
+import { Merger } from '../reuse/single-flight.js';
+import {
+  ageOf,
+  answeringReads,
+  bestEffort,
+  cacheHitKey,
+  KEEP_OPTIONS,
+  type KeepOptions,
+  type KeptResult,
+  pack,
+  resultKeys,
+  staleKey,
+  unpack,
+} from '../reuse/stored-result.js';
+import { storeKey } from '../storage/store-key.js';
+import { endGeneration, type Generation, generationOf, type Label } from './invalidation.js';
+
+/** Pass `cacheRefreshKey.of(true)` in a call's `values` to run the handler and replace the cached result. */
+export const cacheRefreshKey: Key<boolean> = /* @__PURE__ */ defineKey('cacheRefresh', { inherit: false });
+
+/** Options of `cache`. */
+export interface CacheOptions<Input = unknown, Services = unknown> extends KeepOptions<Input, Services> {
+  readonly ttlMs: number;
+  /** Whether each hit starts `ttlMs` again. Default: false. */
+  readonly sliding?: boolean | undefined;
+  /** With `sliding`, the age past which even a result in constant use is dropped. */
+  readonly maxAgeMs?: number | undefined;
+  /** Words to invalidate this call's result by. */
+  readonly tags?: ((ctx: Context<Input, Services>) => readonly string[]) | undefined;
+}
+
+/** The `cache` middleware. */
+export interface Cache<Input = unknown, Services = unknown> extends StagedMiddleware<Input, Services> {
+  /** Drops every caller's results for these contracts and tags, in all processes that share the store. */
+  invalidate(...labels: Label[]): Promise<void>;
+}
+
+/** How far a generation outlives its results, so that it cannot expire under a slow handler. */
+const GRACE_MS = 3_600_000;
+
+/** Answers a request with a copy of an earlier result. It steps aside when its store is down. */
+export function cache<Input = unknown, Services = unknown>(
+  options: CacheOptions<Input, Services>,
+): Cache<Input, Services> {
+  const rules = { ttlMs: whole(), sliding: BOOLEAN, maxAgeMs: whole(), tags: FUNCTION, ...KEEP_OPTIONS };
+  checkOptions('cache', options, rules, ['ttlMs']);
+  const { ttlMs, sliding, maxAgeMs = Infinity, tags = () => [], store = memoryStore() } = options;
+  const keyOf = resultKeys('cache', options);
+  const merger = new Merger<string | undefined>();
+  const labelTtlMs = ttlMs + GRACE_MS;
+
+  const renew = (generations: readonly Generation[]): Promise<unknown> =>
+    Promise.all(generations.map(({ key, token }) => store.swap(key, token, token, labelTtlMs)));
+
+  async function answer(
+    ctx: Context,
+    next: Next,
+    key: string,
+    generations: readonly Generation[],
+  ): Promise<unknown> {
+    const isRefresh = ctx.get(cacheRefreshKey);
+    let own: { value: unknown } | undefined;
+    let hit: KeptResult | undefined;
+
+    const load = async (signal: AbortSignal): Promise<string | undefined> => {
+      const found = isRefresh ? undefined : await bestEffort(ctx, () => store.get(key));
+      const kept = unpack(found, ctx);
+      if (found && kept && ageOf(kept) < maxAgeMs) {
+        hit = kept;
+        if (sliding)
+          await bestEffort(ctx, () =>
+            Promise.all([store.swap(key, found, found, ttlMs), renew(generations)]),
+          );
+        return found;
+      }
+      own = { value: await next({ signal }) };
+      const text = ctx.get(staleKey) ? undefined : pack(own.value, ctx);
+      if (text === undefined) return undefined;
+      // A plain miss only adds, so that a slow one cannot overwrite a refresh that overtook it.
+      const write = isRefresh || found ? 'set' : 'add';
+      await bestEffort(ctx, () => Promise.all([store[write](key, text, ttlMs), renew(generations)]));
+      return text;
+    };
+
+    const shared = await (isRefresh ? load(ctx.signal) : merger.run(key, ctx, load));
+    if (own) return own.value;
+    hit ??= unpack(shared, ctx);
+    // The call that this one joined got a result that cannot be copied.
+    if (!hit) return next();
+    ctx.set(cacheHitKey, { ageMs: ageOf(hit) });
+    if (hit.note) ctx.set(modelNoteKey, hit.note);
+    return hit.value;
+  }
+
+  async function run(ctx: Context<Input, Services>, next: Next): Promise<unknown> {
+    const callKey = await keyOf(ctx);
+    const labels = [ctx.contract, ...tags(ctx)];
+    const generations = await bestEffort(ctx, () =>
+      Promise.all(labels.map((label) => generationOf(store, label, labelTtlMs))),
+    );
+    if (!generations) return next();
+    const key = await storeKey(callKey, new Set(generations.map(({ token }) => token)));
+    return answer(ctx, next, key, generations);
+  }
+
+  return Object.freeze({
+    ...answeringReads('cache', run),
+    invalidate: async (...labels: Label[]) =>
+      void (await Promise.all(labels.map((label) => endGeneration(store, label)))),
+  });
+}

@@ -1,0 +1,37 @@
+import type { Context } from '../../core/contracts/context.js';
+import { defineMiddleware, type Next, type StagedMiddleware } from '../../core/contracts/middleware.js';
+import { reportHidden } from '../../core/pipeline/report.js';
+import { type EventWindowOptions, eventKeys } from './window.js';
+
+const MAX_OPEN_WINDOWS = 10_000;
+
+/** Holds events for a window that the first one opens, then delivers the latest. `publish` does not wait. */
+export function sample<Input = unknown, Services = unknown>(
+  options: EventWindowOptions<Input, Services>,
+): StagedMiddleware<Input, Services> {
+  const keyOf = eventKeys('sample', options);
+  const latest = new Map<string, { ctx: Context; next: Next }>();
+
+  function deliver(key: string): void {
+    const held = latest.get(key);
+    latest.delete(key);
+    // The publisher has moved on, and its signal may have aborted for reasons of its own.
+    held?.next({ signal: new AbortController().signal }).catch((error) => reportHidden(error, held.ctx));
+  }
+
+  return defineMiddleware({
+    name: 'sample',
+    stage: 'app',
+    async run(ctx, next) {
+      if (ctx.contract.kind !== 'event') return next();
+      const key = keyOf(ctx);
+      if (!latest.has(key)) {
+        // With no room to hold it, an early event is better than a lost one.
+        if (latest.size >= MAX_OPEN_WINDOWS) return next();
+        setTimeout(deliver, options.windowMs, key);
+      }
+      latest.set(key, { ctx, next });
+      return undefined;
+    },
+  });
+}

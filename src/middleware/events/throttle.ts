@@ -1,0 +1,19 @@
+import { defineMiddleware, type StagedMiddleware } from '../../core/contracts/middleware.js';
+import { memoryStore } from '../../stores/memory/store.js';
+import { type EventWindowOptions, eventKeys } from './window.js';
+
+/** Lets an event through at once, then drops those that follow within the window. */
+export function throttle<Input = unknown, Services = unknown>(
+  options: EventWindowOptions<Input, Services>,
+): StagedMiddleware<Input, Services> {
+  const keyOf = eventKeys('throttle', options);
+  const windows = memoryStore();
+  return defineMiddleware({
+    name: 'throttle',
+    stage: 'app',
+    run(ctx, next) {
+      if (ctx.contract.kind !== 'event') return next();
+      return windows.add(keyOf(ctx), '', options.windowMs).then((isFirst) => (isFirst ? next() : undefined));
+    },
+  });
+}

@@ -1,0 +1,196 @@
+import type { Context } from '../../core/contracts/context.js';
+import { MediatorError } from '../../core/contracts/errors.js';
+import { turnedAway } from '../../core/contracts/job.js';
+import { defineKey } from '../../core/contracts/keys.js';
+import { defineMiddleware, type Next, type StagedMiddleware } from '../../core/contracts/middleware.js';
+import { callOf } from '../../core/pipeline/call-context.js';
+import { checkOptions, FUNCTION, STORE, TEXT, whole } from '../../core/setup/option-rules.js';
+import { randomToken } from '../../core/text/random-id.js';
+import { decode, encode, isPlain } from '../../stores/codec.js';
+import { memoryStore } from '../../stores/memory/store.js';
+import type { Store } from '../../stores/store.js';
+import { hasAbandonedWork, keepAbandoned } from '../resilience/abandoned-work.js';
+import { sleep } from '../resilience/sleep.js';
+import { Merger } from '../reuse/single-flight.js';
+import { failClosed } from '../storage/store-failure.js';
+import { storeKey } from '../storage/store-key.js';
+import { type Claim, Claims } from './claims.js';
+import { type Execution, Executions } from './executions.js';
+
+/** Options of `idempotent`. */
+export interface IdempotentOptions<Input = unknown, Services = unknown> {
+  /** Names the operation, within its contract, caller and tenant. With `undefined` the call just runs. */
+  readonly key: (ctx: Context<Input, Services>) => string | number | bigint | undefined;
+  /** How long a key is remembered. Default: one day. */
+  readonly ttlMs?: number | undefined;
+  /** Default: a memory store of its own. */
+  readonly store?: Store | undefined;
+  /** How long a duplicate waits for an execution elsewhere to end. Default: 10,000. */
+  readonly maxWaitMs?: number | undefined;
+  /** Frees a key this long after its process dies, so that the work may run again. Default: `ttlMs`. */
+  readonly leaseMs?: number | undefined;
+  /** Tells apart listeners of one event that share a store. */
+  readonly name?: string | undefined;
+}
+
+const MAX_POLL_MS = 250;
+/** A default store has room for all its keys at this length, so large results cannot push keys out. */
+const MAX_OWN_RECORD_CHARS = 2_500;
+const usersKey = /* @__PURE__ */ defineKey<readonly KeyUser[]>('idempotent', { inherit: false });
+
+/** One passage of a call through an `idempotent`. */
+interface KeyUser {
+  readonly owner: object;
+  readonly store: Store;
+  readonly key: string;
+  /** Whether a middleware further out may now send the call through again. */
+  mayRepeat: boolean;
+}
+
+/** Runs a request, command or event once per key. Racing and later duplicates get the same result. */
+export function idempotent<Input = unknown, Services = unknown>(
+  options: IdempotentOptions<Input, Services>,
+): StagedMiddleware<Input, Services> {
+  const rules = {
+    key: FUNCTION,
+    ttlMs: whole(),
+    store: STORE,
+    maxWaitMs: whole(0),
+    leaseMs: whole(),
+    name: TEXT,
+  };
+  checkOptions('idempotent', options, rules, ['key']);
+  const {
+    key: keyOf,
+    ttlMs = 86_400_000,
+    store = ownStore(),
+    maxWaitMs = 10_000,
+    leaseMs = ttlMs,
+    name,
+  } = options;
+  const claims = new Claims(store, ttlMs, leaseMs);
+  const executions = new Executions(options.store ? Infinity : MAX_OWN_RECORD_CHARS);
+  const merger = new Merger<string>();
+
+  /** Takes the key, or else gives the record of the execution that had it. */
+  async function acquire(
+    claim: Claim,
+    input: string,
+    ctx: Context,
+    signal: AbortSignal,
+  ): Promise<string | undefined> {
+    const giveUpAt = Date.now() + maxWaitMs;
+    for (let pollMs = 5; ; pollMs = Math.min(pollMs * 2, MAX_POLL_MS)) {
+      if (await failClosed(ctx, 'idempotency key', () => claims.take(claim, ctx))) return undefined;
+      const record = await failClosed(ctx, 'idempotency key', () => store.get(claim.key));
+      const other = record === undefined ? undefined : decode<Execution>(record);
+      if (other && other.input !== input) throw keyReused(ctx);
+      if (other && other.state !== 'running') return record;
+      if (Date.now() >= giveUpAt) throw turnedAway(ctx, stillRunning(ctx));
+      await sleep(pollMs, signal);
+    }
+  }
+
+  /** Runs the rest of the call, unless an execution with this key has. */
+  async function runOnce(key: string, input: string, ctx: Context, next: Next): Promise<unknown> {
+    let own: { result: unknown } | undefined;
+    const record = await merger.run(key + input, ctx, async (signal) => {
+      const execution: Execution = { id: randomToken(), input, state: 'running' };
+      const claim = { key, text: encode(execution) };
+      const earlier = await acquire(claim, input, ctx, signal);
+      if (earlier) return earlier;
+      keepAbandoned(ctx);
+      try {
+        own = { result: await next({ signal }) };
+      } catch (error) {
+        const settled = executions
+          .failed(execution, error, ctx)
+          .then((ran) => claims.settle(claim, ran, ctx));
+        // After a timeout the caller hears at once, while the key stays taken until the work has ended.
+        if (!hasAbandonedWork(ctx, error)) await settled;
+        throw error;
+      }
+      const done = executions.done(execution, own.result, ctx);
+      await claims.settle(claim, done, ctx);
+      return done.record;
+    });
+    return own ? own.result : executions.resultOf(record, ctx);
+  }
+
+  async function run(given: unknown, ctx: Context, next: Next): Promise<unknown> {
+    const { contract, caller } = ctx;
+    const key = await storeKey('once', contract.name, caller?.tenant, caller?.id, name, String(given));
+    const input = await storeKey('input', comparableInput(ctx));
+    const user = { owner: claims, store, key, mayRepeat: false };
+    refuseSharedKey(user, ctx);
+    try {
+      const result = await runOnce(key, input, ctx, next);
+      // After an event has succeeded, whoever comes next is another listener.
+      user.mayRepeat = contract.kind !== 'event';
+      return result;
+    } catch (error) {
+      user.mayRepeat = true;
+      throw error;
+    }
+  }
+
+  return defineMiddleware({
+    name: 'idempotent',
+    stage: 'reuse',
+    run(ctx, next) {
+      const given = ctx.contract.kind === 'stream' ? undefined : keyOf(ctx);
+      if (given === undefined) return next();
+      if (given !== '' && /^(string|number|bigint)$/.test(typeof given)) return run(given, ctx, next);
+      throw new TypeError(
+        `idempotent: the key for ${ctx.contract.name} must be a number or a string that is not empty.`,
+      );
+    },
+  });
+}
+
+/** A forgotten key lets its call run twice, which must not begin in silence. */
+function ownStore(): Store {
+  let hasWarned = false;
+  return memoryStore({
+    onEvict() {
+      if (hasWarned) return;
+      hasWarned = true;
+      console.warn(
+        'tool-mediator: idempotent is out of room and forgets keys before their ttlMs. Give it a larger store, such as memoryStore({ maxEntries }), SQLite or Redis.',
+      );
+    },
+  });
+}
+
+/** An instance that a transform made equals only itself, so the input before the transform stands in. */
+function comparableInput(ctx: Context): unknown {
+  const { accepted = ctx.input } = callOf(ctx);
+  return accepted === ctx.input || isPlain(ctx.input) ? ctx.input : accepted;
+}
+
+/** Otherwise a second listener would take the first one's work for its own, and never run. */
+function refuseSharedKey(user: KeyUser, ctx: Context): void {
+  const users = ctx.get(usersKey) ?? [];
+  const sharers = users.filter(({ store, key }) => store === user.store && key === user.key);
+  if (sharers.some(({ owner, mayRepeat }) => owner !== user.owner || !mayRepeat)) {
+    throw new TypeError(
+      `Two uses of idempotent() on ${ctx.contract.name} share a store and a key. Make one for each, with a name of its own.`,
+    );
+  }
+  ctx.set(usersKey, [...users, user]);
+}
+
+function keyReused({ contract }: Context): MediatorError {
+  return new MediatorError(
+    'conflict',
+    `${contract.name} was already called with this key and other input. It did not run.`,
+  );
+}
+
+function stillRunning({ contract }: Context): MediatorError {
+  return new MediatorError(
+    'unavailable',
+    `An earlier ${contract.name} with this key is still running, or stopped before its outcome was recorded. It was not run again.`,
+    { details: { retryAfterMs: 1_000 } },
+  );
+}

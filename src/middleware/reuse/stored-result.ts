@@ -1,0 +1,119 @@
+import type { Context } from '../../core/contracts/context.js';
+import { hasEffects } from '../../core/contracts/has-effects.js';
+import { defineKey, type Key, modelNoteKey } from '../../core/contracts/keys.js';
+import {
+  defineMiddleware,
+  type MiddlewareFunction,
+  type StagedMiddleware,
+} from '../../core/contracts/middleware.js';
+import { callOf } from '../../core/pipeline/call-context.js';
+import { reportHidden } from '../../core/pipeline/report.js';
+import { BOOLEAN, FUNCTION, STORE } from '../../core/setup/option-rules.js';
+import { decode, encode } from '../../stores/codec.js';
+import type { Store } from '../../stores/store.js';
+import { storeKey } from '../storage/store-key.js';
+
+/** Set when the cache answered this call. */
+export const cacheHitKey: Key<{ readonly ageMs: number }> = /* @__PURE__ */ defineKey('cacheHit', {
+  inherit: false,
+});
+
+/** Set when `offline` answered this call, or one nested in it, with an old result. */
+export const staleKey: Key<{ readonly ageMs: number }> = /* @__PURE__ */ defineKey('stale', {
+  inherit: false,
+});
+
+/** Where `cache`, `offline` and `replay` keep results, and which calls share one. */
+export interface KeepOptions<Input = unknown, Services = unknown> {
+  /** Stands for the input in the key. Contract, caller and tenant stay part of it. */
+  readonly key?: ((ctx: Context<Input, Services>) => unknown) | undefined;
+  /** `false` shares results among all callers of a tenant. Default: true. */
+  readonly perCaller?: boolean | undefined;
+  /** Default: a memory store of its own. */
+  readonly store?: Store | undefined;
+}
+
+/** The rules for `KeepOptions`. */
+export const KEEP_OPTIONS = { key: FUNCTION, perCaller: BOOLEAN, store: STORE };
+
+/** A result as it is stored. */
+export interface KeptResult {
+  readonly value: unknown;
+  /** When the handler gave it, in milliseconds since 1970. */
+  readonly at: number;
+  readonly note: string | undefined;
+}
+
+/** The function that gives a call's key in the store. */
+export function resultKeys<Input, Services>(
+  owner: string,
+  { key = (ctx) => ctx.input, perCaller = true }: KeepOptions<Input, Services>,
+): (ctx: Context<Input, Services>) => Promise<string> {
+  return async (ctx) => {
+    const { contract, caller } = ctx;
+    return storeKey(owner, contract.name, caller?.tenant, perCaller && caller?.id, await key(ctx));
+  };
+}
+
+/**
+ * A middleware that may answer a request in its handler's place. Registered for the whole mediator, it leaves
+ * out those with effects, or a second order would get the first one's result and never be placed.
+ */
+export function answeringReads<Input, Services>(
+  name: string,
+  run: MiddlewareFunction<Input, Services>,
+): StagedMiddleware<Input, Services> {
+  const mark = Symbol(name);
+  const isOnHandler = (ctx: Context): boolean | undefined =>
+    callOf(ctx)
+      .dispatcher.registry.routes.get(ctx.contract)
+      ?.use.some((each) => mark in each);
+  return defineMiddleware({
+    name,
+    stage: 'reuse',
+    ...{ [mark]: true },
+    run: (ctx, next) =>
+      ctx.contract.kind === 'request' && (!hasEffects(ctx.contract) || isOnHandler(ctx))
+        ? run(ctx, next)
+        : next(),
+  });
+}
+
+/** A result as text, with its real age. One that cannot be stored is reported and gives `undefined`. */
+export function pack(value: unknown, ctx: Context): string | undefined {
+  const at = Date.now() - (ctx.get(cacheHitKey)?.ageMs ?? 0);
+  try {
+    return encode({ value, at, note: ctx.get(modelNoteKey) } satisfies KeptResult);
+  } catch (error) {
+    reportHidden(error, ctx);
+    return undefined;
+  }
+}
+
+/** A private copy of a stored result. One that cannot be read is reported and gives `undefined`. */
+export function unpack(text: string | undefined, ctx: Context): KeptResult | undefined {
+  try {
+    return text === undefined ? undefined : decode<KeptResult>(text);
+  } catch (error) {
+    reportHidden(error, ctx);
+    return undefined;
+  }
+}
+
+/** Never negative, though the clock of the process that stored it may be ahead. */
+export function ageOf({ at }: KeptResult): number {
+  return Math.max(0, Date.now() - at);
+}
+
+/** Runs a store operation that a call can do without. A failure is reported and gives `undefined`. */
+export async function bestEffort<Result>(
+  ctx: Context,
+  operation: () => Promise<Result>,
+): Promise<Result | undefined> {
+  try {
+    return await operation();
+  } catch (error) {
+    reportHidden(error, ctx);
+    return undefined;
+  }
+}
