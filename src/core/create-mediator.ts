@@ -1,19 +1,12 @@
 import type { CallOptions } from './contracts/context.js';
 import type { Contract } from './contracts/contract.js';
 import { inStageOrder, type Middleware, toStaged } from './contracts/middleware.js';
-import type {
-  Ambient,
-  Group,
-  HandleOptions,
-  ListenOptions,
-  Mediator,
-  MediatorOptions,
-  Unsubscribe,
-} from './mediator.js';
-import { Dispatcher, misuse } from './pipeline/dispatcher.js';
+import type { Group, HandleOptions, ListenOptions, Mediator, Unsubscribe } from './mediator.js';
+import { Dispatcher, wrongContractError } from './pipeline/dispatcher.js';
+import type { Ambient, MediatorOptions } from './pipeline/options.js';
 import { STRATEGY } from './pipeline/publish.js';
-import type { Route } from './pipeline/registry.js';
-import { type AnyHandler, through, toStep } from './pipeline/steps.js';
+import type { Registration } from './pipeline/registry.js';
+import { type AnyHandler, compose, toStep } from './pipeline/steps.js';
 import { checkFields, checkFunction, type Rules } from './setup/check-options.js';
 import { BOOLEAN } from './setup/option-rules.js';
 
@@ -45,7 +38,7 @@ export function createMediator<Services = undefined>(
       addListener(dispatcher, event, listener, listen),
     group: (name: string, groupOptions = {}) => createGroup(dispatcher, name, groupOptions),
     handle(contract: Contract, handler: AnyHandler, handle?: HandleOptions) {
-      dispatcher.registry.add(toRoute(contract, handler, { enabled: true }, handle));
+      dispatcher.registry.add(toRegistration(contract, handler, { enabled: true }, handle));
       return mediator;
     },
     use(middleware: Middleware, ...more: unknown[]) {
@@ -63,7 +56,7 @@ export function createMediator<Services = undefined>(
   return mediator as unknown as Mediator<Services>;
 }
 
-/** The machinery behind a mediator, for this package's adapters. */
+/** The dispatcher behind a mediator, for this package's adapters. */
 export function dispatcherOf(mediator: Mediator): Dispatcher {
   const dispatcher = (mediator as { [DISPATCHER]?: Dispatcher } | undefined)?.[DISPATCHER];
   if (!dispatcher) throw new TypeError('Expected a mediator made by createMediator().');
@@ -75,13 +68,13 @@ export function disposable(undo: () => void): Unsubscribe {
   return Object.assign(undo, { [Symbol.dispose]: undo });
 }
 
-function toRoute(
+function toRegistration(
   contract: Contract,
   handler: AnyHandler,
-  state: Route['state'],
+  state: Registration['state'],
   options: HandleOptions = {},
-): Route {
-  if (!contract?.kind || contract.kind === 'event') throw misuse('handle', contract);
+): Registration {
+  if (!contract?.kind || contract.kind === 'event') throw wrongContractError('handle', contract);
   checkFunction(`The handler of ${contract.name}`, handler);
   checkFields(contract.name, options, { use: USE });
   return { contract, handler, use: options.use?.map(toStaged) ?? [], state };
@@ -93,14 +86,14 @@ function addListener(
   listener: AnyHandler,
   options: ListenOptions = {},
 ): Unsubscribe {
-  if (event?.kind !== 'event') throw misuse('on', event);
+  if (event?.kind !== 'event') throw wrongContractError('on', event);
   checkFunction(`A listener of ${event.name}`, listener);
   checkFields(event.name, options, { use: USE, signal: true });
   const { use = [], signal } = options;
   let isListening = true;
   // Checked at the last moment: an earlier listener may remove this one, and middleware may delay it.
-  const last = dispatcher.inCall(toStep((ctx) => isListening && listener(ctx.input, ctx)));
-  const remove = dispatcher.registry.listen(event, through(inStageOrder(use.map(toStaged)), last));
+  const last = dispatcher.withCallScope(toStep((ctx) => isListening && listener(ctx.input, ctx)));
+  const remove = dispatcher.registry.listen(event, compose(inStageOrder(use.map(toStaged)), last));
   const unsubscribe = disposable(() => {
     isListening = false;
     signal?.removeEventListener('abort', unsubscribe);
@@ -140,7 +133,7 @@ function createGroup({ registry }: Dispatcher, name: string, options: { enabled?
     },
     handle: (contract, handler, options) =>
       change(() => {
-        registry.add(toRoute(contract, handler as AnyHandler, state, options as HandleOptions));
+        registry.add(toRegistration(contract, handler as AnyHandler, state, options as HandleOptions));
         contracts.push(contract);
       }),
     enable: () => change(() => switchTo(true)),

@@ -5,6 +5,7 @@ export type {
   Context,
   NestedCallOptions,
   Origin,
+  PublishStrategy,
 } from './contracts/context.js';
 export type {
   Contract,
@@ -28,13 +29,6 @@ export {
 } from './contracts/middleware.js';
 export type { Issue, Json, Schema } from './contracts/schema.js';
 export { createMediator } from './create-mediator.js';
-export type {
-  Group,
-  HandleOptions,
-  ListenOptions,
-  Mediator,
-  MediatorOptions,
-  Unsubscribe,
-} from './mediator.js';
-export type { PublishStrategy } from './pipeline/publish.js';
+export type { Group, HandleOptions, ListenOptions, Mediator, Unsubscribe } from './mediator.js';
+export type { MediatorOptions } from './pipeline/options.js';
 export { createService, type Service } from './service.js';

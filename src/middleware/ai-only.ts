@@ -1,12 +1,12 @@
 import { defineMiddleware, type Middleware, type StagedMiddleware } from '../core/contracts/middleware.js';
-import { onlyOne } from './support/only-one.js';
+import { singleMiddleware } from './when.js';
 
 /** Runs a middleware, in its own stage, only for calls that come from a model, nested ones included. */
 export function aiOnly<Input = unknown, Services = unknown>(
   middleware: Middleware<Input, Services>,
 ): StagedMiddleware<Input, Services>;
 export function aiOnly(...given: Middleware[]): StagedMiddleware {
-  const inner = onlyOne('aiOnly', given);
+  const inner = singleMiddleware('aiOnly', given);
   return defineMiddleware({
     ...inner,
     run: (ctx, next) => (ctx.origin.kind === 'ai' ? inner.run(ctx, next) : next()),

@@ -8,12 +8,11 @@ import {
 import type { Context } from '../core/contracts/context.js';
 import type { Contract } from '../core/contracts/contract.js';
 import { MediatorError } from '../core/contracts/errors.js';
-import { turnedAway } from '../core/contracts/job.js';
+import { markRetryable } from '../core/contracts/job.js';
 import { defineMiddleware, type Next, type StagedMiddleware } from '../core/contracts/middleware.js';
-import { placeOf } from '../core/middleware-api.js';
+import { onAbort, registrationOf } from '../core/middleware-api.js';
 import { checkOptions, whole } from '../core/setup/option-rules.js';
 import { isFault } from './resilience/faults.js';
-import { onAbort } from './resilience/sleep.js';
 
 /** Options of `circuitBreaker`. */
 export interface CircuitBreakerOptions {
@@ -28,8 +27,8 @@ interface Circuit {
   openUntil: number;
 }
 
-/** How a call shows whether its source works. An abort shows nothing. */
-type Verdict = 'works' | 'fault' | 'unknown';
+/** What a call says about the health of its source. An aborted call says nothing. */
+type Health = 'works' | 'fault' | 'unknown';
 
 /** Stops calling a contract that keeps failing, and refuses with `unavailable` until a trial succeeds. */
 export function circuitBreaker(options: CircuitBreakerOptions = {}): StagedMiddleware {
@@ -40,9 +39,9 @@ export function circuitBreaker(options: CircuitBreakerOptions = {}): StagedMiddl
 
   function circuitFor(ctx: Context): Circuit | 'exempt' {
     // Around a whole publish, one broken listener would cut off all the others.
-    if (ctx.contract.kind === 'event' && placeOf(mark, ctx)?.startsWith('*')) return 'exempt';
+    if (ctx.contract.kind === 'event' && registrationOf(mark, ctx)?.startsWith('*')) return 'exempt';
     const policy = breakerPolicy(
-      handleWhen(() => false).orWhenResult((verdict) => verdict === 'fault'),
+      handleWhen(() => false).orWhenResult((health) => health === 'fault'),
       { breaker: new ConsecutiveBreaker(maxFailures), halfOpenAfter: openMs },
     );
     const circuit = { policy, openUntil: 0 };
@@ -68,13 +67,13 @@ function runThrough({ policy, openUntil }: Circuit, ctx: Context, next: Next): P
   const waitMs = openUntil - Date.now();
   // During a trial cockatiel would hold other calls until it ends, where no abort reaches them.
   if (waitMs > 0 || policy.state === CircuitState.HalfOpen) {
-    throw turnedAway(ctx, isOpen(ctx, waitMs > 0 ? waitMs : 1_000));
+    throw markRetryable(ctx, circuitOpenError(ctx, waitMs > 0 ? waitMs : 1_000));
   }
   const isTrial = policy.state === CircuitState.Open;
-  const { result, verdict } = attempt(ctx, next);
+  const { result, health } = attempt(ctx, next);
   const recorded = policy
     .execute(async () => {
-      const found = await verdict;
+      const found = await health;
       if (found !== 'unknown') return found;
       // An error that cockatiel does not handle leaves the count alone, but would end a trial as a success.
       if (isTrial) return 'fault';
@@ -84,10 +83,10 @@ function runThrough({ policy, openUntil }: Circuit, ctx: Context, next: Next): P
   return result.finally(() => recorded);
 }
 
-/** Runs a call. A stream's first item is verdict enough, since the stream may never end. */
-function attempt(ctx: Context, next: Next): { result: Promise<unknown>; verdict: Promise<Verdict> } {
-  let decide: (verdict: Verdict) => void = () => {};
-  const verdict = new Promise<Verdict>((resolve) => {
+/** Runs a call. A stream's first item is proof of health, since the stream may never end. */
+function attempt(ctx: Context, next: Next): { result: Promise<unknown>; health: Promise<Health> } {
+  let decide: (health: Health) => void = () => {};
+  const health = new Promise<Health>((resolve) => {
     decide = resolve;
   });
   // A `timeout` registered before the breaker reaches it as an abort.
@@ -109,10 +108,10 @@ function attempt(ctx: Context, next: Next): { result: Promise<unknown>; verdict:
       (error) => decide(isFault(error) ? 'fault' : 'works'),
     )
     .finally(stopWatching);
-  return { result, verdict };
+  return { result, health };
 }
 
-function isOpen({ contract }: Context, retryAfterMs: number): MediatorError {
+function circuitOpenError({ contract }: Context, retryAfterMs: number): MediatorError {
   return new MediatorError(
     'unavailable',
     `${contract.name} keeps failing, so it did not run. Try again in ${Math.ceil(retryAfterMs / 1000)} s.`,

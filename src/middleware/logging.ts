@@ -2,7 +2,6 @@ import type { Context } from '../core/contracts/context.js';
 import { isPublic } from '../core/contracts/errors.js';
 import { jobKey } from '../core/contracts/job.js';
 import { defineMiddleware, type StagedMiddleware } from '../core/contracts/middleware.js';
-import { callOf } from '../core/pipeline/call-context.js';
 import { BOOLEAN, checkOptions, whole } from '../core/setup/option-rules.js';
 import { oneLine } from '../core/text/printable.js';
 import { describeError } from '../core/text/printable-error.js';
@@ -40,7 +39,7 @@ export function logging(options: LoggingOptions = {}): StagedMiddleware {
         const hasFailed = outcome !== 'ok' && outcome !== 'aborted';
         const isSlow = durationMs >= slowMs && ctx.contract.kind !== 'stream';
         const fields = {
-          ...identify(ctx),
+          ...callFields(ctx),
           outcome,
           durationMs: Math.round(durationMs * 100) / 100,
           ...(isSlow && { slow: true }),
@@ -54,7 +53,7 @@ export function logging(options: LoggingOptions = {}): StagedMiddleware {
   });
 }
 
-function identify(ctx: Context): object {
+function callFields(ctx: Context): object {
   const { contract, origin, caller, parent } = ctx;
   const job = ctx.get(jobKey);
   return {
@@ -62,7 +61,7 @@ function identify(ctx: Context): object {
     kind: contract.kind,
     callId: ctx.id,
     ...(parent && { parentId: parent.id }),
-    correlationId: callOf(ctx).root.id,
+    correlationId: topLevelCall(ctx).id,
     ...(job && { jobId: job.id, jobPhase: job.phase }),
     origin: origin.kind,
     ...(origin.kind === 'ai' && {
@@ -73,6 +72,10 @@ function identify(ctx: Context): object {
     ...(caller && { callerId: oneLine(caller.id) }),
     ...(caller?.tenant !== undefined && { tenant: oneLine(caller.tenant) }),
   };
+}
+
+function topLevelCall(ctx: Context): Context {
+  return ctx.parent ? topLevelCall(ctx.parent) : ctx;
 }
 
 /** A plain refusal needs no stack. */

@@ -2,21 +2,21 @@ import type { Context } from '../core/contracts/context.js';
 import { isAbort, MediatorError } from '../core/contracts/errors.js';
 import { modelNoteKey } from '../core/contracts/keys.js';
 import type { Next, StagedMiddleware } from '../core/contracts/middleware.js';
-import { reportHidden } from '../core/pipeline/report.js';
+import { reportSuppressed } from '../core/middleware-api.js';
 import { checkOptions, FUNCTION, whole } from '../core/setup/option-rules.js';
 import { memoryStore } from '../stores/memory/store.js';
 import { isOutage } from './resilience/faults.js';
 import {
   ageOf,
-  answeringReads,
-  bestEffort,
+  decodeResult,
+  defineReadMiddleware,
+  encodeResult,
   KEEP_OPTIONS,
   type KeepOptions,
-  pack,
   resultKeys,
   staleKey,
-  unpack,
 } from './reuse/stored-result.js';
+import { bestEffort } from './storage/store-failure.js';
 
 /** Options of `offline`. */
 export interface OfflineOptions<Input = unknown, Services = unknown> extends KeepOptions<Input, Services> {
@@ -38,22 +38,22 @@ export function offline<Input = unknown, Services = unknown>(
     const key = await keyOf(ctx);
     try {
       const result = await next();
-      const text = ctx.get(staleKey) ? undefined : pack(result, ctx);
+      const text = ctx.get(staleKey) ? undefined : encodeResult(result, ctx);
       if (text) await bestEffort(ctx, () => store.set(key, text, maxAgeMs));
       return result;
     } catch (error) {
       if (isWithdrawn(error)) await bestEffort(ctx, () => store.delete(key));
       if (isAbort(error, ctx.signal) || !on(error)) throw error;
-      const kept = unpack(await bestEffort(ctx, () => store.get(key)), ctx);
+      const kept = decodeResult(await bestEffort(ctx, () => store.get(key)), ctx);
       if (!kept || ageOf(kept) > maxAgeMs) throw error;
-      reportHidden(error, ctx);
+      reportSuppressed(error, ctx);
       if (kept.note) ctx.set(modelNoteKey, kept.note);
       markStale(ctx, ageOf(kept));
       return kept.value;
     }
   }
 
-  return answeringReads('offline', run);
+  return defineReadMiddleware('offline', run);
 }
 
 /** What the source has since removed or forbidden must not come back in an outage. */

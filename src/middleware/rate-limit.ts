@@ -3,7 +3,7 @@ import { MediatorError } from '../core/contracts/errors.js';
 import { jobKey } from '../core/contracts/job.js';
 import { defineKey } from '../core/contracts/keys.js';
 import { defineMiddleware, type StagedMiddleware } from '../core/contracts/middleware.js';
-import { placeOf } from '../core/middleware-api.js';
+import { registrationOf } from '../core/middleware-api.js';
 import { checkOptions, FUNCTION, STORE, TEXT, whole } from '../core/setup/option-rules.js';
 import { memoryStore } from '../stores/memory/store.js';
 import type { Store } from '../stores/store.js';
@@ -32,7 +32,7 @@ export function rateLimit<Input = unknown, Services = unknown>(
   checkOptions('rateLimit', options, rules, ['limit', 'windowMs']);
   const { limit, windowMs, key = (ctx) => ctx.caller?.id, store = memoryStore(), name } = options;
   const mark = Symbol('rateLimit');
-  const paidKey = defineKey<{ counter: string; origin: Origin }>('rateLimit');
+  const countedKey = defineKey<{ counter: string; origin: Origin }>('rateLimit');
   let identity: unknown = name;
 
   async function count(counter: string, ctx: Context): Promise<void> {
@@ -52,15 +52,15 @@ export function rateLimit<Input = unknown, Services = unknown>(
     stage: 'guard',
     ...{ [mark]: true },
     async run(ctx, next) {
-      identity ??= [placeOf(mark, ctx), limit];
+      identity ??= [registrationOf(mark, ctx), limit];
       // Awaited because an untyped async key would otherwise give each call a counter of its own.
       const counter = await storeKey('limit', identity, windowMs, ctx.caller?.tenant, await key(ctx));
-      // A call pays for its nested calls, or a limit could stop a handler half-way through its work.
-      const paid = ctx.parent?.get(paidKey);
-      const isCovered = paid?.counter === counter && paid.origin === ctx.origin;
+      // Nested calls are not counted again, or a limit could stop a handler half-way through its work.
+      const counted = ctx.parent?.get(countedKey);
+      const isCovered = counted?.counter === counter && counted.origin === ctx.origin;
       // A queued command was counted when it was queued.
       if (!isCovered && ctx.get(jobKey)?.phase !== 'running') await count(counter, ctx);
-      ctx.set(paidKey, { counter, origin: ctx.origin });
+      ctx.set(countedKey, { counter, origin: ctx.origin });
       return next();
     },
   });

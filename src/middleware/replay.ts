@@ -4,13 +4,13 @@ import { defineMiddleware, type Next, type StagedMiddleware } from '../core/cont
 import { checkOptions, whole } from '../core/setup/option-rules.js';
 import { memoryStore } from '../stores/memory/store.js';
 import {
-  bestEffort,
+  decodeResult,
+  encodeResult,
   KEEP_OPTIONS,
   type KeepOptions,
-  pack,
   resultKeys,
-  unpack,
 } from './reuse/stored-result.js';
+import { bestEffort } from './storage/store-failure.js';
 
 /** Options of `replay`. */
 export interface ReplayOptions<Input = unknown, Services = unknown> extends KeepOptions<Input, Services> {
@@ -33,14 +33,14 @@ export function replay<Input = unknown, Services = unknown>(
     const key = await keyOf(ctx);
     if (!ctx.get(hasReplayedKey)) {
       ctx.set(hasReplayedKey, true);
-      const last = unpack(await bestEffort(ctx, () => store.get(key)), ctx);
+      const last = decodeResult(await bestEffort(ctx, () => store.get(key)), ctx);
       if (last && !(await emit(last.value))) return undefined;
     }
     // After one failure it stops keeping items, which spares a long stream a report and a wait for each.
     let isKeeping = true;
     return next({
       async emit(item) {
-        const text = isKeeping && pack(item, ctx);
+        const text = isKeeping && encodeResult(item, ctx);
         isKeeping =
           !!text && !!(await bestEffort(ctx, () => store.set(key, text, maxAgeMs).then(() => true)));
         return emit(item);

@@ -3,17 +3,17 @@ import type { Context } from '../core/contracts/context.js';
 import { MediatorError } from '../core/contracts/errors.js';
 import { hasEffects } from '../core/contracts/has-effects.js';
 import { defineMiddleware, type Next, type StagedMiddleware } from '../core/contracts/middleware.js';
+import { watchNestedCalls } from '../core/middleware-api.js';
 import { BOOLEAN, checkOptions, FUNCTION, MAX_TIMER_MS, whole } from '../core/setup/option-rules.js';
 import { hasAbandonedWork } from './resilience/abandoned-work.js';
 import { isFault } from './resilience/faults.js';
 import { sleep } from './resilience/sleep.js';
-import { onNestedEffect } from './support/effects.js';
 
 /** Options of `retry`. */
 export interface RetryOptions {
   /** How many attempts may follow the first. Default: 2. */
   readonly maxRetries?: number | undefined;
-  /** The first wait, which doubles each time; chance takes up to half off. Default: 200. */
+  /** The first wait, which doubles each time; jitter takes up to half off. Default: 200. */
   readonly delayMs?: number | undefined;
   /** The longest wait. An error whose `retryAfterMs` is longer is not retried. Default: 10,000. */
   readonly maxDelayMs?: number | undefined;
@@ -43,7 +43,7 @@ export function retry(options: RetryOptions = {}): StagedMiddleware {
   // The back-off is cockatiel's, but not the loop: its wait goes on after an abort, and then tries once more.
   async function run(ctx: Context, next: Next): Promise<unknown> {
     let canRepeat = true;
-    if (!safe) onNestedEffect(ctx, () => (canRepeat = false));
+    if (!safe) watchNestedCalls(ctx, { onStart: ({ contract }) => (canRepeat &&= !hasEffects(contract)) });
     let backoff: IBackoff<unknown> | undefined;
     const { emit } = ctx;
     const changes = emit && {
@@ -57,8 +57,9 @@ export function retry(options: RetryOptions = {}): StagedMiddleware {
         return await next(changes);
       } catch (error) {
         const retryAfterMs = retryAfterOf(error);
-        const mayPass = retryAfterMs === undefined ? isFault(error) : retryAfterMs <= maxDelayMs;
-        if (!mayPass || retries >= maxRetries || !canRepeat || ctx.signal.aborted || !on(error)) throw error;
+        const isTransient = retryAfterMs === undefined ? isFault(error) : retryAfterMs <= maxDelayMs;
+        if (!isTransient || retries >= maxRetries || !canRepeat || ctx.signal.aborted || !on(error))
+          throw error;
         // Under `idempotent`, a second attempt must not run beside one that has only timed out.
         if (!safe && hasAbandonedWork(ctx, error)) throw error;
         backoff = backoff ? backoff.next(undefined) : delays.next();

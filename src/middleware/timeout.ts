@@ -1,10 +1,9 @@
 import type { Context } from '../core/contracts/context.js';
 import { isAbort, MediatorError } from '../core/contracts/errors.js';
 import { defineMiddleware, type Next, type StagedMiddleware } from '../core/contracts/middleware.js';
-import { reportHidden } from '../core/pipeline/report.js';
+import { onAbort, reportSuppressed } from '../core/middleware-api.js';
 import { checkOptions, DELAY } from '../core/setup/option-rules.js';
 import { abandon } from './resilience/abandoned-work.js';
-import { onAbort } from './resilience/sleep.js';
 
 /**
  * Fails a call that takes too long with `timeout`, and aborts its handler's signal. For a stream it
@@ -36,7 +35,7 @@ function runWithin(timeoutMs: number, ctx: Context, next: Next): Promise<unknown
       stopWatching();
       abandon(ctx, signal.reason, work);
       reject(signal.reason);
-      work.catch((error) => isAbort(error, signal) || reportHidden(error, ctx));
+      work.catch((error) => isAbort(error, signal) || reportSuppressed(error, ctx));
     }
 
     async function emit(item: unknown): Promise<boolean> {

@@ -1,8 +1,12 @@
 import type { Context } from '../core/contracts/context.js';
-import { defineMiddleware, type Middleware, type StagedMiddleware } from '../core/contracts/middleware.js';
-import { reportHidden } from '../core/pipeline/report.js';
+import {
+  defineMiddleware,
+  type Middleware,
+  type StagedMiddleware,
+  toStaged,
+} from '../core/contracts/middleware.js';
+import { reportSuppressed } from '../core/middleware-api.js';
 import { checkFunction } from '../core/setup/check-options.js';
-import { onlyOne } from './support/only-one.js';
 
 /**
  * Runs a middleware, in its own stage, only for calls that the predicate picks. A predicate that throws
@@ -14,7 +18,7 @@ export function when<Input = unknown, Services = unknown>(
 ): StagedMiddleware<Input, Services>;
 export function when(predicate: (ctx: Context) => unknown, ...given: Middleware[]): StagedMiddleware {
   checkFunction('when: predicate', predicate);
-  const inner = onlyOne('when', given);
+  const inner = singleMiddleware('when', given);
   return defineMiddleware({
     ...inner,
     // The predicate needs a call, and there is none yet when tools are listed.
@@ -26,9 +30,16 @@ export function when(predicate: (ctx: Context) => unknown, ...given: Middleware[
         applies = typeof answer === 'object' ? await answer : answer;
       } catch (error) {
         if (inner.stage !== 'observe') throw error;
-        reportHidden(error, ctx);
+        reportSuppressed(error, ctx);
       }
       return applies ? inner.run(ctx, next) : next();
     },
   });
+}
+
+/** The middleware among a wrapper's arguments. A second one throws: it would be dropped, and may be a guard. */
+export function singleMiddleware(wrapper: string, [first, second]: readonly unknown[]): StagedMiddleware {
+  // A number is the index that `list.map(aiOnly)` adds.
+  if (second === undefined || typeof second === 'number') return toStaged(first as Middleware);
+  throw new TypeError(`${wrapper} takes one middleware. Wrap each in its own ${wrapper}().`);
 }

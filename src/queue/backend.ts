@@ -11,7 +11,7 @@ export interface Backend {
   isIdle(): boolean | Promise<boolean>;
   /** Waits up to `maxWaitMs` for the work that should end before closing, and takes no more after it. */
   finish(maxWaitMs: number): Promise<void>;
-  /** Lets go of everything. Jobs still running have been aborted by now. */
+  /** Releases its connections and timers. Jobs still running have been aborted by now. */
   close(): Promise<void>;
 }
 

@@ -2,7 +2,7 @@ import type * as BullMq from 'bullmq';
 import { MediatorError } from '../core/contracts/errors.js';
 import type { RedisConnection } from '../stores/redis/connection.js';
 import { type Backend, until } from './backend.js';
-import type { QueueParts } from './create-queue.js';
+import type { QueueRuntime } from './create-queue.js';
 
 /** What stands in place of a cancelled job's data. */
 export const CANCELLED = 'cancelled';
@@ -16,7 +16,7 @@ export function consume(
   name: string,
   leaseMs: number,
   { redis, timeoutMs }: RedisConnection,
-  { worker, maxConcurrent, report }: QueueParts,
+  { worker, maxConcurrent, report }: QueueRuntime,
 ): Pick<Backend, 'finish' | 'close'> {
   // Unlike a sender, a worker waits out an outage, so that it can record what it has done meanwhile.
   const connection = redis.duplicate({
@@ -34,14 +34,14 @@ export function consume(
   async function run(job: BullMq.Job<unknown>, token?: string): Promise<void> {
     if (job.data === CANCELLED) return;
     running++;
-    const ending = isStopping
+    const outcome = isStopping
       ? ({ state: 'postponed', delayMs: 0 } as const)
       : await worker.run({ id: String(job.id), text: job.data, count: job.attemptsStarted });
     running--;
-    if (ending.state === 'done') return;
-    // A fresh error, because BullMQ takes orders from an error's name and message.
-    if (ending.state === 'failed') throw new Error(`${job.name} failed: ${messageOf(ending.error)}`);
-    await job.moveToDelayed(Date.now() + ending.delayMs, token);
+    if (outcome.state === 'done') return;
+    // A fresh error, because BullMQ gives some error names and messages a special meaning.
+    if (outcome.state === 'failed') throw new Error(`${job.name} failed: ${messageOf(outcome.error)}`);
+    await job.moveToDelayed(Date.now() + outcome.delayMs, token);
     throw new bullmq.DelayedError();
   }
 
@@ -79,7 +79,7 @@ export function consume(
     const answered = (): void => {
       isAnswered = true;
     };
-    // BullMQ takes a few turns to send a job's ending.
+    // BullMQ takes a few turns to send a job's outcome.
     setTimeout(() => connection.ping().then(answered, answered));
     await until(() => isAnswered, timeoutMs);
   }

@@ -5,7 +5,7 @@ import { BOOLEAN, checkOptions, DELAY } from '../core/setup/option-rules.js';
 import { REDIS_ADDRESS, type RedisAddress } from '../stores/redis/address.js';
 import { connectRedis } from '../stores/redis/connection.js';
 import { CANCELLED, consume } from './bull-consumer.js';
-import { QUEUE_OPTIONS, queueParts } from './create-queue.js';
+import { QUEUE_OPTIONS, queueRuntime } from './create-queue.js';
 import type { Queue, QueueOptions } from './queue.js';
 
 /** Options of `bullQueue`. */
@@ -30,7 +30,7 @@ const OPTIONS = {
 } as const;
 
 // BullMQ's own removal answers alike for a job that it removed and for one that has run and gone.
-// This spoils a waiting job in one step, so that the answer is true whatever a worker does next.
+// This marks a waiting job as cancelled in one atomic step, so that the answer is true whatever a worker does next.
 const CANCEL = `
   local job = redis.call('HMGET', KEYS[1], 'data', 'finishedOn')
   if not job[1] or job[1] == ARGV[1] or job[2] or redis.call('EXISTS', KEYS[2]) == 1 then return 0 end
@@ -47,7 +47,7 @@ export async function bullQueue<Services>(
 ): Promise<Queue> {
   checkOptions('bullQueue', options, OPTIONS, ['url']);
   const { name = 'tool-mediator', worker = true, leaseMs = 30_000 } = options;
-  const parts = queueParts(mediator, options);
+  const runtime = queueRuntime(mediator, options);
   const bullmq = await loadPeer('bullmq', () => import('bullmq'));
   const connection = await connectRedis('bullQueue', options);
   const { redis, causeOf } = connection;
@@ -59,13 +59,13 @@ export async function bullQueue<Services>(
   });
   // A sender hears of an outage from the call that fails.
   jobs.on('error', () => {});
-  const consumer = worker ? consume(bullmq, name, leaseMs, connection, parts) : undefined;
+  const consumer = worker ? consume(bullmq, name, leaseMs, connection, runtime) : undefined;
 
   const unavailable = (error: unknown): never => {
     throw new MediatorError('unavailable', "The queue's Redis is unavailable.", { cause: causeOf(error) });
   };
 
-  return parts.toQueue({
+  return runtime.toQueue({
     async add({ id, name, text }, dueAt) {
       const fate = redis.status === 'ready' ? 'may or may not have been queued' : 'was not queued';
       try {
@@ -85,12 +85,12 @@ export async function bullQueue<Services>(
       // Any other text could name one of BullMQ's own keys.
       if (!/^[\da-f-]{36}$/.test(id)) return false;
       const key = jobs.toKey(id);
-      const spoilt = await redis
+      const marked = await redis
         .eval(CANCEL, 2, key, `${key}:lock`, JSON.stringify(CANCELLED))
         .catch(unavailable);
       // If this fails, a worker drops the job when it comes due.
-      if (spoilt === 1) await jobs.remove(id).catch(() => {});
-      return spoilt === 1;
+      if (marked === 1) await jobs.remove(id).catch(() => {});
+      return marked === 1;
     },
     isIdle: async () => (await jobs.getJobCountByTypes('waiting', 'active').catch(unavailable)) === 0,
     finish: async (maxWaitMs) => consumer?.finish(maxWaitMs),

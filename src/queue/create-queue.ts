@@ -9,24 +9,24 @@ import { enqueue } from './enqueue.js';
 import type { Queue, QueueOptions, SendOptions } from './queue.js';
 import { Worker } from './worker.js';
 
-/** What a backend is built from. */
-export interface QueueParts {
+/** The part of a queue that does not depend on where jobs are stored. A backend is built on it. */
+export interface QueueRuntime {
   readonly worker: Worker;
   readonly maxConcurrent: number;
   /** Tells the queue's `onError`. It never throws. */
   report(error: unknown): void;
-  /** Puts the public face on a backend. */
+  /** Wraps a backend in the public `Queue`. */
   toQueue(backend: Backend): Queue;
 }
 
 /** The rules for `QueueOptions`. */
 export const QUEUE_OPTIONS = { maxConcurrent: /* @__PURE__ */ whole(), onError: FUNCTION };
 
-/** Makes all that does not depend on where jobs wait. */
-export function queueParts(
+/** Makes the worker and the error reporter for one queue. */
+export function queueRuntime(
   mediator: Mediator,
   { maxConcurrent = 5, onError = print }: QueueOptions,
-): QueueParts {
+): QueueRuntime {
   const dispatcher = dispatcherOf(mediator);
   const report = (error: unknown): void => void (async () => onError(error))().catch(print);
   const worker = new Worker(dispatcher, report);

@@ -2,7 +2,7 @@ import { MediatorError } from '../core/contracts/errors.js';
 import type { Mediator } from '../core/mediator.js';
 import { checkOptions, MAX_TIMER_MS, whole } from '../core/setup/option-rules.js';
 import { type Backend, until } from './backend.js';
-import { QUEUE_OPTIONS, type QueueParts, queueParts } from './create-queue.js';
+import { QUEUE_OPTIONS, type QueueRuntime, queueRuntime } from './create-queue.js';
 import { readJob } from './job.js';
 import type { Queue, QueueOptions } from './queue.js';
 
@@ -18,8 +18,8 @@ export interface MemoryQueueOptions extends QueueOptions {
 export function memoryQueue<Services>(mediator: Mediator<Services>, options: MemoryQueueOptions = {}): Queue {
   checkOptions('memoryQueue', options, { ...QUEUE_OPTIONS, maxJobs: whole(), maxChars: whole() });
   const { maxJobs = 10_000, maxChars = 32_000_000 } = options;
-  const parts = queueParts(mediator, options);
-  return parts.toQueue(new MemoryBackend(parts, maxJobs, maxChars));
+  const runtime = queueRuntime(mediator, options);
+  return runtime.toQueue(new MemoryBackend(runtime, maxJobs, maxChars));
 }
 
 interface Entry {
@@ -31,29 +31,29 @@ interface Entry {
 }
 
 class MemoryBackend implements Backend {
-  readonly #parts: QueueParts;
+  readonly #runtime: QueueRuntime;
   readonly #maxJobs: number;
   readonly #maxChars: number;
   readonly #entries = new Map<string, Entry>();
   /** Jobs that are due and wait for a free place, each with the function that starts it. */
-  readonly #line = new Map<Entry, () => void>();
+  readonly #ready = new Map<Entry, () => void>();
   readonly #running = new Set<Entry>();
   #chars = 0;
 
-  constructor(parts: QueueParts, maxJobs: number, maxChars: number) {
-    this.#parts = parts;
+  constructor(runtime: QueueRuntime, maxJobs: number, maxChars: number) {
+    this.#runtime = runtime;
     this.#maxJobs = maxJobs;
     this.#maxChars = maxChars;
   }
 
   async add(job: Omit<Entry, 'dueAt'>, dueAt: number): Promise<void> {
-    if (this.#entries.size >= this.#maxJobs) throw noRoom(job.name, `maxJobs is ${this.#maxJobs}`);
+    if (this.#entries.size >= this.#maxJobs) throw queueFull(job.name, `maxJobs is ${this.#maxJobs}`);
     if (this.#chars + job.text.length > this.#maxChars)
-      throw noRoom(job.name, `maxChars is ${this.#maxChars}`);
+      throw queueFull(job.name, `maxChars is ${this.#maxChars}`);
     const entry = { ...job, dueAt };
     this.#entries.set(entry.id, entry);
     this.#chars += entry.text.length;
-    void this.#carry(entry);
+    void this.#runJob(entry);
   }
 
   async cancel(id: string): Promise<boolean> {
@@ -78,7 +78,7 @@ class MemoryBackend implements Backend {
       const fate = this.#running.has(entry)
         ? 'was aborted and may or may not have taken effect'
         : 'did not run';
-      this.#parts.report(
+      this.#runtime.report(
         new MediatorError('unavailable', `The queue closed, so ${name} (job ${id}) ${fate}.`, {
           details: { jobId: id, at: new Date(dueAt), job: readJob(text) },
         }),
@@ -87,11 +87,11 @@ class MemoryBackend implements Backend {
   }
 
   /** One async function per job, so that it runs in its own sender's trace and not in another's. */
-  async #carry(entry: Entry): Promise<void> {
+  async #runJob(entry: Entry): Promise<void> {
     for (let count = 1; this.#entries.has(entry.id); count++) {
-      await new Promise<void>((start) => this.#lineUp(entry, start));
-      const ending = await this.#parts.worker.run({ id: entry.id, text: entry.text, count });
-      if (ending.state === 'postponed') entry.dueAt = Date.now() + ending.delayMs;
+      await new Promise<void>((start) => this.#schedule(entry, start));
+      const outcome = await this.#runtime.worker.run({ id: entry.id, text: entry.text, count });
+      if (outcome.state === 'postponed') entry.dueAt = Date.now() + outcome.delayMs;
       else this.#remove(entry);
       this.#running.delete(entry);
       this.#startNext();
@@ -99,19 +99,19 @@ class MemoryBackend implements Backend {
   }
 
   /** Always by a timer, or a job that queues itself would starve the event loop. */
-  #lineUp(entry: Entry, start: () => void): void {
+  #schedule(entry: Entry, start: () => void): void {
     const waitMs = Math.min(Math.max(entry.dueAt - Date.now(), 0), MAX_TIMER_MS);
     entry.timer = setTimeout(() => {
-      if (Date.now() < entry.dueAt) return this.#lineUp(entry, start);
-      this.#line.set(entry, start);
+      if (Date.now() < entry.dueAt) return this.#schedule(entry, start);
+      this.#ready.set(entry, start);
       this.#startNext();
     }, waitMs);
   }
 
   #startNext(): void {
-    for (const [entry, start] of this.#line) {
-      if (this.#running.size >= this.#parts.maxConcurrent) return;
-      this.#line.delete(entry);
+    for (const [entry, start] of this.#ready) {
+      if (this.#running.size >= this.#runtime.maxConcurrent) return;
+      this.#ready.delete(entry);
       this.#running.add(entry);
       start();
     }
@@ -120,13 +120,13 @@ class MemoryBackend implements Backend {
   #remove(entry: Entry): boolean {
     if (!this.#entries.delete(entry.id)) return false;
     clearTimeout(entry.timer);
-    this.#line.delete(entry);
+    this.#ready.delete(entry);
     this.#chars -= entry.text.length;
     return true;
   }
 }
 
-function noRoom(name: string, limit: string): MediatorError {
+function queueFull(name: string, limit: string): MediatorError {
   return new MediatorError(
     'unavailable',
     `${name} was not queued, because the queue has no room (${limit}).`,

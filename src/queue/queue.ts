@@ -30,6 +30,6 @@ export interface Queue {
 export interface QueueOptions {
   /** How many jobs this process runs at once. Default: 5. */
   readonly maxConcurrent?: number | undefined;
-  /** Told of the queue's own troubles. A command's failure goes to `mediator.onError`. Default: the console. */
+  /** Receives the queue's own errors. A command's failure goes to `mediator.onError`. Default: the console. */
   readonly onError?: ((error: unknown) => unknown) | undefined;
 }

@@ -1,16 +1,16 @@
 import type { Context } from '../core/contracts/context.js';
 import type { Contract } from '../core/contracts/contract.js';
 import { isAbort, MediatorError } from '../core/contracts/errors.js';
-import { jobKey, turnedAwayKey } from '../core/contracts/job.js';
+import { jobKey, retryableErrorKey } from '../core/contracts/job.js';
 import type { Dispatcher } from '../core/pipeline/dispatcher.js';
-import { reportHidden } from '../core/pipeline/report.js';
+import { reportSuppressed } from '../core/pipeline/report.js';
 import type { Transport } from '../core/pipeline/transport.js';
 import { type Job, readJob } from './job.js';
 
 const FIRST_DELAY_MS = 1_000;
 const MAX_DELAY_MS = 60_000;
 
-/** One handing-over of a job to a worker. */
+/** One delivery of a job to a worker. */
 export interface Delivery {
   readonly id: string;
   readonly text: unknown;
@@ -19,7 +19,7 @@ export interface Delivery {
 }
 
 /** What the queue should do with a job that a worker has had. */
-export type Ending =
+export type JobOutcome =
   | { readonly state: 'done' }
   | { readonly state: 'failed'; readonly error: unknown }
   | { readonly state: 'postponed'; readonly delayMs: number };
@@ -36,7 +36,7 @@ export class Worker {
   }
 
   /** It never rejects. A job that cannot start is postponed, since a later worker may know what to do. */
-  async run(delivery: Delivery): Promise<Ending> {
+  async run(delivery: Delivery): Promise<JobOutcome> {
     let job: Job;
     let contract: Contract;
     try {
@@ -68,7 +68,12 @@ export class Worker {
     throw new Error(`The command ${JSON.stringify(name)} has no handler here, or is switched off.`);
   }
 
-  async #dispatch(contract: Contract, job: Job, delivery: Delivery, signal: AbortSignal): Promise<Ending> {
+  async #dispatch(
+    contract: Contract,
+    job: Job,
+    delivery: Delivery,
+    signal: AbortSignal,
+  ): Promise<JobOutcome> {
     const { input, origin, caller, approved } = job;
     const values = [jobKey.of({ id: delivery.id, phase: 'running' })];
     let ctx: Context | undefined;
@@ -88,17 +93,17 @@ export class Worker {
       return { state: 'done' };
     } catch (error) {
       if (isAbort(error, signal)) return { state: 'postponed', delayMs: 0 };
-      // Nobody awaits a job, so even a plain refusal has to be told.
-      if (ctx) reportHidden(error, ctx);
+      // Nobody awaits a job, so even an ordinary refusal is reported.
+      if (ctx) reportSuppressed(error, ctx);
       else this.#report(error);
-      const refusal = ctx?.get(turnedAwayKey);
+      const refusal = ctx?.get(retryableErrorKey);
       if (refusal && refusal === error) return postponed(delivery, refusal.details?.retryAfterMs);
       return { state: 'failed', error };
     }
   }
 }
 
-function postponed({ count }: Delivery, retryAfterMs = 0): Ending {
+function postponed({ count }: Delivery, retryAfterMs = 0): JobOutcome {
   const backoffMs = Math.min(FIRST_DELAY_MS * 2 ** (count - 1), MAX_DELAY_MS);
   return { state: 'postponed', delayMs: Math.max(backoffMs, retryAfterMs) };
 }

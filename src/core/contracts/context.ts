@@ -1,8 +1,10 @@
-import type { PublishStrategy } from '../pipeline/publish.js';
 import type { Contract, InputOf, OutputOf } from './contract.js';
 import type { Key, KeyValue } from './keys.js';
 
-/** On whose behalf a call is made. */
+/**
+ * On whose behalf a call is made. To add fields of your own:
+ * `declare module 'tool-mediator' { interface Caller { email?: string } }`
+ */
 export interface Caller {
   readonly id: string;
   readonly roles?: readonly string[];
@@ -21,6 +23,16 @@ export interface AiOrigin {
 
 /** Where a call came from. An adapter sets it, and nested calls inherit it. */
 export type Origin = { readonly kind: 'app' } | { readonly kind: 'http' } | AiOrigin;
+
+/**
+ * How an event's listeners run. `concurrent` and `sequential` run them all, then throw the one failure
+ * or an `AggregateError` of several; `stopOnError` runs them in turn until one fails.
+ */
+export type PublishStrategy =
+  | 'concurrent'
+  | 'sequential'
+  | 'stopOnError'
+  | ((listeners: readonly (() => Promise<void>)[], ctx: Context) => unknown);
 
 /** Options of a call made through `ctx`, which always keeps its origin and caller. */
 export interface NestedCallOptions {

@@ -53,7 +53,7 @@ export function defineRequest<
   return define('request', definition);
 }
 
-/** Describes an operation that has one handler and no result. */
+/** Describes an operation that has one handler and no result. To return a value, use `defineRequest`. */
 export function defineCommand<
   Name extends string,
   Input extends MaybeSchema = undefined,

@@ -50,25 +50,12 @@ export class MediatorError extends Error {
   }
 }
 
-/** Whether an error's own words may leave the application. */
+/** Whether an error's message may be shown to a model or an HTTP client. */
 export function isPublic(error: unknown): error is MediatorError {
   return error instanceof MediatorError && error.code !== 'internal' && error.code !== 'invalid_output';
 }
 
-const blamed = /* @__PURE__ */ new WeakMap<object, object>();
-
-/** Notes that an error finds fault with how one call was made: with its input, or its contract. */
-export function blame(call: object, error: MediatorError): MediatorError {
-  blamed.set(error, call);
-  return error;
-}
-
-/** Whether an error finds fault with how some other call was made. */
-export function blamesAnother(error: unknown, call: object): boolean {
-  return (blamed.get(error as object) ?? call) !== call;
-}
-
-/** Whether an error is the signal's doing, and so no failure. */
+/** Whether an error comes from aborting this signal. An abort does not count as a failure. */
 export function isAbort(error: unknown, signal: AbortSignal | undefined): boolean {
   return !!signal?.aborted && (error === signal.reason || (error as Error | null)?.name === 'AbortError');
 }
@@ -94,7 +81,7 @@ export function invalid(side: 'input' | 'output', contract: string, found: reado
   });
 }
 
-/** A path as code would write it. An odd key may be a model's own text, so it is cut and quoted. */
+/** A path as code would write it. An odd key may be a model's own text, so it is truncated and quoted. */
 export function formatPath(path: readonly PropertyKey[]): string {
   return path.reduce<string>((text, step) => {
     if (typeof step === 'number') return `${text}[${step}]`;

@@ -1,6 +1,6 @@
 import type { Contract } from './contract.js';
 
-/** Whether a contract shows that it changes something. A request that shows nothing is taken to be a read. */
+/** Whether a contract declares side effects. A request or stream that declares none counts as a read. */
 export function hasEffects({ kind, approval, publishes, http, tool }: Contract): boolean {
   const { readOnly, destructive } = tool || {};
   if (kind === 'command' || kind === 'event' || destructive) return true;

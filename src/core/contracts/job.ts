@@ -1,7 +1,7 @@
 // What the queue and the middleware tell each other. It is here because neither may import the other.
 import type { Context } from './context.js';
 import type { MediatorError } from './errors.js';
-import { defineKey, type Key } from './keys.js';
+import { builtInKey, type Key } from './keys.js';
 
 /** The job that a call belongs to. */
 export interface JobInfo {
@@ -12,13 +12,13 @@ export interface JobInfo {
 }
 
 /** Set on a queued command's own call, and not on those nested in it. */
-export const jobKey: Key<JobInfo> = /* @__PURE__ */ defineKey('job', { inherit: false });
+export const jobKey: Key<JobInfo> = /* @__PURE__ */ builtInKey('job');
 
-/** The error that `turnedAway` noted. The same error from a nested call would not mean the same. */
-export const turnedAwayKey: Key<MediatorError> = /* @__PURE__ */ defineKey('turnedAway', { inherit: false });
+/** The error given to `markRetryable`. Not inherited: a nested call's refusal comes after the handler began. */
+export const retryableErrorKey: Key<MediatorError> = /* @__PURE__ */ builtInKey('retryableError');
 
-/** Notes a passing refusal that kept this call from its handler, so that a worker may try the job later. */
-export function turnedAway(ctx: Context, error: MediatorError): MediatorError {
-  ctx.set(turnedAwayKey, error);
+/** Marks a temporary refusal that came before the handler started, so that a worker may retry the job. */
+export function markRetryable(ctx: Context, error: MediatorError): MediatorError {
+  ctx.set(retryableErrorKey, error);
   return error;
 }

@@ -1,3 +1,5 @@
+const KEYS = Symbol.for('tool-mediator.keys');
+
 /** Names one typed value on a context. */
 export interface Key<Value> {
   readonly name: string;
@@ -14,6 +16,17 @@ export type KeyValue = readonly [key: Key<unknown>, value: unknown];
 export function defineKey<Value>(name: string, { inherit = true }: { inherit?: boolean } = {}): Key<Value> {
   const key: Key<Value> = { name, inherit, of: (value) => [key, value] };
   return key;
+}
+
+/**
+ * A key of this package's own, not inherited by default. Every copy of the package gets the same one, since a
+ * bundler may load the mediator from one copy and an adapter or a middleware from another.
+ */
+export function builtInKey<Value>(name: string, { inherit = false }: { inherit?: boolean } = {}): Key<Value> {
+  const shared = globalThis as { [KEYS]?: Record<string, Key<unknown>> };
+  shared[KEYS] ??= {};
+  shared[KEYS][name] ??= defineKey(name, { inherit });
+  return shared[KEYS][name] as Key<Value>;
 }
 
 /** One change made to a model's arguments before they were parsed. */
@@ -34,7 +47,7 @@ export interface Repair {
 }
 
 /** The repairs made to this call's arguments, if any. Set when the input is parsed. */
-export const repairsKey: Key<readonly Repair[]> = /* @__PURE__ */ defineKey('repairs', { inherit: false });
+export const repairsKey: Key<readonly Repair[]> = /* @__PURE__ */ builtInKey('repairs');
 
 /** A sentence for the model to read beside this call's result, such as how old it is. */
-export const modelNoteKey: Key<string> = /* @__PURE__ */ defineKey('modelNote', { inherit: false });
+export const modelNoteKey: Key<string> = /* @__PURE__ */ builtInKey('modelNote');

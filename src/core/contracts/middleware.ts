@@ -54,7 +54,7 @@ export function defineMiddleware<Input = unknown, Services = unknown>(
   return Object.freeze({ ...middleware });
 }
 
-/** Any middleware in its staged form. */
+/** Turns a plain function into a middleware of the `app` stage, and validates either form. */
 export function toStaged<Input, Services>(
   middleware: Middleware<Input, Services>,
 ): StagedMiddleware<Input, Services> {

@@ -1,22 +1,17 @@
-import type { CallOptions } from '../contracts/context.js';
 import type { CallContext } from './call-context.js';
-
-/** The call that a new one is nested in, if any, and the options that it starts with. */
-export interface Placement {
-  readonly parent: CallContext | undefined;
-  readonly options: CallOptions | undefined;
-}
+import type { CallRequest } from './dispatcher.js';
 
 /**
- * Places a call that is made while another is ambient. It is nested, with two exceptions. A timer that
- * outlives its handler keeps only the origin and the caller. The clients of a server that a handler
- * started must not become that handler's caller.
+ * Nests a call on the mediator in the ambient call, which is the one that `AsyncLocalStorage` says is running.
+ * Two kinds stay top-level. A call from a timer that outlived its handler keeps only the origin and caller.
+ * A call from the client of a server that a handler started must not get that handler's caller.
  */
-export function placeUnder(ambient: CallContext, options: CallOptions | undefined): Placement {
+export function nestInAmbient(ambient: CallContext, request: CallRequest): CallRequest {
+  const { options } = request;
   const given = options?.origin;
   const isClient = given?.kind === 'http' || (given?.kind === 'ai' && given.via === 'mcp');
-  if (!isClient && !ambient.call.root.hasEnded) return { options, parent: ambient };
+  if (!isClient && !ambient.call.root.hasEnded) return { ...request, parent: ambient };
   const origin = given?.kind === 'ai' || (isClient && ambient.origin.kind !== 'ai') ? given : ambient.origin;
   const caller = options?.caller ?? (isClient ? undefined : ambient.caller);
-  return { options: { ...options, origin, caller }, parent: undefined };
+  return { ...request, options: { ...options, origin, caller } };
 }

@@ -52,30 +52,42 @@ export class CallContext implements Context {
   }
 
   get<Value>(key: Key<Value>): Value | undefined {
-    const { values, parent } = this.call;
-    if (values?.has(key)) return values.get(key) as Value;
-    return key.inherit ? parent?.get(key) : undefined;
+    return this.call.get(key);
   }
 
   set<Value>(key: Key<Value>, value: Value): void {
-    this.call.values ??= new Map();
-    this.call.values.set(key, value);
+    this.call.set(key, value);
   }
 
   request(contract: Contract, input?: unknown, options?: NestedCallOptions): Promise<never> {
-    return this.call.dispatcher.run('request', { contract, input, options: nested(options), parent: this });
+    return this.call.dispatcher.run('request', {
+      contract,
+      input,
+      options: nestedOptions(options),
+      parent: this,
+    });
   }
 
   send(contract: Contract, input?: unknown, options?: NestedCallOptions): Promise<never> {
-    return this.call.dispatcher.run('command', { contract, input, options: nested(options), parent: this });
+    return this.call.dispatcher.run('command', {
+      contract,
+      input,
+      options: nestedOptions(options),
+      parent: this,
+    });
   }
 
   publish(contract: Contract, input?: unknown, options?: NestedCallOptions): Promise<never> {
-    return this.call.dispatcher.run('event', { contract, input, options: nested(options), parent: this });
+    return this.call.dispatcher.run('event', {
+      contract,
+      input,
+      options: nestedOptions(options),
+      parent: this,
+    });
   }
 
   stream(contract: Contract, input?: unknown, options?: NestedCallOptions): AsyncIterableIterator<never> {
-    return this.call.dispatcher.stream({ contract, input, options: nested(options), parent: this });
+    return this.call.dispatcher.stream({ contract, input, options: nestedOptions(options), parent: this });
   }
 
   with(changes: Changes): CallContext {
@@ -85,7 +97,7 @@ export class CallContext implements Context {
 }
 
 /** Drops an origin or a caller that untyped code may have passed. */
-function nested(options: NestedCallOptions | undefined): NestedCallOptions | undefined {
+function nestedOptions(options: NestedCallOptions | undefined): NestedCallOptions | undefined {
   return options && { signal: options.signal, values: options.values, publish: options.publish };
 }
 
@@ -96,5 +108,6 @@ export function callOf(ctx: Context): Call {
 
 /** A call's input before its schema's transforms, for a handler that sends it on to be parsed elsewhere. */
 export function inputBeforeTransforms(ctx: Context): unknown {
-  return callOf(ctx).accepted;
+  const result = callOf(ctx).parseResult;
+  return result && ('accepted' in result ? result.accepted : result.data);
 }

@@ -1,9 +1,10 @@
-import type { Caller, CallOptions, Origin } from '../contracts/context.js';
+import type { Caller, Origin, PublishStrategy } from '../contracts/context.js';
 import type { Contract } from '../contracts/contract.js';
 import type { Key } from '../contracts/keys.js';
+import type { ParseResult } from '../contracts/parse.js';
+import { randomId } from '../text/random-id.js';
 import type { CallContext } from './call-context.js';
-import type { Dispatcher } from './dispatcher.js';
-import type { PublishStrategy } from './publish.js';
+import type { CallRequest, Dispatcher } from './dispatcher.js';
 import { Scope } from './scope.js';
 import type { Transport } from './transport.js';
 
@@ -17,35 +18,23 @@ export class Call {
   readonly transport: Transport | undefined;
   readonly origin: Origin;
   readonly caller: Caller | undefined;
+  /** The top-level call, which may be this one. */
   readonly root: Call;
   readonly depth: number;
   readonly scope: Scope | undefined;
   readonly publish: PublishStrategy | undefined;
   readonly askApproval: Transport['askApproval'];
+  /** Whether a person approved this call, or one that it is nested in. */
   approved: boolean;
-  /** The input before its transforms, for a handler that sends it on to be parsed elsewhere. */
-  accepted: unknown;
-  values: Map<Key<unknown>, unknown> | undefined;
-  /** Kept on the root: errors that `onError` has heard, so that one passing up through parents counts once. */
-  reported: WeakSet<object> | undefined;
-  /** The same for a thrown string or number, which a `WeakSet` cannot hold. */
-  lastReported: { error: unknown } | undefined;
-  /** Kept on the root: contracts that ran into the nesting limit. */
-  runaways: Set<Contract> | undefined;
-  /** Told of each call nested in this one, at any depth. By it `retry` learns that a command was sent. */
-  onNested: ((contract: Contract) => void) | undefined;
-  /** Tracked only with `ambient`, where a context can be picked up long after its call. */
+  /** Set once the input has been parsed. */
+  parseResult: Extract<ParseResult, { success: true }> | undefined;
+  /** Tracked only with `ambient`, where a timer can pick up a context long after its call. */
   hasEnded = false;
+  #values: Map<Key<unknown>, unknown> | undefined;
   #id: string | undefined;
   #nestedIds = 0;
 
-  constructor(
-    dispatcher: Dispatcher,
-    contract: Contract,
-    options: CallOptions | undefined,
-    parent: CallContext | undefined,
-    transport: Transport | undefined,
-  ) {
+  constructor(dispatcher: Dispatcher, { contract, options, parent, transport }: CallRequest) {
     const above = parent?.call;
     const given = options?.origin;
     // A nested call can gain the AI flag, as when a handler runs a model of its own, but never lose it.
@@ -55,7 +44,7 @@ export class Call {
     this.contract = contract;
     this.parent = parent;
     this.transport = transport;
-    // An adapter makes a new origin for each call; one from the user's code is theirs, and is copied.
+    // An adapter makes a new origin for each call. One from the user's code is theirs, so it is copied.
     this.origin = inherited?.origin ?? (given ? Object.freeze(transport ? given : { ...given }) : APP);
     this.caller = options?.caller ?? above?.caller;
     this.root = above?.root ?? this;
@@ -64,24 +53,27 @@ export class Call {
     this.publish = options?.publish;
     this.askApproval = transport?.askApproval ?? inherited?.askApproval;
     this.approved = inherited?.approved ?? false;
-    this.values = options?.values && new Map(options.values);
-    this.onNested = above?.onNested;
-    this.onNested?.(contract);
-  }
-
-  end(): void {
-    this.hasEnded = true;
+    this.#values = options?.values && new Map(options.values);
   }
 
   /** Made on first use, since most calls are never asked for it. */
   get id(): string {
-    this.#id ??= this.root === this ? randomId() : `${this.root.id}.${++this.root.#nestedIds}`;
+    this.#id ??= this.root === this ? randomId() : this.root.nextNestedId();
     return this.#id;
   }
-}
 
-function randomId(): string {
-  return crypto
-    .getRandomValues(new Uint32Array(3))
-    .reduce((id, part) => id + part.toString(36).padStart(7, '0'), '');
+  /** A method, because the root may be a `Call` of another copy of the package, with other private fields. */
+  nextNestedId(): string {
+    return `${this.id}.${++this.#nestedIds}`;
+  }
+
+  get<Value>(key: Key<Value>): Value | undefined {
+    if (this.#values?.has(key)) return this.#values.get(key) as Value;
+    return key.inherit ? this.parent?.get(key) : undefined;
+  }
+
+  set<Value>(key: Key<Value>, value: Value): void {
+    this.#values ??= new Map();
+    this.#values.set(key, value);
+  }
 }

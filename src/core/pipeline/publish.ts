@@ -1,19 +1,9 @@
-import type { Context } from '../contracts/context.js';
+import type { PublishStrategy } from '../contracts/context.js';
 import { isAbort } from '../contracts/errors.js';
 import { checkFields, type Rules } from '../setup/check-options.js';
 import type { CallContext } from './call-context.js';
-import { reportFailure, skipHooks } from './report.js';
+import { reportFailure, skipErrorHooks } from './report.js';
 import type { Step } from './steps.js';
-
-/**
- * How an event's listeners run. `concurrent` and `sequential` run them all, then throw the one failure
- * or an `AggregateError` of several; `stopOnError` runs them in turn until one fails.
- */
-export type PublishStrategy =
-  | 'concurrent'
-  | 'sequential'
-  | 'stopOnError'
-  | ((listeners: readonly (() => Promise<void>)[], ctx: Context) => unknown);
 
 /** The rule that a `publish` option must keep. */
 export const STRATEGY: Rules[string] = [
@@ -22,19 +12,19 @@ export const STRATEGY: Rules[string] = [
 ];
 
 /** Runs an event's listeners by a strategy. Each failure is reported by itself, as it happens. */
-export function notify(
+export function runListeners(
   listeners: readonly Step[],
   ctx: CallContext,
   strategy: PublishStrategy,
 ): Promise<void> {
-  if (strategy === 'concurrent') return together(listeners, ctx);
+  if (strategy === 'concurrent') return runConcurrently(listeners, ctx);
   return typeof strategy === 'function'
-    ? byStrategy(listeners, ctx, strategy)
-    : inTurn(listeners, ctx, strategy);
+    ? runByStrategy(listeners, ctx, strategy)
+    : runSequentially(listeners, ctx, strategy);
 }
 
-/** It counts, because `Promise.allSettled` would cost more than the rest of the call. */
-function together(listeners: readonly Step[], ctx: CallContext): Promise<void> {
+/** Counts the listeners itself, because `Promise.allSettled` would cost more than the rest of the call. */
+function runConcurrently(listeners: readonly Step[], ctx: CallContext): Promise<void> {
   return new Promise((resolve, reject) => {
     const failures: unknown[] = [];
     let running = listeners.length;
@@ -52,7 +42,7 @@ function together(listeners: readonly Step[], ctx: CallContext): Promise<void> {
   });
 }
 
-async function inTurn(listeners: readonly Step[], ctx: CallContext, publish: string): Promise<void> {
+async function runSequentially(listeners: readonly Step[], ctx: CallContext, publish: string): Promise<void> {
   checkFields(ctx.contract.name, { publish }, { publish: STRATEGY });
   const failures: unknown[] = [];
   for (const listener of listeners) {
@@ -63,7 +53,7 @@ async function inTurn(listeners: readonly Step[], ctx: CallContext, publish: str
   if (failures.length > 0) throw combined(failures, ctx);
 }
 
-async function byStrategy(
+async function runByStrategy(
   listeners: readonly Step[],
   ctx: CallContext,
   strategy: Exclude<PublishStrategy, string>,
@@ -81,7 +71,7 @@ function reported(error: unknown, ctx: CallContext): unknown {
 
 function combined(failures: readonly unknown[], ctx: CallContext): unknown {
   if (failures.length === 1 || failures.every((error) => isAbort(error, ctx.abortSignal))) return failures[0];
-  return skipHooks(
+  return skipErrorHooks(
     new AggregateError(failures, `${failures.length} listeners of ${ctx.contract.name} failed.`),
     ctx,
   );

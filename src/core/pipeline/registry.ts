@@ -2,33 +2,37 @@ import type { Contract } from '../contracts/contract.js';
 import type { StagedMiddleware } from '../contracts/middleware.js';
 import type { AnyHandler, Step } from './steps.js';
 
+/** Ends each error that a second copy of a module can cause, where the source shows nothing wrong. */
+export const RELOAD_ADVICE =
+  'If the source has only one, a second bundle or a hot reload (as in Next.js) has loaded its module again: create the mediator and register all handlers in one module, and do not keep it on globalThis.';
+
 /** A contract with its one handler. */
-export interface Route {
+export interface Registration {
   readonly contract: Contract;
   readonly handler: AnyHandler;
   readonly use: readonly StagedMiddleware[];
-  /** Shared by the routes of a group. */
+  /** Shared by the registrations of a group. */
   readonly state: { readonly enabled: boolean };
 }
 
-/** Who handles and who listens to what. */
+/** A mediator's handlers and listeners, by contract. */
 export class Registry {
-  readonly routes = new Map<Contract, Route>();
+  readonly routes = new Map<Contract, Registration>();
   readonly listeners = new Map<Contract, Set<Step>>();
-  /** Goes up whenever the set of usable routes changes. */
+  /** Goes up whenever a handler or middleware is added, removed, enabled or disabled. */
   version = 0;
   readonly #names = new Map<string, Contract>();
   readonly #watchers = new Set<() => void>();
 
-  add(route: Route): void {
-    const { contract } = route;
+  add(registration: Registration): void {
+    const { contract } = registration;
     if (this.routes.has(contract)) {
       throw new Error(
-        `${contract.name} already has a handler. Remove one, or make it an event, which can have many.`,
+        `${contract.name} already has a handler. Remove one, or make it an event, which can have many. ${RELOAD_ADVICE}`,
       );
     }
     this.#claimName(contract);
-    this.routes.set(contract, route);
+    this.routes.set(contract, registration);
     this.changed();
   }
 
@@ -53,7 +57,7 @@ export class Registry {
     return this.#names.get(name);
   }
 
-  /** Calls back after each change to the usable routes. Returns the function that stops it. */
+  /** Calls back after each change of `version`. Returns the function that stops it. */
   watch(watcher: () => void): () => void {
     this.#watchers.add(watcher);
     return () => void this.#watchers.delete(watcher);
@@ -67,7 +71,7 @@ export class Registry {
   #claimName(contract: Contract): void {
     if ((this.named(contract.name) ?? contract) !== contract) {
       throw new Error(
-        `Two different contracts are named ${contract.name}. Rename one, or share one definition.`,
+        `Two different contracts are named ${contract.name}. Rename one, or share one definition. ${RELOAD_ADVICE}`,
       );
     }
     this.#names.set(contract.name, contract);

@@ -6,7 +6,7 @@ type Services = Partial<Disposable & AsyncDisposable & { dispose(): unknown }> |
 /** The services of one top-level call: made when first asked for, disposed when nothing holds them. */
 export class Scope {
   #holders = 0;
-  #made: { services: unknown } | undefined;
+  #created: { services: unknown } | undefined;
   readonly #factory: (ctx: Context) => unknown;
 
   constructor(factory: (ctx: Context) => unknown) {
@@ -22,8 +22,8 @@ export class Scope {
         `${ctx.contract.name} has ended and its services are disposed. Await the work that uses them.`,
       );
     }
-    this.#made ??= { services: this.#factory(ctx) };
-    return this.#made.services;
+    this.#created ??= { services: this.#factory(ctx) };
+    return this.#created.services;
   }
 
   /** Keeps the services alive during `work`. A failure to dispose does not fail work that is done. */
@@ -32,13 +32,13 @@ export class Scope {
     try {
       return await work();
     } finally {
-      if (--this.#holders === 0 && this.#made) await this.#dispose().catch(onDisposeError);
+      if (--this.#holders === 0 && this.#created) await this.#dispose().catch(onDisposeError);
     }
   }
 
   async #dispose(): Promise<void> {
-    const made = this.#made?.services;
-    this.#made = undefined;
+    const made = this.#created?.services;
+    this.#created = undefined;
     const services = (await made) as Services;
     await (services?.[Symbol.asyncDispose] ?? services?.[Symbol.dispose] ?? services?.dispose)?.call(
       services,

@@ -1,20 +1,27 @@
 import type { Context } from '../contracts/context.js';
 import type { Contract } from '../contracts/contract.js';
-import { blame, invalid, isAbort, MediatorError } from '../contracts/errors.js';
+import { invalid, isAbort, MediatorError } from '../contracts/errors.js';
 import type { StagedMiddleware } from '../contracts/middleware.js';
 import { type ParseResult, parserFor } from '../contracts/parse.js';
 import { enforceApproval } from './approval.js';
 import { CallContext } from './call-context.js';
-import { reportHidden } from './report.js';
+import { notifyWatchers } from './nesting.js';
+import { reportSuppressed } from './report.js';
+import { usageError } from './usage-error.js';
+
+const ALREADY_PARSED = Symbol.for('tool-mediator.alreadyParsed');
 
 /** The pipeline from some point on. It rejects; it never throws. */
 export type Step = (ctx: CallContext) => Promise<unknown>;
 
-/** A handler or listener, its types forgotten. */
+/** A handler or listener of any contract. */
 export type AnyHandler = (input: unknown, ctx: Context) => unknown;
 
 /** A handler's result, or one item of it, that a remote mediator has parsed by the same schema. */
 export class AlreadyParsed {
+  /** Recognised by this, since the handler may come from another copy of the package than the mediator. */
+  readonly [ALREADY_PARSED] = true;
+
   constructor(readonly value: unknown) {}
 }
 
@@ -30,29 +37,29 @@ export function toStep(work: (ctx: CallContext) => unknown): Step {
 }
 
 /** Wraps a step in middleware, the first outermost. */
-export function through(middleware: readonly StagedMiddleware[], last: Step): Step {
+export function compose(middleware: readonly StagedMiddleware[], last: Step): Step {
   return middleware.reduceRight<Step>(
     (inner, { name, run }) =>
       toStep((ctx) => {
         const result = run(ctx, (changes) => inner(changes ? ctx.with(changes) : ctx));
-        return result instanceof Promise ? result : unlessMiddleware(result, name);
+        return result instanceof Promise ? result : rejectUncalledFactory(result, name);
       }),
     last,
   );
 }
 
-/** A factory that was registered without being called answers each call with a middleware. */
-function unlessMiddleware(result: Partial<StagedMiddleware> | undefined, name: string): unknown {
+/** Catches `use(logging)` written for `use(logging())`, which would return a middleware as each result. */
+function rejectUncalledFactory(result: Partial<StagedMiddleware> | undefined, name: string): unknown {
   if (!result?.stage || typeof result.run !== 'function') return result;
   throw new TypeError(`${name} makes a middleware and is not one. Call it: use(${name}(…)).`);
 }
 
-/** Parses the input, by the transport's means if it has its own. */
+/** Parses the input with the transport's parser if it has one, and otherwise with the contract's schema. */
 export function parseInput(contract: Contract, inner: Step): Step {
   const parse = contract.input && parserFor(contract.input);
   const proceed = (ctx: CallContext, result: ParseResult): Promise<unknown> => {
-    if (!result.success) throw blame(ctx.call, invalid('input', contract.name, result.error.issues));
-    ctx.call.accepted = 'accepted' in result ? result.accepted : result.data;
+    if (!result.success) throw usageError(ctx.call, invalid('input', contract.name, result.error.issues));
+    ctx.call.parseResult = result;
     return inner(new CallContext(ctx.call, result.data, ctx.abortSignal, ctx.emit));
   };
   return toStep((ctx) => {
@@ -63,10 +70,11 @@ export function parseInput(contract: Contract, inner: Step): Step {
   });
 }
 
-/** The last gate: approval, then a check that the handler was not withdrawn while the call waited. */
+/** Enforces approval, then checks that the handler's group was not disabled while the call waited. */
 export function admit(contract: Contract, isEnabled: () => boolean, inner: Step): Step {
   const enter: Step = (ctx) => {
-    if (!isEnabled()) return Promise.reject(disabled(contract));
+    if (!isEnabled()) return Promise.reject(disabledError(contract));
+    notifyWatchers('onAdmit', ctx);
     return ctx.call.transport?.divert?.(ctx) ?? inner(ctx);
   };
   return (ctx) =>
@@ -76,7 +84,7 @@ export function admit(contract: Contract, isEnabled: () => boolean, inner: Step)
 }
 
 /** The refusal for a contract whose group is disabled. */
-export function disabled(contract: Contract): MediatorError {
+export function disabledError(contract: Contract): MediatorError {
   return new MediatorError('unavailable', `${contract.name} is switched off at the moment. It did not run.`);
 }
 
@@ -85,10 +93,10 @@ export function publishResult(event: Contract | undefined, inner: Step): Step {
   if (!event) return inner;
   return async (ctx) => {
     const result = await inner(ctx);
-    // The caller's abort comes too late to undo the work, so it must not silence the news of it.
+    // The caller's abort comes too late to undo the work, so the event is published without the signal.
     await new CallContext(ctx.call, ctx.input, undefined, undefined)
       .publish(event, result)
-      .catch((error) => reportHidden(error, ctx));
+      .catch((error) => reportSuppressed(error, ctx));
     return result;
   };
 }
@@ -102,11 +110,12 @@ export function invoke(contract: Contract, handler: AnyHandler): Step {
   };
   const finish = (value: unknown): unknown => {
     if (!parse) return contract.kind === 'command' ? undefined : value;
-    if (value instanceof AlreadyParsed) return value.value;
+    if ((value as AlreadyParsed | undefined)?.[ALREADY_PARSED] === true)
+      return (value as AlreadyParsed).value;
     const result = parse(value);
     return result instanceof Promise ? result.then(checked) : checked(result);
   };
-  if (contract.kind === 'stream') return (ctx) => pump(handler, finish, ctx);
+  if (contract.kind === 'stream') return (ctx) => emitItems(handler, finish, ctx);
   const needsFinish = parse || contract.kind === 'command';
   return toStep((ctx) => {
     ctx.abortSignal?.throwIfAborted();
@@ -116,7 +125,7 @@ export function invoke(contract: Contract, handler: AnyHandler): Step {
   });
 }
 
-async function pump(
+async function emitItems(
   handler: AnyHandler,
   finish: (item: unknown) => unknown,
   ctx: CallContext,
@@ -134,7 +143,7 @@ async function pump(
   } catch (error) {
     if (isAbort(error, signal)) throw signal.reason;
     // The reader has left, and will not see that the handler failed to clean up.
-    if (!isWanted) reportHidden(error, ctx);
+    if (!isWanted) reportSuppressed(error, ctx);
     throw error;
   }
   // A handler that ends quietly on abort has not finished its stream.

@@ -5,27 +5,27 @@ import { anySignal } from './any-signal.js';
  * Turns a producer that pushes items into an iterator that pulls them. Inside the pipeline a stream is
  * one promise that lasts until its end, so any middleware that awaits `next()` spans the whole stream.
  */
-export function pullFrom(
+export function toAsyncIterator(
   produce: (emit: Emit, signal: AbortSignal) => Promise<unknown>,
   callerSignal: AbortSignal | undefined,
 ): AsyncIterableIterator<unknown> {
-  const left = new AbortController();
-  const offers: { item: unknown; taken: (more: boolean) => void }[] = [];
+  const readerLeft = new AbortController();
+  const pending: { item: unknown; taken: (more: boolean) => void }[] = [];
   let wake = (): void => {};
 
   const emit: Emit = (item) =>
     new Promise((taken) => {
-      if (left.signal.aborted) return taken(false);
-      offers.push({ item, taken });
+      if (readerLeft.signal.aborted) return taken(false);
+      pending.push({ item, taken });
       wake();
     });
 
   async function* read(): AsyncGenerator<unknown> {
     let ended = false;
-    const signal = anySignal(callerSignal, left.signal);
+    const signal = anySignal(callerSignal, readerLeft.signal);
     // An abort must reach a producer that waits for a reader who may never come back.
     const release = (): void => {
-      for (const offer of offers) offer.taken(!left.signal.aborted);
+      for (const { taken } of pending) taken(!readerLeft.signal.aborted);
     };
     signal.addEventListener('abort', release, { once: true });
     const producing = produce(emit, signal);
@@ -36,19 +36,19 @@ export function pullFrom(
     const settled = producing.then(end, end);
     try {
       while (!ended) {
-        const offer = offers[0];
-        if (!offer) {
+        const next = pending[0];
+        if (!next) {
           await new Promise<void>((resolve) => {
             wake = resolve;
           });
           continue;
         }
-        yield offer.item;
-        offers.shift()?.taken(true);
+        yield next.item;
+        pending.shift()?.taken(true);
       }
-      if (!left.signal.aborted) await producing;
+      if (!readerLeft.signal.aborted) await producing;
     } finally {
-      left.abort();
+      readerLeft.abort();
       release();
       // The reader goes on only once the handler has cleaned up and the scope is disposed.
       await settled;
@@ -59,7 +59,7 @@ export function pullFrom(
   const close = items.return.bind(items);
   // A generator queues `return` behind a pending `next`; aborting first wakes a handler that is waiting.
   items.return = (value) => {
-    left.abort();
+    readerLeft.abort();
     return close(value);
   };
   return items;

@@ -6,7 +6,7 @@ import type { ParseResult } from '../contracts/parse.js';
  * HTTP and queue adapters; it is not public.
  */
 export interface Transport {
-  /** Given the call's context first, so that the adapter can name its id and read its values. */
+  /** Called first, so that the adapter can read the call's id and values later. */
   onStart?(ctx: Context): void;
   /** Parses the input in place of the contract's schema, so that decoding happens inside the pipeline. */
   parse?(ctx: Context): ParseResult | Promise<ParseResult>;

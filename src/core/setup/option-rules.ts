@@ -30,7 +30,7 @@ export const DELAY: Rule = /* @__PURE__ */ whole(1, MAX_TIMER_MS);
 export const FUNCTION: Rule = [(value) => typeof value === 'function', 'a function'];
 export const BOOLEAN: Rule = [(value) => typeof value === 'boolean', 'true or false'];
 export const TEXT: Rule = [(value) => typeof value === 'string' && value, 'a string that is not empty'];
-/** The usual slip is a missing `await`. */
+/** The usual mistake is a missing `await`. */
 export const STORE: Rule = [
   (store: { swap?: unknown } | null) => typeof store?.swap === 'function',
   'a Store, such as memoryStore(), await redisStore(…) or await sqliteStore(…)',

@@ -1,4 +1,6 @@
-/** 96 random bits as text. */
-export function randomToken(): string {
-  return Array.from(crypto.getRandomValues(new Uint32Array(3)), (part) => part.toString(36)).join('-');
+/** 96 random bits, as 21 letters and digits. */
+export function randomId(): string {
+  return crypto
+    .getRandomValues(new Uint32Array(3))
+    .reduce((id, part) => id + part.toString(36).padStart(7, '0'), '');
 }

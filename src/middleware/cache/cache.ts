@@ -1,27 +1,27 @@
 import type { Context } from '../../core/contracts/context.js';
-import { defineKey, type Key, modelNoteKey } from '../../core/contracts/keys.js';
+import { builtInKey, type Key, modelNoteKey } from '../../core/contracts/keys.js';
 import type { Next, StagedMiddleware } from '../../core/contracts/middleware.js';
 import { BOOLEAN, checkOptions, FUNCTION, whole } from '../../core/setup/option-rules.js';
 import { memoryStore } from '../../stores/memory/store.js';
-import { Merger } from '../reuse/single-flight.js';
+import { SingleFlight } from '../reuse/single-flight.js';
 import {
   ageOf,
-  answeringReads,
-  bestEffort,
   cacheHitKey,
+  decodeResult,
+  defineReadMiddleware,
+  encodeResult,
   KEEP_OPTIONS,
   type KeepOptions,
-  type KeptResult,
-  pack,
   resultKeys,
+  type StoredResult,
   staleKey,
-  unpack,
 } from '../reuse/stored-result.js';
+import { bestEffort } from '../storage/store-failure.js';
 import { storeKey } from '../storage/store-key.js';
 import { endGeneration, type Generation, generationOf, type Label } from './invalidation.js';
 
 /** Pass `cacheRefreshKey.of(true)` in a call's `values` to run the handler and replace the cached result. */
-export const cacheRefreshKey: Key<boolean> = /* @__PURE__ */ defineKey('cacheRefresh', { inherit: false });
+export const cacheRefreshKey: Key<boolean> = /* @__PURE__ */ builtInKey('cacheRefresh');
 
 /** Options of `cache`. */
 export interface CacheOptions<Input = unknown, Services = unknown> extends KeepOptions<Input, Services> {
@@ -40,10 +40,10 @@ export interface Cache<Input = unknown, Services = unknown> extends StagedMiddle
   invalidate(...labels: Label[]): Promise<void>;
 }
 
-/** How far a generation outlives its results, so that it cannot expire under a slow handler. */
+/** How long a generation outlives its results, so that it cannot expire under a slow handler. */
 const GRACE_MS = 3_600_000;
 
-/** Answers a request with a copy of an earlier result. It steps aside when its store is down. */
+/** Answers a request with a copy of an earlier result. While its store is down, the handler runs. */
 export function cache<Input = unknown, Services = unknown>(
   options: CacheOptions<Input, Services>,
 ): Cache<Input, Services> {
@@ -51,7 +51,7 @@ export function cache<Input = unknown, Services = unknown>(
   checkOptions('cache', options, rules, ['ttlMs']);
   const { ttlMs, sliding, maxAgeMs = Infinity, tags = () => [], store = memoryStore() } = options;
   const keyOf = resultKeys('cache', options);
-  const merger = new Merger<string | undefined>();
+  const flights = new SingleFlight<string | undefined>();
   const labelTtlMs = ttlMs + GRACE_MS;
 
   const renew = (generations: readonly Generation[]): Promise<unknown> =>
@@ -65,11 +65,11 @@ export function cache<Input = unknown, Services = unknown>(
   ): Promise<unknown> {
     const isRefresh = ctx.get(cacheRefreshKey);
     let own: { value: unknown } | undefined;
-    let hit: KeptResult | undefined;
+    let hit: StoredResult | undefined;
 
     const load = async (signal: AbortSignal): Promise<string | undefined> => {
       const found = isRefresh ? undefined : await bestEffort(ctx, () => store.get(key));
-      const kept = unpack(found, ctx);
+      const kept = decodeResult(found, ctx);
       if (found && kept && ageOf(kept) < maxAgeMs) {
         hit = kept;
         if (sliding)
@@ -79,7 +79,7 @@ export function cache<Input = unknown, Services = unknown>(
         return found;
       }
       own = { value: await next({ signal }) };
-      const text = ctx.get(staleKey) ? undefined : pack(own.value, ctx);
+      const text = ctx.get(staleKey) ? undefined : encodeResult(own.value, ctx);
       if (text === undefined) return undefined;
       // A plain miss only adds, so that a slow one cannot overwrite a refresh that overtook it.
       const write = isRefresh || found ? 'set' : 'add';
@@ -87,9 +87,9 @@ export function cache<Input = unknown, Services = unknown>(
       return text;
     };
 
-    const shared = await (isRefresh ? load(ctx.signal) : merger.run(key, ctx, load));
+    const shared = await (isRefresh ? load(ctx.signal) : flights.run(key, ctx, load));
     if (own) return own.value;
-    hit ??= unpack(shared, ctx);
+    hit ??= decodeResult(shared, ctx);
     // The call that this one joined got a result that cannot be copied.
     if (!hit) return next();
     ctx.set(cacheHitKey, { ageMs: ageOf(hit) });
@@ -109,7 +109,7 @@ export function cache<Input = unknown, Services = unknown>(
   }
 
   return Object.freeze({
-    ...answeringReads('cache', run),
+    ...defineReadMiddleware('cache', run),
     invalidate: async (...labels: Label[]) =>
       void (await Promise.all(labels.map((label) => endGeneration(store, label)))),
   });

@@ -1,5 +1,5 @@
 import type { Contract } from '../../core/contracts/contract.js';
-import { randomToken } from '../../core/text/random-id.js';
+import { randomId } from '../../core/text/random-id.js';
 import { encode } from '../../stores/codec.js';
 import type { Store } from '../../stores/store.js';
 import { storeKey } from '../storage/store-key.js';
@@ -14,14 +14,14 @@ export interface Generation {
 }
 
 /**
- * A label's generation is a random token that is part of each of its results' keys. Ending it orphans
- * them all at once, including one that is still being computed, and a token that is lost does the same.
+ * A label's generation is a random token that is part of the key of each result with that label. Deleting the
+ * token makes them all unreachable at once, even one that is still being computed. So does losing it.
  */
 export async function generationOf(store: Store, label: Label, ttlMs: number): Promise<Generation> {
   const key = await keyOf(label);
   const current = await store.get(key);
   if (current !== undefined) return { key, token: current };
-  const token = encode(randomToken());
+  const token = encode(randomId());
   return { key, token: (await store.add(key, token, ttlMs)) ? token : ((await store.get(key)) ?? token) };
 }
 

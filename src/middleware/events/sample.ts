@@ -1,7 +1,7 @@
 import type { Context } from '../../core/contracts/context.js';
 import { defineMiddleware, type Next, type StagedMiddleware } from '../../core/contracts/middleware.js';
-import { reportHidden } from '../../core/pipeline/report.js';
-import { type EventWindowOptions, eventKeys } from './window.js';
+import { reportSuppressed } from '../../core/middleware-api.js';
+import { type EventWindowOptions, windowKeys } from './window.js';
 
 const MAX_OPEN_WINDOWS = 10_000;
 
@@ -9,14 +9,14 @@ const MAX_OPEN_WINDOWS = 10_000;
 export function sample<Input = unknown, Services = unknown>(
   options: EventWindowOptions<Input, Services>,
 ): StagedMiddleware<Input, Services> {
-  const keyOf = eventKeys('sample', options);
+  const keyOf = windowKeys('sample', options);
   const latest = new Map<string, { ctx: Context; next: Next }>();
 
   function deliver(key: string): void {
     const held = latest.get(key);
     latest.delete(key);
     // The publisher has moved on, and its signal may have aborted for reasons of its own.
-    held?.next({ signal: new AbortController().signal }).catch((error) => reportHidden(error, held.ctx));
+    held?.next({ signal: new AbortController().signal }).catch((error) => reportSuppressed(error, held.ctx));
   }
 
   return defineMiddleware({

@@ -11,17 +11,17 @@ export interface EventWindowOptions<Input = unknown, Services = unknown> {
 }
 
 /** Checks the options, and returns the function that names an event's window. */
-export function eventKeys<Input, Services>(
+export function windowKeys<Input, Services>(
   owner: string,
   options: EventWindowOptions<Input, Services>,
 ): (ctx: Context<Input, Services>) => string {
   checkOptions(owner, options, { windowMs: DELAY, key: FUNCTION }, ['windowMs']);
   const { key = () => undefined } = options;
-  const passesKey = defineKey<number>(owner, { inherit: false });
+  const listenerIndexKey = defineKey<number>(owner, { inherit: false });
   return (ctx) => {
     // Listeners that share the middleware come one after the other, and each needs a window of its own.
-    const listener = ctx.get(passesKey) ?? 0;
-    ctx.set(passesKey, listener + 1);
+    const listener = ctx.get(listenerIndexKey) ?? 0;
+    ctx.set(listenerIndexKey, listener + 1);
     // Not hashed: that would be asynchronous, and events could change places.
     return canonical([ctx.contract.name, listener, ctx.caller?.tenant, key(ctx)]);
   };

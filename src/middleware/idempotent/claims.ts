@@ -1,5 +1,5 @@
 import type { Context } from '../../core/contracts/context.js';
-import { reportHidden } from '../../core/pipeline/report.js';
+import { reportSuppressed } from '../../core/middleware-api.js';
 import type { Store } from '../../stores/store.js';
 
 const MAX_UNSETTLED = 1_000;
@@ -44,7 +44,7 @@ export class Claims {
       throw error;
     }
     const renew = (): unknown =>
-      this.#store.swap(key, text, text, this.#leaseMs).catch((error) => reportHidden(error, ctx));
+      this.#store.swap(key, text, text, this.#leaseMs).catch((error) => reportSuppressed(error, ctx));
     this.#renewals.set(claim, inBackground(setInterval(renew, Math.min(this.#leaseMs / 3, 60_000))));
     return true;
   }
@@ -56,7 +56,7 @@ export class Claims {
     try {
       await this.#write(claim, outcome);
     } catch (error) {
-      reportHidden(error, ctx);
+      reportSuppressed(error, ctx);
       if (this.#unsettled.size < MAX_UNSETTLED) this.#settleLater(claim, outcome);
     }
   }

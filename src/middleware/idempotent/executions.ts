@@ -1,7 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import type { Context } from '../../core/contracts/context.js';
 import { MediatorError } from '../../core/contracts/errors.js';
-import { reportHidden } from '../../core/pipeline/report.js';
+import { reportSuppressed } from '../../core/middleware-api.js';
 import { decode, encode } from '../../stores/codec.js';
 import { abandonedWork } from '../resilience/abandoned-work.js';
 import type { Settlement } from './claims.js';
@@ -44,7 +44,7 @@ export class Executions {
       const shorten = (): string => hold(record);
       return record.length > this.#maxRecordChars ? { record: shorten() } : { record, shorten };
     } catch (error) {
-      reportHidden(error, ctx);
+      reportSuppressed(error, ctx);
       return { record: hold({ result }) };
     }
   }

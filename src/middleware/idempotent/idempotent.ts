@@ -1,17 +1,17 @@
 import type { Context } from '../../core/contracts/context.js';
 import { MediatorError } from '../../core/contracts/errors.js';
-import { turnedAway } from '../../core/contracts/job.js';
-import { defineKey } from '../../core/contracts/keys.js';
+import { markRetryable } from '../../core/contracts/job.js';
+import { builtInKey } from '../../core/contracts/keys.js';
 import { defineMiddleware, type Next, type StagedMiddleware } from '../../core/contracts/middleware.js';
-import { callOf } from '../../core/pipeline/call-context.js';
+import { inputBeforeTransforms } from '../../core/middleware-api.js';
 import { checkOptions, FUNCTION, STORE, TEXT, whole } from '../../core/setup/option-rules.js';
-import { randomToken } from '../../core/text/random-id.js';
+import { randomId } from '../../core/text/random-id.js';
 import { decode, encode, isPlain } from '../../stores/codec.js';
 import { memoryStore } from '../../stores/memory/store.js';
 import type { Store } from '../../stores/store.js';
-import { hasAbandonedWork, keepAbandoned } from '../resilience/abandoned-work.js';
+import { hasAbandonedWork, trackAbandonedWork } from '../resilience/abandoned-work.js';
 import { sleep } from '../resilience/sleep.js';
-import { Merger } from '../reuse/single-flight.js';
+import { SingleFlight } from '../reuse/single-flight.js';
 import { failClosed } from '../storage/store-failure.js';
 import { storeKey } from '../storage/store-key.js';
 import { type Claim, Claims } from './claims.js';
@@ -35,11 +35,11 @@ export interface IdempotentOptions<Input = unknown, Services = unknown> {
 
 const MAX_POLL_MS = 250;
 /** A default store has room for all its keys at this length, so large results cannot push keys out. */
-const MAX_OWN_RECORD_CHARS = 2_500;
-const usersKey = /* @__PURE__ */ defineKey<readonly KeyUser[]>('idempotent', { inherit: false });
+const MAX_DEFAULT_STORE_RECORD_CHARS = 2_500;
+const usesKey = /* @__PURE__ */ builtInKey<readonly KeyUse[]>('idempotent');
 
-/** One passage of a call through an `idempotent`. */
-interface KeyUser {
+/** One use of a key by one `idempotent` in a call. An event's listeners share a call, so it may have several. */
+interface KeyUse {
   readonly owner: object;
   readonly store: Store;
   readonly key: string;
@@ -63,14 +63,14 @@ export function idempotent<Input = unknown, Services = unknown>(
   const {
     key: keyOf,
     ttlMs = 86_400_000,
-    store = ownStore(),
+    store = defaultStore(),
     maxWaitMs = 10_000,
     leaseMs = ttlMs,
     name,
   } = options;
   const claims = new Claims(store, ttlMs, leaseMs);
-  const executions = new Executions(options.store ? Infinity : MAX_OWN_RECORD_CHARS);
-  const merger = new Merger<string>();
+  const executions = new Executions(options.store ? Infinity : MAX_DEFAULT_STORE_RECORD_CHARS);
+  const flights = new SingleFlight<string>();
 
   /** Takes the key, or else gives the record of the execution that had it. */
   async function acquire(
@@ -86,7 +86,7 @@ export function idempotent<Input = unknown, Services = unknown>(
       const other = record === undefined ? undefined : decode<Execution>(record);
       if (other && other.input !== input) throw keyReused(ctx);
       if (other && other.state !== 'running') return record;
-      if (Date.now() >= giveUpAt) throw turnedAway(ctx, stillRunning(ctx));
+      if (Date.now() >= giveUpAt) throw markRetryable(ctx, stillRunning(ctx));
       await sleep(pollMs, signal);
     }
   }
@@ -94,12 +94,12 @@ export function idempotent<Input = unknown, Services = unknown>(
   /** Runs the rest of the call, unless an execution with this key has. */
   async function runOnce(key: string, input: string, ctx: Context, next: Next): Promise<unknown> {
     let own: { result: unknown } | undefined;
-    const record = await merger.run(key + input, ctx, async (signal) => {
-      const execution: Execution = { id: randomToken(), input, state: 'running' };
+    const record = await flights.run(key + input, ctx, async (signal) => {
+      const execution: Execution = { id: randomId(), input, state: 'running' };
       const claim = { key, text: encode(execution) };
       const earlier = await acquire(claim, input, ctx, signal);
       if (earlier) return earlier;
-      keepAbandoned(ctx);
+      trackAbandonedWork(ctx);
       try {
         own = { result: await next({ signal }) };
       } catch (error) {
@@ -121,15 +121,15 @@ export function idempotent<Input = unknown, Services = unknown>(
     const { contract, caller } = ctx;
     const key = await storeKey('once', contract.name, caller?.tenant, caller?.id, name, String(given));
     const input = await storeKey('input', comparableInput(ctx));
-    const user = { owner: claims, store, key, mayRepeat: false };
-    refuseSharedKey(user, ctx);
+    const use = { owner: claims, store, key, mayRepeat: false };
+    refuseSharedKey(use, ctx);
     try {
       const result = await runOnce(key, input, ctx, next);
       // After an event has succeeded, whoever comes next is another listener.
-      user.mayRepeat = contract.kind !== 'event';
+      use.mayRepeat = contract.kind !== 'event';
       return result;
     } catch (error) {
-      user.mayRepeat = true;
+      use.mayRepeat = true;
       throw error;
     }
   }
@@ -148,8 +148,8 @@ export function idempotent<Input = unknown, Services = unknown>(
   });
 }
 
-/** A forgotten key lets its call run twice, which must not begin in silence. */
-function ownStore(): Store {
+/** Warns at its first eviction, because a forgotten key lets its call run twice. */
+function defaultStore(): Store {
   let hasWarned = false;
   return memoryStore({
     onEvict() {
@@ -162,22 +162,22 @@ function ownStore(): Store {
   });
 }
 
-/** An instance that a transform made equals only itself, so the input before the transform stands in. */
+/** A class instance equals only itself, so if a transform made one, the input before it is compared. */
 function comparableInput(ctx: Context): unknown {
-  const { accepted = ctx.input } = callOf(ctx);
+  const accepted = inputBeforeTransforms(ctx) ?? ctx.input;
   return accepted === ctx.input || isPlain(ctx.input) ? ctx.input : accepted;
 }
 
 /** Otherwise a second listener would take the first one's work for its own, and never run. */
-function refuseSharedKey(user: KeyUser, ctx: Context): void {
-  const users = ctx.get(usersKey) ?? [];
-  const sharers = users.filter(({ store, key }) => store === user.store && key === user.key);
-  if (sharers.some(({ owner, mayRepeat }) => owner !== user.owner || !mayRepeat)) {
+function refuseSharedKey(use: KeyUse, ctx: Context): void {
+  const uses = ctx.get(usesKey) ?? [];
+  const sharers = uses.filter(({ store, key }) => store === use.store && key === use.key);
+  if (sharers.some(({ owner, mayRepeat }) => owner !== use.owner || !mayRepeat)) {
     throw new TypeError(
       `Two uses of idempotent() on ${ctx.contract.name} share a store and a key. Make one for each, with a name of its own.`,
     );
   }
-  ctx.set(usersKey, [...users, user]);
+  ctx.set(usesKey, [...uses, use]);
 }
 
 function keyReused({ contract }: Context): MediatorError {

@@ -1,12 +1,12 @@
 import type { Context } from '../../core/contracts/context.js';
 import { type ErrorCode, isAbort, MediatorError } from '../../core/contracts/errors.js';
-import { reportHidden } from '../../core/pipeline/report.js';
+import { reportSuppressed } from '../../core/middleware-api.js';
 
 /** How a call ended. Any error that is not a `MediatorError` is `'internal'`. */
 export type Outcome = 'ok' | 'aborted' | ErrorCode;
 
 /** What an observer learns when a call ends. */
-export interface Ending {
+export interface CallEnd {
   readonly outcome: Outcome;
   readonly durationMs: number;
   readonly error?: unknown;
@@ -16,14 +16,14 @@ export interface Ending {
 export async function observe(
   ctx: Context,
   next: () => Promise<unknown>,
-  observer: (ending: Ending) => unknown,
+  observer: (end: CallEnd) => unknown,
 ): Promise<unknown> {
   const startedAt = performance.now();
   const tell = async (outcome: Outcome, error?: unknown): Promise<void> => {
     try {
       await observer({ outcome, error, durationMs: performance.now() - startedAt });
     } catch (observerError) {
-      reportHidden(observerError, ctx);
+      reportSuppressed(observerError, ctx);
     }
   };
   try {

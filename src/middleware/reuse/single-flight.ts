@@ -1,6 +1,5 @@
 import type { Context } from '../../core/contracts/context.js';
-import { callOf } from '../../core/pipeline/call-context.js';
-import { onAbort } from '../resilience/sleep.js';
+import { onAbort } from '../../core/middleware-api.js';
 
 interface Flight<Result> {
   readonly leader: Context;
@@ -10,20 +9,20 @@ interface Flight<Result> {
 }
 
 /** Lets concurrent calls with one key share one piece of work, which is aborted only when all have left. */
-export class Merger<Result> {
+export class SingleFlight<Result> {
   readonly #flights = new Map<string, Flight<Result>>();
 
   /** Starts the work, or joins it. Only the call that starts it has its `work` run. */
   async run(key: string, ctx: Context, work: (signal: AbortSignal) => Promise<Result>): Promise<Result> {
     const current = this.#flights.get(key);
     // A call that joined itself or an ancestor would wait for itself.
-    if (current && isPartOf(ctx, current.leader)) return work(ctx.signal);
+    if (current && isSameOrNestedIn(ctx, current.leader)) return work(ctx.signal);
     const flight = current ?? this.#start(key, ctx, work);
     flight.waiting++;
     return new Promise((resolve, reject) => {
       const stopWatching = onAbort(ctx, (reason) => {
         if (--flight.waiting > 0) return reject(reason);
-        // The last to leave hears how the work really ended, as it would have without merging.
+        // The last caller to abort gets the work's real outcome, as it would have if it ran alone.
         this.#end(key, flight);
         flight.controller.abort(reason);
       });
@@ -44,6 +43,6 @@ export class Merger<Result> {
   }
 }
 
-function isPartOf(ctx: Context | undefined, leader: Context): boolean {
-  return !!ctx && (callOf(ctx) === callOf(leader) || isPartOf(ctx.parent, leader));
+function isSameOrNestedIn(ctx: Context | undefined, leader: Context): boolean {
+  return !!ctx && (ctx.id === leader.id || isSameOrNestedIn(ctx.parent, leader));
 }

@@ -1,27 +1,22 @@
 import type { Context } from '../../core/contracts/context.js';
 import { hasEffects } from '../../core/contracts/has-effects.js';
-import { defineKey, type Key, modelNoteKey } from '../../core/contracts/keys.js';
+import { builtInKey, type Key, modelNoteKey } from '../../core/contracts/keys.js';
 import {
   defineMiddleware,
   type MiddlewareFunction,
   type StagedMiddleware,
 } from '../../core/contracts/middleware.js';
-import { callOf } from '../../core/pipeline/call-context.js';
-import { reportHidden } from '../../core/pipeline/report.js';
+import { isOnHandler, reportSuppressed } from '../../core/middleware-api.js';
 import { BOOLEAN, FUNCTION, STORE } from '../../core/setup/option-rules.js';
 import { decode, encode } from '../../stores/codec.js';
 import type { Store } from '../../stores/store.js';
 import { storeKey } from '../storage/store-key.js';
 
 /** Set when the cache answered this call. */
-export const cacheHitKey: Key<{ readonly ageMs: number }> = /* @__PURE__ */ defineKey('cacheHit', {
-  inherit: false,
-});
+export const cacheHitKey: Key<{ readonly ageMs: number }> = /* @__PURE__ */ builtInKey('cacheHit');
 
 /** Set when `offline` answered this call, or one nested in it, with an old result. */
-export const staleKey: Key<{ readonly ageMs: number }> = /* @__PURE__ */ defineKey('stale', {
-  inherit: false,
-});
+export const staleKey: Key<{ readonly ageMs: number }> = /* @__PURE__ */ builtInKey('stale');
 
 /** Where `cache`, `offline` and `replay` keep results, and which calls share one. */
 export interface KeepOptions<Input = unknown, Services = unknown> {
@@ -37,7 +32,7 @@ export interface KeepOptions<Input = unknown, Services = unknown> {
 export const KEEP_OPTIONS = { key: FUNCTION, perCaller: BOOLEAN, store: STORE };
 
 /** A result as it is stored. */
-export interface KeptResult {
+export interface StoredResult {
   readonly value: unknown;
   /** When the handler gave it, in milliseconds since 1970. */
   readonly at: number;
@@ -56,64 +51,47 @@ export function resultKeys<Input, Services>(
 }
 
 /**
- * A middleware that may answer a request in its handler's place. Registered for the whole mediator, it leaves
- * out those with effects, or a second order would get the first one's result and never be placed.
+ * A middleware that may answer a request in its handler's place. Registered for the whole mediator, it skips
+ * requests with side effects, or a second order would get the first one's result and never be placed.
  */
-export function answeringReads<Input, Services>(
+export function defineReadMiddleware<Input, Services>(
   name: string,
   run: MiddlewareFunction<Input, Services>,
 ): StagedMiddleware<Input, Services> {
   const mark = Symbol(name);
-  const isOnHandler = (ctx: Context): boolean | undefined =>
-    callOf(ctx)
-      .dispatcher.registry.routes.get(ctx.contract)
-      ?.use.some((each) => mark in each);
   return defineMiddleware({
     name,
     stage: 'reuse',
     ...{ [mark]: true },
     run: (ctx, next) =>
-      ctx.contract.kind === 'request' && (!hasEffects(ctx.contract) || isOnHandler(ctx))
+      ctx.contract.kind === 'request' && (!hasEffects(ctx.contract) || isOnHandler(mark, ctx))
         ? run(ctx, next)
         : next(),
   });
 }
 
 /** A result as text, with its real age. One that cannot be stored is reported and gives `undefined`. */
-export function pack(value: unknown, ctx: Context): string | undefined {
+export function encodeResult(value: unknown, ctx: Context): string | undefined {
   const at = Date.now() - (ctx.get(cacheHitKey)?.ageMs ?? 0);
   try {
-    return encode({ value, at, note: ctx.get(modelNoteKey) } satisfies KeptResult);
+    return encode({ value, at, note: ctx.get(modelNoteKey) } satisfies StoredResult);
   } catch (error) {
-    reportHidden(error, ctx);
+    reportSuppressed(error, ctx);
     return undefined;
   }
 }
 
 /** A private copy of a stored result. One that cannot be read is reported and gives `undefined`. */
-export function unpack(text: string | undefined, ctx: Context): KeptResult | undefined {
+export function decodeResult(text: string | undefined, ctx: Context): StoredResult | undefined {
   try {
-    return text === undefined ? undefined : decode<KeptResult>(text);
+    return text === undefined ? undefined : decode<StoredResult>(text);
   } catch (error) {
-    reportHidden(error, ctx);
+    reportSuppressed(error, ctx);
     return undefined;
   }
 }
 
 /** Never negative, though the clock of the process that stored it may be ahead. */
-export function ageOf({ at }: KeptResult): number {
+export function ageOf({ at }: StoredResult): number {
   return Math.max(0, Date.now() - at);
-}
-
-/** Runs a store operation that a call can do without. A failure is reported and gives `undefined`. */
-export async function bestEffort<Result>(
-  ctx: Context,
-  operation: () => Promise<Result>,
-): Promise<Result | undefined> {
-  try {
-    return await operation();
-  } catch (error) {
-    reportHidden(error, ctx);
-    return undefined;
-  }
 }

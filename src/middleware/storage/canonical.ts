@@ -1,11 +1,11 @@
-import { randomToken } from '../../core/text/random-id.js';
+import { randomId } from '../../core/text/random-id.js';
 
 const identities = new WeakMap<WeakKey, string>();
 
 /**
  * A value as text that only equal values share. The order of keys, and of a map's or set's members,
  * makes no difference, and nor does a key that holds `undefined`, which a trip through JSON would drop.
- * What is not plain data could hide anything, so it equals only itself.
+ * A function or a class instance may have hidden state, so it equals only itself.
  */
 export function canonical(value: unknown, ancestors: readonly unknown[] = []): string {
   if (typeof value === 'string') return JSON.stringify(value);
@@ -53,7 +53,7 @@ function canonicalObject(value: object, write: (child: unknown) => string): stri
 
 /** Random rather than counted, so that two processes sharing a store never agree by chance. */
 function identityOf(value: WeakKey): string {
-  const identity = identities.get(value) ?? `#${randomToken()}`;
+  const identity = identities.get(value) ?? `#${randomId()}`;
   identities.set(value, identity);
   return identity;
 }

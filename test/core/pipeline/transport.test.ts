@@ -3,7 +3,7 @@ import { describe, expect, it, vi } from 'vitest';
 import { z } from 'zod';
 import { z as v3 } from 'zod/v3';
 import { dispatcherOf } from '../../../src/core/create-mediator.js';
-import { callOf } from '../../../src/core/pipeline/call-context.js';
+import { inputBeforeTransforms, watchNestedCalls } from '../../../src/core/middleware-api.js';
 import { AlreadyParsed } from '../../../src/core/pipeline/steps.js';
 import { asModel, at, Double, failureOf, Outer, throwing } from '../support.js';
 
@@ -37,7 +37,7 @@ it('tells a call of those nested in it, at any depth', async () => {
   const mediator = createMediator()
     .handle(Double, (n, ctx) => (n > 0 ? ctx.request(Double, n - 1) : 0))
     .handle(Outer, (_, ctx) => {
-      callOf(ctx).onNested = (contract) => nested.push(contract);
+      watchNestedCalls(ctx, { onStart: ({ contract }) => nested.push(contract) });
       return ctx.request(Double, 1);
     });
   await mediator.request(Outer);
@@ -53,7 +53,7 @@ describe('a handler that forwards its call', () => {
     [z.number(), 2, 2],
   ])('can read the input as its schema accepts it (%#)', async (input, sent, parsed) => {
     const Forward = defineRequest({ name: 'Forward', input });
-    const mediator = createMediator().handle(Forward, (n, ctx) => [callOf(ctx).accepted, n]);
+    const mediator = createMediator().handle(Forward, (n, ctx) => [inputBeforeTransforms(ctx), n]);
     expect(await mediator.request(Forward, sent)).toEqual([sent, parsed]);
   });
 
