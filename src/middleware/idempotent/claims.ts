@@ -1,8 +1,15 @@
 import type { Context } from '../../core/contracts/context.js';
+import { markRetryable } from '../../core/contracts/job.js';
 import { reportSuppressed } from '../../core/middleware-api.js';
 import type { Store } from '../../stores/store.js';
+import { storeUnavailable } from '../../stores/unavailable.js';
 
-const MAX_UNSETTLED = 1_000;
+/** Writes that wait for the store to come back. Each takes a few hundred bytes without a result. */
+const MAX_UNSETTLED = 100_000;
+/** Only this many of them hold a whole result. */
+const MAX_UNSETTLED_RESULTS = 1_000;
+/** Claims whose work never ran leave this much room for the outcomes of work that did. */
+const RESERVED_FOR_OUTCOMES = 10_000;
 const RETRY_MS = 1_000;
 
 /** One execution's hold on an idempotency key. Its text is unique, so only its owner can replace it. */
@@ -18,7 +25,7 @@ export interface Settlement {
   readonly shorten?: () => string;
 }
 
-/** Takes, renews and settles claims in a store, and makes up for writes that the store missed. */
+/** Takes, renews and settles claims in a store, and retries the writes that failed. */
 export class Claims {
   readonly #store: Store;
   readonly #ttlMs: number;
@@ -33,19 +40,23 @@ export class Claims {
     this.#leaseMs = leaseMs;
   }
 
-  /** True if the key was free. The claim is then kept alive until it is settled. */
+  /** True if the key was free. The claim is then renewed until it is settled. Fails if the store is down. */
   async take(claim: Claim, ctx: Context): Promise<boolean> {
     const { key, text } = claim;
     try {
       if (!(await this.#store.add(key, text, this.#leaseMs))) return false;
     } catch (error) {
-      // The write may have landed without an answer. Half the room is saved for real outcomes.
-      if (this.#unsettled.size < MAX_UNSETTLED / 2) this.#settleLater(claim, undefined);
-      throw error;
+      const refusal = storeUnavailable(ctx.contract.name, 'idempotency key', error);
+      const room = MAX_UNSETTLED - RESERVED_FOR_OUTCOMES;
+      // The write may have landed though its reply was lost, so the claim is released once the store is back.
+      if (this.#unsettled.size < room) this.#settleLater(claim, undefined);
+      else
+        refusal.message += ` Its key may stay taken for ${Math.ceil(this.#leaseMs / 1000)} s (leaseMs), because ${room} others are already waiting to be freed, which is the limit.`;
+      throw markRetryable(ctx, refusal);
     }
     const renew = (): unknown =>
       this.#store.swap(key, text, text, this.#leaseMs).catch((error) => reportSuppressed(error, ctx));
-    this.#renewals.set(claim, inBackground(setInterval(renew, Math.min(this.#leaseMs / 3, 60_000))));
+    this.#renewals.set(claim, unref(setInterval(renew, Math.min(this.#leaseMs / 3, 60_000))));
     return true;
   }
 
@@ -57,7 +68,10 @@ export class Claims {
       await this.#write(claim, outcome);
     } catch (error) {
       reportSuppressed(error, ctx);
-      if (this.#unsettled.size < MAX_UNSETTLED) this.#settleLater(claim, outcome);
+      const { size } = this.#unsettled;
+      if (size >= MAX_UNSETTLED) return;
+      const shorten = size >= MAX_UNSETTLED_RESULTS && outcome?.shorten;
+      this.#settleLater(claim, shorten ? { record: shorten() } : outcome);
     }
   }
 
@@ -80,7 +94,7 @@ export class Claims {
     this.#unsettled.set(claim, outcome);
     if (this.#isCatchingUp) return;
     this.#isCatchingUp = true;
-    inBackground(setTimeout(() => this.#catchUp(), RETRY_MS));
+    unref(setTimeout(() => this.#catchUp(), RETRY_MS));
   }
 
   async #catchUp(): Promise<void> {
@@ -99,7 +113,7 @@ export class Claims {
 }
 
 /** Lets the process exit in spite of a timer, where the runtime can. */
-function inBackground<Timer>(timer: Timer): Timer {
+function unref<Timer>(timer: Timer): Timer {
   (timer as { unref?(): void }).unref?.();
   return timer;
 }

@@ -2,6 +2,7 @@ import { defineRequest } from 'tool-mediator';
 import { idempotent, memoryStore, retry, timeout } from 'tool-mediator/middleware';
 import { describe, expect, it, vi } from 'vitest';
 import { z } from 'zod';
+import { Claims } from '../../../src/middleware/idempotent/claims.js';
 import {
   Act,
   Ask,
@@ -266,6 +267,63 @@ it('fails closed when its store is down, and frees a claim that landed without a
   expect(handler).not.toHaveBeenCalled();
   await pass(1_000);
   expect(await ask()).toEqual({ run: 1 });
+});
+
+describe('when the store takes claims and its replies are lost', () => {
+  function losingReplies() {
+    const inner = memoryStore();
+    const store = {
+      ...inner,
+      isLosing: true,
+      async add(...args) {
+        const isAdded = await inner.add(...args);
+        if (store.isLosing) throw new Error('no answer');
+        return isAdded;
+      },
+    };
+    return store;
+  }
+
+  it.each([800, 3_000])('frees all %i keys', async (count) => {
+    const store = losingReplies();
+    const { mediator } = setUp(idempotent({ key: (ctx) => ctx.input, store, maxWaitMs: 0 }));
+    mediator.handle(Ask, () => 'ran');
+    const askAll = async () =>
+      new Set(await Promise.all(Array.from({ length: count }, (_, n) => outcome(mediator.request(Ask, n)))));
+    expect(await askAll()).toEqual(new Set(['unavailable']));
+    store.isLosing = false;
+    await pass(1_000);
+    expect(await askAll()).toEqual(new Set(['ran']));
+  });
+
+  it('states the limit once there is no room to remember another', async () => {
+    const lost = new Error('no answer');
+    const claims = new Claims({ add: () => Promise.reject(lost) }, 60_000, 60_000);
+    const ctx = { contract: Ask, set() {} };
+    const take = (n) => claims.take({ key: `k${n}`, text: 't' }, ctx).catch(({ message }) => message);
+    for (let n = 1; n < 90_000; n++) await take(n);
+    expect(await take(90_000)).not.toContain('limit');
+    expect(await take(90_001)).toMatch(/taken for 60 s .* 90000 others .* the limit/);
+  });
+});
+
+it('records all 1,500 outcomes that its store missed, and runs none again', async () => {
+  const store = flakyStore();
+  const { promise, open } = gate();
+  const handler = vi.fn((n) => promise.then(() => n));
+  const { mediator } = setUp(idempotent({ key: (ctx) => ctx.input, store, maxWaitMs: 0 }));
+  mediator.handle(Ask, handler);
+  const numbers = Array.from({ length: 1_500 }, (_, n) => n);
+  const askAll = () => Promise.all(numbers.map((n) => outcome(mediator.request(Ask, n))));
+  const first = askAll();
+  await pass();
+  store.isDown = true;
+  open();
+  await first;
+  store.isDown = false;
+  await pass(1_000);
+  expect(await askAll()).toEqual(numbers);
+  expect(handler).toHaveBeenCalledTimes(1_500);
 });
 
 it('runs each listener once, and asks for names where they would be confused', async () => {
