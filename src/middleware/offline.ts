@@ -6,6 +6,7 @@ import { reportSuppressed } from '../core/middleware-api.js';
 import { checkOptions, FUNCTION, whole } from '../core/setup/option-rules.js';
 import { memoryStore } from '../stores/memory/store.js';
 import { isOutage } from './resilience/faults.js';
+import { mayReuse, recordNestedCalls } from './reuse/nested-access.js';
 import {
   ageOf,
   decodeResult,
@@ -36,6 +37,7 @@ export function offline<Input = unknown, Services = unknown>(
 
   async function run(ctx: Context<Input, Services>, next: Next): Promise<unknown> {
     const key = await keyOf(ctx);
+    recordNestedCalls(ctx);
     try {
       const result = await next();
       const text = ctx.get(staleKey) ? undefined : encodeResult(result, ctx);
@@ -46,6 +48,7 @@ export function offline<Input = unknown, Services = unknown>(
       if (isAbort(error, ctx.signal) || !on(error)) throw error;
       const kept = decodeResult(await bestEffort(ctx, () => store.get(key)), ctx);
       if (!kept || ageOf(kept) > maxAgeMs) throw error;
+      if (!(await mayReuse(kept.nested, ctx, { mayAsk: true }))) throw error;
       reportSuppressed(error, ctx);
       if (kept.note) ctx.set(modelNoteKey, kept.note);
       markStale(ctx, ageOf(kept));

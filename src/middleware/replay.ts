@@ -3,6 +3,7 @@ import { defineKey } from '../core/contracts/keys.js';
 import { defineMiddleware, type Next, type StagedMiddleware } from '../core/contracts/middleware.js';
 import { checkOptions, whole } from '../core/setup/option-rules.js';
 import { memoryStore } from '../stores/memory/store.js';
+import { mayReuse, recordNestedCalls } from './reuse/nested-access.js';
 import {
   decodeResult,
   encodeResult,
@@ -34,8 +35,9 @@ export function replay<Input = unknown, Services = unknown>(
     if (!ctx.get(hasReplayedKey)) {
       ctx.set(hasReplayedKey, true);
       const last = decodeResult(await bestEffort(ctx, () => store.get(key)), ctx);
-      if (last && !(await emit(last.value))) return undefined;
+      if (last && (await mayReuse(last.nested, ctx)) && !(await emit(last.value))) return undefined;
     }
+    recordNestedCalls(ctx);
     // After one failure it stops keeping items, which spares a long stream a report and a wait for each.
     let isKeeping = true;
     return next({

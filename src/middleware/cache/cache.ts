@@ -3,6 +3,7 @@ import { builtInKey, type Key, modelNoteKey } from '../../core/contracts/keys.js
 import type { Next, StagedMiddleware } from '../../core/contracts/middleware.js';
 import { BOOLEAN, checkOptions, FUNCTION, whole } from '../../core/setup/option-rules.js';
 import { memoryStore } from '../../stores/memory/store.js';
+import { mayReuse, recordNestedCalls } from '../reuse/nested-access.js';
 import { SingleFlight } from '../reuse/single-flight.js';
 import {
   ageOf,
@@ -70,7 +71,8 @@ export function cache<Input = unknown, Services = unknown>(
     const load = async (signal: AbortSignal): Promise<string | undefined> => {
       const found = isRefresh ? undefined : await bestEffort(ctx, () => store.get(key));
       const kept = decodeResult(found, ctx);
-      if (found && kept && ageOf(kept) < maxAgeMs) {
+      // An entry that does not list its nested calls is replaced, unless this call may use it anyway.
+      if (found && kept && ageOf(kept) < maxAgeMs && (kept.nested || (await mayReuse(undefined, ctx)))) {
         hit = kept;
         if (sliding)
           await bestEffort(ctx, () =>
@@ -78,6 +80,7 @@ export function cache<Input = unknown, Services = unknown>(
           );
         return found;
       }
+      recordNestedCalls(ctx);
       own = { value: await next({ signal }) };
       const text = ctx.get(staleKey) ? undefined : encodeResult(own.value, ctx);
       if (text === undefined) return undefined;
@@ -90,8 +93,8 @@ export function cache<Input = unknown, Services = unknown>(
     const shared = await (isRefresh ? load(ctx.signal) : flights.run(key, ctx, load));
     if (own) return own.value;
     hit ??= decodeResult(shared, ctx);
-    // The call that this one joined got a result that cannot be copied.
-    if (!hit) return next();
+    // The shared result cannot be copied, or is not for this call. The stored one stays for those who may use it.
+    if (!hit || !(await mayReuse(hit.nested, ctx))) return next();
     ctx.set(cacheHitKey, { ageMs: ageOf(hit) });
     if (hit.note) ctx.set(modelNoteKey, hit.note);
     return hit.value;

@@ -4,6 +4,7 @@ import { MediatorError } from '../../core/contracts/errors.js';
 import { reportSuppressed } from '../../core/middleware-api.js';
 import { decode, encode } from '../../stores/codec.js';
 import { abandonedWork } from '../resilience/abandoned-work.js';
+import { mayReuse, type NestedCall, nestedCallsOf } from '../reuse/nested-access.js';
 import type { Settlement } from './claims.js';
 
 const MAX_HELD_CHARS = 32_000_000;
@@ -13,18 +14,23 @@ const UNMEASURED_CHARS = MAX_HELD_CHARS / 100;
 /** What is stored under an idempotency key. */
 export interface Execution {
   readonly id: string;
-  /** Stands for the input, to tell a duplicate from a reuse of the key. */
+  /** The input or its digest, to tell a duplicate from a reuse of the key. */
   readonly input: string;
   /** `ran` means that the work happened but the store does not have its result. */
   readonly state: 'running' | 'done' | 'ran';
   readonly result?: unknown;
+  /** The calls that the result was made with. Absent from records that release 0.1.0 stored. */
+  readonly nested?: readonly NestedCall[];
 }
+
+/** The whole record as text, or the parts of it that matter if its result is not plain data. */
+type Held = string | Pick<Execution, 'result' | 'nested'>;
 
 /** Writes and reads the records of finished executions. Results that the store cannot take stay in memory. */
 export class Executions {
   readonly #maxRecordChars: number;
-  /** By execution id: the whole record, or a result that is not plain data. */
-  readonly #held = new LRUCache<string, string | { result: unknown }>({
+  /** By execution id. */
+  readonly #held = new LRUCache<string, Held>({
     maxSize: MAX_HELD_CHARS,
     sizeCalculation: (held) =>
       typeof held === 'string' ? Math.min(held.length, MAX_HELD_CHARS) : UNMEASURED_CHARS,
@@ -35,17 +41,18 @@ export class Executions {
   }
 
   done(execution: Execution, result: unknown, ctx: Context): Settlement {
-    const hold = (held: string | { result: unknown }): string => {
+    const nested = nestedCallsOf(ctx);
+    const hold = (held: Held): string => {
       this.#held.set(execution.id, held);
       return ran(execution).record;
     };
     try {
-      const record = encode({ ...execution, state: 'done', result });
+      const record = encode({ ...execution, state: 'done', result, nested });
       const shorten = (): string => hold(record);
       return record.length > this.#maxRecordChars ? { record: shorten() } : { record, shorten };
     } catch (error) {
       reportSuppressed(error, ctx);
-      return { record: hold({ result }) };
+      return { record: hold({ result, nested }) };
     }
   }
 
@@ -64,17 +71,20 @@ export class Executions {
     return hasRun ? ran(execution) : undefined;
   }
 
-  /** What a duplicate is given. */
-  resultOf(record: string, { contract }: Context): unknown {
+  /** What a duplicate is given. It never runs again, so without a result that it may have, it gets `conflict`. */
+  async resultOf(record: string, ctx: Context): Promise<unknown> {
     const execution = decode<Execution>(record);
-    const known = execution.state === 'done' ? execution : this.#held.get(execution.id);
-    if (known) return (typeof known === 'string' ? decode<Execution>(known) : known).result;
-    throw new MediatorError(
-      'conflict',
-      `${contract.name} has already run with this key and was not run again. Its result is not available.`,
-      { details: { hasRun: true } },
-    );
+    const held = execution.state === 'done' ? execution : this.#held.get(execution.id);
+    if (!held) throw alreadyRun(ctx, 'Its result is not available.');
+    const { result, nested } = typeof held === 'string' ? decode<Execution>(held) : held;
+    if (ctx.contract.kind !== 'request' || (await mayReuse(nested, ctx, { mayAsk: true }))) return result;
+    throw alreadyRun(ctx, 'Its result is withheld, because it may come from a call that is not allowed now.');
   }
+}
+
+function alreadyRun({ contract }: Context, why: string): MediatorError {
+  const message = `${contract.name} has already run with this key and was not run again. ${why}`;
+  return new MediatorError('conflict', message, { details: { hasRun: true } });
 }
 
 function ran(execution: Execution): Settlement {

@@ -11,6 +11,7 @@ import { memoryStore } from '../../stores/memory/store.js';
 import type { Store } from '../../stores/store.js';
 import { hasAbandonedWork, trackAbandonedWork } from '../resilience/abandoned-work.js';
 import { sleep } from '../resilience/sleep.js';
+import { recordNestedCalls } from '../reuse/nested-access.js';
 import { SingleFlight } from '../reuse/single-flight.js';
 import { failClosed } from '../storage/store-failure.js';
 import { storeKey } from '../storage/store-key.js';
@@ -81,7 +82,7 @@ export function idempotent<Input = unknown, Services = unknown>(
   ): Promise<string | undefined> {
     const giveUpAt = Date.now() + maxWaitMs;
     for (let pollMs = 5; ; pollMs = Math.min(pollMs * 2, MAX_POLL_MS)) {
-      if (await failClosed(ctx, 'idempotency key', () => claims.take(claim, ctx))) return undefined;
+      if (await claims.take(claim, ctx)) return undefined;
       const record = await failClosed(ctx, 'idempotency key', () => store.get(claim.key));
       const other = record === undefined ? undefined : decode<Execution>(record);
       if (other && other.input !== input) throw keyReused(ctx);
@@ -100,6 +101,7 @@ export function idempotent<Input = unknown, Services = unknown>(
       const earlier = await acquire(claim, input, ctx, signal);
       if (earlier) return earlier;
       trackAbandonedWork(ctx);
+      if (ctx.contract.kind === 'request') recordNestedCalls(ctx);
       try {
         own = { result: await next({ signal }) };
       } catch (error) {

@@ -1,5 +1,8 @@
 import type { Context } from '../../core/contracts/context.js';
 import { onAbort } from '../../core/middleware-api.js';
+import { isFault } from '../resilience/faults.js';
+import { canonical } from '../storage/canonical.js';
+import { mayReuse, nestedCallsOf } from './nested-access.js';
 
 interface Flight<Result> {
   readonly leader: Context;
@@ -12,12 +15,21 @@ interface Flight<Result> {
 export class SingleFlight<Result> {
   readonly #flights = new Map<string, Flight<Result>>();
 
-  /** Starts the work, or joins it. Only the call that starts it has its `work` run. */
+  /** Starts the work, or joins it. A call that joins runs its own `work` only if it may not share a failure. */
   async run(key: string, ctx: Context, work: (signal: AbortSignal) => Promise<Result>): Promise<Result> {
     const current = this.#flights.get(key);
     // A call that joined itself or an ancestor would wait for itself.
     if (current && isSameOrNestedIn(ctx, current.leader)) return work(ctx.signal);
-    const flight = current ?? this.#start(key, ctx, work);
+    if (!current) return this.#wait(key, this.#start(key, ctx, work), ctx);
+    try {
+      return await this.#wait(key, current, ctx);
+    } catch (error) {
+      if (ctx.signal.aborted || (await mayShareFailure(error, current.leader, ctx))) throw error;
+      return work(ctx.signal);
+    }
+  }
+
+  #wait(key: string, flight: Flight<Result>, ctx: Context): Promise<Result> {
     flight.waiting++;
     return new Promise((resolve, reject) => {
       const stopWatching = onAbort(ctx, (reason) => {
@@ -45,4 +57,14 @@ export class SingleFlight<Result> {
 
 function isSameOrNestedIn(ctx: Context | undefined, leader: Context): boolean {
   return !!ctx && (ctx.id === leader.id || isSameOrNestedIn(ctx.parent, leader));
+}
+
+/** A refusal is about whoever was refused, and any error's message may quote a nested call's result. */
+async function mayShareFailure(error: unknown, leader: Context, ctx: Context): Promise<boolean> {
+  if (!isFault(error) && requesterOf(leader) !== requesterOf(ctx)) return false;
+  return mayReuse(nestedCallsOf(leader), ctx);
+}
+
+function requesterOf({ origin, caller }: Context): string {
+  return canonical([origin.kind, caller?.id, caller?.roles]);
 }

@@ -11,6 +11,7 @@ import { BOOLEAN, FUNCTION, STORE } from '../../core/setup/option-rules.js';
 import { decode, encode } from '../../stores/codec.js';
 import type { Store } from '../../stores/store.js';
 import { storeKey } from '../storage/store-key.js';
+import { type NestedCall, nestedCallsOf } from './nested-access.js';
 
 /** Set when the cache answered this call. */
 export const cacheHitKey: Key<{ readonly ageMs: number }> = /* @__PURE__ */ builtInKey('cacheHit');
@@ -37,6 +38,8 @@ export interface StoredResult {
   /** When the handler gave it, in milliseconds since 1970. */
   readonly at: number;
   readonly note: string | undefined;
+  /** Absent from entries that release 0.1.0 stored. */
+  readonly nested?: readonly NestedCall[];
 }
 
 /** The function that gives a call's key in the store. */
@@ -74,7 +77,12 @@ export function defineReadMiddleware<Input, Services>(
 export function encodeResult(value: unknown, ctx: Context): string | undefined {
   const at = Date.now() - (ctx.get(cacheHitKey)?.ageMs ?? 0);
   try {
-    return encode({ value, at, note: ctx.get(modelNoteKey) } satisfies StoredResult);
+    return encode({
+      value,
+      at,
+      note: ctx.get(modelNoteKey),
+      nested: nestedCallsOf(ctx),
+    } satisfies StoredResult);
   } catch (error) {
     reportSuppressed(error, ctx);
     return undefined;
