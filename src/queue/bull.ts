@@ -29,6 +29,9 @@ const OPTIONS = {
   leaseMs: DELAY,
 } as const;
 
+/** BullMQ scores a delayed job with its due time multiplied by this, plus a counter. */
+const DELAYED_SCORES_PER_MS = 0x1000;
+
 // BullMQ's own removal answers alike for a job that it removed and for one that has run and gone.
 // This marks a waiting job as cancelled in one atomic step, so that the answer is true whatever a worker does next.
 const CANCEL = `
@@ -68,10 +71,12 @@ export async function bullQueue<Services>(
   return runtime.toQueue({
     async add({ id, name, text }, dueAt) {
       const fate = redis.status === 'ready' ? 'may or may not have been queued' : 'was not queued';
+      const now = Date.now();
       try {
         await jobs.add(name, text, {
           jobId: id,
-          delay: Math.max(0, dueAt - Date.now()),
+          timestamp: now,
+          delay: Math.max(0, dueAt - now),
           removeOnComplete: true,
         });
       } catch (error) {
@@ -92,7 +97,13 @@ export async function bullQueue<Services>(
       if (marked === 1) await jobs.remove(id).catch(() => {});
       return marked === 1;
     },
-    isIdle: async () => (await jobs.getJobCountByTypes('waiting', 'active').catch(unavailable)) === 0,
+    async isIdle() {
+      // A job that is due stays in the delayed set until a worker moves it. That set is read first, so that a
+      // job which moves between the two reads is still counted.
+      const dueScores = `(${(Date.now() + 1) * DELAYED_SCORES_PER_MS}`;
+      if ((await redis.zcount(jobs.toKey('delayed'), 0, dueScores).catch(unavailable)) > 0) return false;
+      return (await jobs.getJobCountByTypes('waiting', 'active').catch(unavailable)) === 0;
+    },
     finish: async (maxWaitMs) => consumer?.finish(maxWaitMs),
     async close() {
       await consumer?.close();

@@ -65,6 +65,19 @@ function conforms(make) {
     expect(Math.min(ranAt.delayed, ranAt.timed)).toBeGreaterThanOrEqual(now + 150);
   });
 
+  it('drains a job whose delay has only just ended, and does not wait for a later one', async () => {
+    const handler = vi.fn();
+    const { queue } = await open(createMediator().handle(Act, handler));
+    await queue.send(Act, 'later', { delayMs: HOUR_MS });
+    for (let round = 1; round <= 5; round++) {
+      const at = new Date(Date.now() + 30);
+      await queue.send(Act, round, { at });
+      while (Date.now() < at.getTime()); // Blocking, so that no worker can take the job first.
+      await queue.drain();
+      expect(handler).toHaveBeenCalledTimes(round);
+    }
+  });
+
   it('queues nothing that is invalid, forbidden, unapproved or aborted', async () => {
     const handler = vi.fn();
     const { mediator } = setUp(authorize((ctx) => ctx.caller?.id === 'ann'));
