@@ -1,15 +1,25 @@
-import type { Attributes, Histogram, MeterProvider, Span, TracerProvider } from '@opentelemetry/api';
-import type { Context } from '../core/contracts/context.js';
+import type {
+  Attributes,
+  Histogram,
+  Link,
+  MeterProvider,
+  Context as OtelContext,
+  Span,
+  SpanContext,
+  TracerProvider,
+} from '@opentelemetry/api';
+import type { AiOrigin, Context } from '../core/contracts/context.js';
 import { isPublic } from '../core/contracts/errors.js';
 import { jobKey } from '../core/contracts/job.js';
 import { defineKey } from '../core/contracts/keys.js';
 import { defineMiddleware, type StagedMiddleware } from '../core/contracts/middleware.js';
+import { ownSpanKey, remoteSpanKey, type TraceContext } from '../core/contracts/trace-context.js';
 import { loadPeer } from '../core/setup/load-peer.js';
 import { BOOLEAN, checkOptions } from '../core/setup/option-rules.js';
 import { oneLine } from '../core/text/printable.js';
 import { observe } from './observation/observe.js';
 
-const { context, metrics, SpanStatusCode, trace } = await loadPeer(
+const { context, createTraceState, isSpanContextValid, metrics, SpanStatusCode, trace } = await loadPeer(
   '@opentelemetry/api',
   () => import('@opentelemetry/api'),
 );
@@ -27,6 +37,8 @@ export interface TracingOptions {
 const SCOPE = 'tool-mediator';
 /** The conventions' buckets for tool execution: 10 ms, doubling up to 81.92 s. */
 const BUCKETS = Array.from({ length: 14 }, (_, step) => 0.01 * 2 ** step);
+/** Version, trace id, span id and flags. A later version may add fields. */
+const TRACEPARENT = /^(?!ff)[\da-f]{2}-([\da-f]{32})-([\da-f]{16})-([\da-f]{2})(?:-|$)/;
 const spanKey = defineKey<Span>('span');
 
 /**
@@ -37,6 +49,7 @@ export function tracing(options: TracingOptions = {}): StagedMiddleware {
   checkOptions('tracing', options, { tracerProvider: true, meterProvider: true, includeInput: BOOLEAN });
   const { tracerProvider = trace.getTracerProvider(), meterProvider, includeInput } = options;
   const tracer = tracerProvider.getTracer(SCOPE);
+  const histogram = histogramsOf(meterProvider);
   return defineMiddleware({
     name: 'tracing',
     stage: 'observe',
@@ -47,11 +60,11 @@ export function tracing(options: TracingOptions = {}): StagedMiddleware {
         ...details,
         ...(includeInput && { [inputAttribute]: toText(ctx.input) }),
       };
-      // Without a context manager nothing is active, and nested calls are linked through `ctx`.
-      const above = trace.getActiveSpan() ?? ctx.parent?.get(spanKey);
-      const parent = above ? trace.setSpan(context.active(), above) : context.active();
-      const span = tracer.startSpan(name, { attributes }, parent);
+      const { parent, links } = parentOf(ctx);
+      const span = tracer.startSpan(name, { attributes, links }, parent);
       ctx.set(spanKey, span);
+      if (ctx.get(jobKey)?.phase === 'queuing' && isSpanContextValid(span.spanContext()))
+        ctx.set(ownSpanKey, toTraceContext(span.spanContext()));
       return observe(
         ctx,
         () => context.with(trace.setSpan(parent, span), next),
@@ -65,8 +78,7 @@ export function tracing(options: TracingOptions = {}): StagedMiddleware {
               message: isPublic(error) ? oneLine(error.message) : outcome,
             });
           span.end();
-          // Looked up late, because the global meter provider has no proxy for one that is set afterwards.
-          histogram(meterProvider ?? metrics.getMeterProvider(), metric).record(durationMs / 1000, {
+          histogram(metric).record(durationMs / 1000, {
             ...labels,
             ...failure,
           });
@@ -93,19 +105,22 @@ function describe(ctx: Context): Description {
     'tool_mediator.call.id': id,
     ...(job && { 'tool_mediator.job.id': job.id, 'tool_mediator.job.phase': job.phase }),
   };
-  if (origin.kind !== 'ai' || origin === parent?.origin || job) {
-    return {
-      name: `${contract.kind} ${contract.name}`,
-      metric: 'tool_mediator.call.duration',
-      labels,
-      details,
-      inputAttribute: 'tool_mediator.call.input',
-    };
-  }
+  const plain = {
+    name: `${contract.kind} ${contract.name}`,
+    metric: 'tool_mediator.call.duration',
+    labels,
+    details,
+    inputAttribute: 'tool_mediator.call.input',
+  };
+  if (origin.kind !== 'ai' || origin === parent?.origin || job) return plain;
+  const metric = 'gen_ai.execute_tool.duration';
+  const toolLabels = { ...labels, 'gen_ai.tool.name': origin.toolName, 'gen_ai.tool.type': 'function' };
+  // A second tool span would count the call twice. The SDK records no tool metric, so that stays.
+  if (hasToolSpan(origin)) return { ...plain, metric, labels: toolLabels };
   return {
     name: `execute_tool ${origin.toolName}`,
-    metric: 'gen_ai.execute_tool.duration',
-    labels: { ...labels, 'gen_ai.tool.name': origin.toolName, 'gen_ai.tool.type': 'function' },
+    metric,
+    labels: toolLabels,
     details: {
       ...details,
       'gen_ai.operation.name': 'execute_tool',
@@ -116,15 +131,54 @@ function describe(ctx: Context): Description {
   };
 }
 
-const histograms = new WeakMap<MeterProvider, Record<string, Histogram>>();
+/** The parent of a call's span: the remote span that it continues, or else the active one. */
+function parentOf(ctx: Context): { parent: OtelContext; links: Link[] } {
+  // Without a context manager nothing is active, and nested calls are linked through `ctx`.
+  const active = trace.getActiveSpan() ?? ctx.parent?.get(spanKey);
+  const remote = fromTraceContext(ctx.get(remoteSpanKey));
+  if (!remote)
+    return { parent: active ? trace.setSpan(context.active(), active) : context.active(), links: [] };
+  // The active span, such as the HTTP server's, may belong to another trace.
+  const links =
+    active && active.spanContext().traceId !== remote.traceId ? [{ context: active.spanContext() }] : [];
+  return { parent: trace.setSpanContext(context.active(), remote), links };
+}
 
-function histogram(provider: MeterProvider, name: string): Histogram {
-  const made = histograms.get(provider) ?? {};
-  histograms.set(provider, made);
-  made[name] ??= provider
-    .getMeter(SCOPE)
-    .createHistogram(name, { unit: 's', advice: { explicitBucketBoundaries: BUCKETS } });
-  return made[name];
+/** Whether `@ai-sdk/otel` has opened an `execute_tool` span for this very call. */
+function hasToolSpan({ toolCallId }: AiOrigin): boolean {
+  // The API cannot read a span's attributes, but the spans of OpenTelemetry's SDK expose them.
+  const { attributes } = (trace.getActiveSpan() ?? {}) as { attributes?: Attributes };
+  return (
+    attributes?.['gen_ai.operation.name'] === 'execute_tool' &&
+    attributes['gen_ai.tool.call.id'] === toolCallId
+  );
+}
+
+/** Looked up late, because the global meter provider has no proxy for one that is set afterwards. */
+function histogramsOf(given: MeterProvider | undefined): (name: string) => Histogram {
+  let provider: MeterProvider | undefined;
+  let made: Record<string, Histogram> = {};
+  return (name) => {
+    const current = given ?? metrics.getMeterProvider();
+    if (current !== provider) [provider, made] = [current, {}];
+    made[name] ??= current
+      .getMeter(SCOPE)
+      .createHistogram(name, { unit: 's', advice: { explicitBucketBoundaries: BUCKETS } });
+    return made[name];
+  };
+}
+
+// Not the global propagator: it does nothing until one is registered, and would accept a client's baggage.
+function toTraceContext({ traceId, spanId, traceFlags, traceState }: SpanContext): TraceContext {
+  const flags = traceFlags.toString(16).padStart(2, '0');
+  return { traceparent: `00-${traceId}-${spanId}-${flags}`, tracestate: traceState?.serialize() };
+}
+
+function fromTraceContext(carrier: TraceContext | undefined): SpanContext | undefined {
+  const [, traceId = '', spanId = '', flags = ''] = TRACEPARENT.exec(carrier?.traceparent ?? '') ?? [];
+  const remote = { traceId, spanId, traceFlags: Number.parseInt(flags, 16), isRemote: true };
+  if (!isSpanContextValid(remote)) return undefined;
+  return carrier?.tracestate ? { ...remote, traceState: createTraceState(carrier.tracestate) } : remote;
 }
 
 function toText(input: unknown): string | undefined {

@@ -2,6 +2,7 @@ import type { Context } from '../core/contracts/context.js';
 import type { Contract } from '../core/contracts/contract.js';
 import { MediatorError } from '../core/contracts/errors.js';
 import { jobKey } from '../core/contracts/job.js';
+import { ownSpanKey } from '../core/contracts/trace-context.js';
 import { type CallContext, callOf } from '../core/pipeline/call-context.js';
 import type { Dispatcher } from '../core/pipeline/dispatcher.js';
 import { checkOptions, whole } from '../core/setup/option-rules.js';
@@ -29,7 +30,14 @@ export async function enqueue(
     ctx.signal.throwIfAborted();
     const { name } = contract;
     const { origin, caller, approved } = callOf(ctx);
-    const text = writeJob({ contract: name, input: decode(sent), origin, caller, approved });
+    const text = writeJob({
+      contract: name,
+      input: decode(sent),
+      origin,
+      caller,
+      approved,
+      trace: ctx.get(ownSpanKey),
+    });
     // Middleware may call `next` again, and one send is one job.
     adding ??= add({ id, name, text }, dueAt);
     await adding;

@@ -1,4 +1,5 @@
 import type { Caller, Origin } from '../core/contracts/context.js';
+import type { TraceContext } from '../core/contracts/trace-context.js';
 import { decode, encode } from '../stores/codec.js';
 
 /** A queued command, as it is stored. */
@@ -11,17 +12,19 @@ export interface Job {
   readonly caller: Caller | undefined;
   /** Whether a person said yes to it, or to the call that queued it. */
   readonly approved: boolean;
+  /** The span that queued it, if `tracing` is in use. */
+  readonly trace?: TraceContext | undefined;
 }
 
 /** A job as text that starts with its format version. */
-export function writeJob({ caller, ...job }: Job): string {
+export function writeJob({ caller, trace, ...job }: Job): string {
   // An application's caller object may also hold a session or a token, which has no place in a queue.
   const kept = caller && {
     id: caller.id,
     ...(caller.roles && { roles: caller.roles }),
     ...(caller.tenant !== undefined && { tenant: caller.tenant }),
   };
-  return encode({ ...job, caller: kept } satisfies Job);
+  return encode({ ...job, caller: kept, ...(trace && { trace }) } satisfies Job);
 }
 
 /** Reads what `writeJob` wrote. Anything else throws. */

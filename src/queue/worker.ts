@@ -2,6 +2,7 @@ import type { Context } from '../core/contracts/context.js';
 import type { Contract } from '../core/contracts/contract.js';
 import { isAbort, MediatorError } from '../core/contracts/errors.js';
 import { jobKey, retryableErrorKey } from '../core/contracts/job.js';
+import { continueTrace } from '../core/contracts/trace-context.js';
 import type { Dispatcher } from '../core/pipeline/dispatcher.js';
 import { reportSuppressed } from '../core/pipeline/report.js';
 import type { Transport } from '../core/pipeline/transport.js';
@@ -75,7 +76,7 @@ export class Worker {
     signal: AbortSignal,
   ): Promise<JobOutcome> {
     const { input, origin, caller, approved } = job;
-    const values = [jobKey.of({ id: delivery.id, phase: 'running' })];
+    const values = [jobKey.of({ id: delivery.id, phase: 'running' }), ...continueTrace(job.trace)];
     let ctx: Context | undefined;
     const transport: Transport = {
       onStart(started) {

@@ -1,3 +1,4 @@
+import { OpenTelemetry } from '@ai-sdk/otel';
 import { context, SpanStatusCode } from '@opentelemetry/api';
 import { AsyncLocalStorageContextManager } from '@opentelemetry/context-async-hooks';
 import { MeterProvider, MetricReader } from '@opentelemetry/sdk-metrics';
@@ -6,9 +7,14 @@ import {
   InMemorySpanExporter,
   SimpleSpanProcessor,
 } from '@opentelemetry/sdk-trace-base';
+import { generateText, stepCountIs } from 'ai';
+import { defineRequest, defineStream } from 'tool-mediator';
+import { toTools } from 'tool-mediator/ai';
 import { tracing } from 'tool-mediator/otel';
 import { memoryQueue } from 'tool-mediator/queue';
+import { scriptedModel } from 'tool-mediator/testing';
 import { expect, it, onTestFinished } from 'vitest';
+import { continueTrace } from '../../src/core/contracts/trace-context.js';
 import { Act, Ask, ai, down, fail, Outer, outcome, setUp, take, Watch } from './support.js';
 
 class Reader extends MetricReader {
@@ -24,6 +30,7 @@ function traced(options = {}) {
   const nameOf = (id) => exporter.getFinishedSpans().find((span) => span.spanContext().spanId === id)?.name;
   return {
     mediator: setUp(tracing({ tracerProvider, meterProvider, ...options })).mediator,
+    finished: () => exporter.getFinishedSpans(),
     tracer: tracerProvider.getTracer('application'),
     spans: () =>
       exporter.getFinishedSpans().map(({ name, attributes, status, events, parentSpanContext }) => {
@@ -103,6 +110,70 @@ it("does not count a model's queued command as a second tool execution", async (
       attributes: { 'tool_mediator.job.id': id, 'tool_mediator.job.phase': phase },
     })),
   );
+});
+
+it("runs a queued job in its sender's trace", async () => {
+  const { mediator, finished } = traced();
+  const queue = memoryQueue(mediator.handle(Act, () => {}));
+  await mediator.handle(Ask, (_, ctx) => queue.send(Act, 0, { ctx })).request(Ask, 0);
+  await queue.close();
+  const [queuing, request, running] = finished();
+  expect(running.attributes['tool_mediator.job.phase']).toBe('running');
+  expect(running.parentSpanContext.spanId).toBe(queuing.spanContext().spanId);
+  expect(running.spanContext().traceId).toBe(request.spanContext().traceId);
+});
+
+it.each([
+  ['request', defineRequest],
+  ['stream', defineStream],
+])('opens no second tool span for a %s beside @ai-sdk/otel, and keeps the metric', async (kind, define) => {
+  context.setGlobalContextManager(new AsyncLocalStorageContextManager().enable());
+  onTestFinished(() => context.disable());
+  const { mediator, tracer, spans, metrics } = traced();
+  mediator.handle(define({ name: 'Rate', description: 'Gives the rate' }), () => [1]);
+  await generateText({
+    model: scriptedModel([{ tool: 'Rate' }, 'Done.']),
+    tools: toTools(mediator),
+    stopWhen: stepCountIs(2),
+    prompt: 'Ask.',
+    telemetry: { integrations: [new OpenTelemetry({ tracer })] },
+  });
+  expect(spans().filter(({ name }) => name.endsWith(' Rate'))).toMatchObject([
+    { name: `${kind} Rate`, parent: 'execute_tool Rate' },
+    { name: 'execute_tool Rate' },
+  ]);
+  expect(await metrics()).toMatchObject([{ descriptor: { name: 'gen_ai.execute_tool.duration' } }]);
+});
+
+const TRACE_ID = '4bf92f3577b34da6a3ce929d0e0e4736';
+const SPAN_ID = '00f067aa0ba902b7';
+
+it("continues a client's trace, and links to the server's own span", async () => {
+  context.setGlobalContextManager(new AsyncLocalStorageContextManager().enable());
+  onTestFinished(() => context.disable());
+  const { mediator, tracer, finished } = traced();
+  mediator.handle(Outer, (_, ctx) => ctx.send(Act, 0)).handle(Act, () => {});
+  const values = continueTrace({ traceparent: `00-${TRACE_ID}-${SPAN_ID}-01`, tracestate: 'acme=1' });
+  await tracer.startActiveSpan('POST /mcp', (span) =>
+    mediator.request(Outer, 0, { ...ai, values }).then(() => span.end()),
+  );
+  const [nested, tool, server] = finished();
+  expect(tool.parentSpanContext).toMatchObject({ traceId: TRACE_ID, spanId: SPAN_ID });
+  expect(tool.spanContext().traceState.get('acme')).toBe('1');
+  expect(tool.links).toMatchObject([{ context: server.spanContext() }]);
+  expect(nested.parentSpanContext.spanId).toBe(tool.spanContext().spanId);
+});
+
+it.each([
+  7,
+  'nonsense',
+  `ff-${TRACE_ID}-${SPAN_ID}-01`,
+  `00-${'0'.repeat(32)}-${SPAN_ID}-01`,
+  `00-${TRACE_ID}-${SPAN_ID}-01\nINFO`,
+])('starts a new trace for the traceparent %j', async (traceparent) => {
+  const { mediator, finished } = traced();
+  await mediator.handle(Ask, () => 1).request(Ask, 0, { values: continueTrace({ traceparent }) });
+  expect(finished().map((span) => span.parentSpanContext)).toEqual([undefined]);
 });
 
 it('does nothing when no provider is registered', async () => {
