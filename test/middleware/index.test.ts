@@ -1,4 +1,5 @@
 import { readdirSync, readFileSync } from 'node:fs';
+import { posix } from 'node:path';
 import {
   aiOnly,
   authorize,
@@ -19,7 +20,7 @@ import {
   when,
 } from 'tool-mediator/middleware';
 import { tracing } from 'tool-mediator/otel';
-import { expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { Act, Ask, Happened, setUp, take, Watch } from './support.js';
 
 it('lets every kind through all built-ins registered globally, each touching only its own', async () => {
@@ -90,6 +91,33 @@ it.each([
   ],
 ])('refuses a misspelt option: %o', (make) => {
   expect(() => make({ stor: memoryStore() })).toThrow('"stor" is not one of its fields');
+});
+
+describe('the source', () => {
+  const importsIn = (folder) => {
+    const root = new URL(`../../src/${folder}/`, import.meta.url);
+    const files = readdirSync(root, { recursive: true }).filter((name) => name.endsWith('.ts'));
+    return files.flatMap((file) =>
+      [...readFileSync(new URL(file, root), 'utf8').matchAll(/from '(\.[^']*)'/g)].map(([, path]) => ({
+        file,
+        target: posix.join(posix.dirname(file.replaceAll('\\', '/')), path),
+      })),
+    );
+  };
+
+  it('reaches the pipeline only through core/middleware-api.ts', () => {
+    const imports = importsIn('middleware');
+    expect(imports.some(({ target }) => target === '../core/middleware-api.js')).toBe(true);
+    expect(imports.filter(({ target }) => /core\/(pipeline|create-mediator)/.test(target))).toEqual([]);
+  });
+
+  it.each([
+    ['core', ['text', 'setup', 'contracts', 'pipeline']],
+    ['middleware', ['storage', 'resilience', 'observation', 'reuse', 'cache', 'idempotent', 'events']],
+  ])('imports in one direction between the subfolders of %s', (folder, order) => {
+    const rank = (path) => [...order, undefined].indexOf(/^([^/\\]+)[/\\]/.exec(path)?.[1]);
+    expect(importsIn(folder).filter(({ file, target }) => rank(file) < rank(target))).toEqual([]);
+  });
 });
 
 it('uses no node: module and no Node global', () => {
