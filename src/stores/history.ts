@@ -17,7 +17,7 @@ export interface StoredTurn {
 
 /** What to look for in a history. */
 export interface HistoryQuery {
-  /** Words that must all appear, whatever their case and accents. */
+  /** Words that must all appear, whatever their case and accents. Part of a longer word counts. */
   readonly text?: string | undefined;
   /** Only turns that began at this time or later. */
   readonly since?: Date | undefined;

@@ -1,5 +1,8 @@
 import { setTimeout } from 'node:timers/promises';
+import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { fold, wordsOf } from '../../src/stores/history.js';
+import { MAX_CANDIDATES } from '../../src/stores/search-index.js';
 
 export const ann = { id: 'ann' };
 export const turn = (conversation, number, more = {}) => ({
@@ -14,8 +17,8 @@ export const turn = (conversation, number, more = {}) => ({
 
 const LONG_MS = 600_000;
 
-/** What every history must do. `open` gives an empty one. */
-export function behavesAsHistory(open) {
+/** What every history must do. `open` gives an empty one, and `indexed` waits until its index is up to date. */
+export function behavesAsHistory(open, indexed = async (_history) => {}) {
   test('reads back the latest turns in order, whatever their text', async () => {
     const history = await open();
     const id = "it's\0\ud800";
@@ -49,6 +52,7 @@ export function behavesAsHistory(open) {
     const texts = ['Un CAFÉ crème', 'cafe\0au lait, 100%', '東京の天気', ''];
     for (const [index, text] of texts.entries())
       await history.save(ann, turn(`c${index}`, index + 1, { text }));
+    await indexed(history);
     const find = async (query) =>
       (await history.search(ann, { limit: 9, ...query })).map(({ number }) => number);
     expect(await find({})).toEqual([3, 2, 1]);
@@ -60,6 +64,75 @@ export function behavesAsHistory(open) {
     expect(await find({ text: "' OR 1=1 --" })).toEqual([]);
     expect(await find({ since: new Date(2000), before: new Date(3000) })).toEqual([2]);
     expect(await find({ limit: 1 })).toEqual([3]);
+  });
+
+  test('finds other English forms of a word, but only as whole words', async () => {
+    const history = await open();
+    const texts = [
+      'Recipe',
+      'two recipes.',
+      'a city',
+      'explicit velocity',
+      'cities',
+      'do not ship the box',
+      'bake',
+    ];
+    for (const [index, text] of texts.entries()) await history.save(ann, turn('a', index + 1, { text }));
+    await indexed(history);
+    const find = async (text) => (await history.search(ann, { text, limit: 9 })).map(({ number }) => number);
+    expect([await find('recipes'), await find('recipe')]).toEqual([
+      [2, 1],
+      [2, 1],
+    ]);
+    expect([await find('Cities'), await find('city')]).toEqual([
+      [5, 3],
+      [5, 4, 3],
+    ]);
+    expect([await find('shipped boxes'), await find('baking')]).toEqual([[6], [7]]);
+    expect([await find('notes'), await find('noted'), await find('recipes boxes')]).toEqual([[], [], []]);
+  });
+
+  test('finds exactly the turns that contain each word, in any script and of any length', async () => {
+    const history = await open();
+    const unit = fc.constantFrom(...'abÉß東京ไ한😀я1%_*["\\\'  \n\0', '\ud800', '\u0301');
+    const texts = fc.sample(fc.string({ unit, minLength: 20, maxLength: 60 }), { seed: 1, numRuns: 40 });
+    const turns = texts.map((text, index) => turn('a', index + 1, { text }));
+    for (const each of turns) await history.save(ann, each);
+    await indexed(history);
+    const part = fc
+      .tuple(fc.constantFrom(...texts), fc.nat(20), fc.nat(6))
+      .map(([text, start, length]) => text.slice(start, start + length));
+    const agrees = fc.asyncProperty(fc.array(part, { minLength: 1, maxLength: 2 }), async (parts) => {
+      const text = parts.join(' ');
+      const expected = turns.filter((each) => wordsOf(text).every((word) => fold(each.text).includes(word)));
+      expect(await history.search(ann, { text, limit: 99 })).toEqual(expected.reverse());
+    });
+    await fc.assert(agrees, { seed: 1 });
+  });
+
+  test('searches a turn as it was last saved, and not once it is deleted', async () => {
+    const history = await open();
+    const count = async (text) => (await history.search(ann, { text, limit: 9 })).length;
+    await history.save(ann, turn('a', 1, { text: 'apple' }));
+    await indexed(history);
+    await history.save(ann, turn('a', 1, { text: 'melon', revision: 2 }));
+    expect([await count('apple'), await count('melon')]).toEqual([0, 1]);
+    await indexed(history);
+    expect([await count('apple'), await count('melon')]).toEqual([0, 1]);
+    await history.delete(ann, 'a');
+    expect(await count('melon')).toBe(0);
+  });
+
+  test('finds the newest turns when more match than an index would list', async () => {
+    const history = await open();
+    const count = MAX_CANDIDATES + 2;
+    for (let number = 1; number <= count; number++) await history.save(ann, turn(`c${number % 50}`, number));
+    await indexed(history);
+    const find = async (query) =>
+      (await history.search(ann, { limit: 2, ...query })).map(({ number }) => number);
+    expect(await find({ text: 'turns' })).toEqual([count, count - 1]);
+    expect(await find({ text: 'turn', before: new Date(3000) })).toEqual([2, 1]);
+    expect(await find({ text: 'turn 777' })).toEqual([777]);
   });
 
   test('lists and deletes conversations', async () => {

@@ -1,7 +1,8 @@
 import type { Caller } from '../../core/contracts/context.js';
 import { checkOptions, whole } from '../../core/setup/option-rules.js';
-import { conversationKey, fold, type History, ownerOf, type StoredTurn, wordsOf } from '../history.js';
+import { conversationKey, fold, type History, ownerOf, type StoredTurn } from '../history.js';
 import { LruMap } from '../lru-map.js';
+import { type SearchTerm, searchTermsOf, wholeWordPattern } from '../search-terms.js';
 import { Leases } from './leases.js';
 
 /** Options of `memoryHistory`. */
@@ -45,11 +46,11 @@ export function memoryHistory(options: MemoryHistoryOptions = {}): History {
     read: async (caller, conversation, maxTurns = Infinity) =>
       conversations.get(conversationKey(caller, conversation))?.turns.slice(-maxTurns) ?? [],
     async search(caller, { text, since, before, limit }) {
-      const words = wordsOf(text);
+      const matches = matcherOf(searchTermsOf(text));
       return ownedBy(caller)
         .flatMap(({ turns }) => turns.toReversed())
         .filter(({ at }) => (!since || at >= since) && (!before || at < before))
-        .filter((turn) => turn.text && containsAll(fold(turn.text), words))
+        .filter((turn) => turn.text && matches(fold(turn.text)))
         .sort(newestFirst)
         .slice(0, limit);
     },
@@ -72,8 +73,12 @@ function sizeOf({ text, data }: StoredTurn): number {
   return text.length + data.length;
 }
 
-function containsAll(text: string, words: readonly string[]): boolean {
-  return words.every((word) => text.includes(word));
+function matcherOf(terms: readonly SearchTerm[]): (folded: string) => boolean {
+  const tests = terms.map(({ word, forms }) => {
+    const otherForms = forms.length > 0 ? new RegExp(wholeWordPattern(forms)) : undefined;
+    return (folded: string) => folded.includes(word) || otherForms?.test(folded);
+  });
+  return (folded) => tests.every((test) => test(folded));
 }
 
 function newestFirst(a: StoredTurn, b: StoredTurn): number {

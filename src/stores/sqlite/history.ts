@@ -1,6 +1,9 @@
 import type { Row } from '@libsql/client';
-import { fold, type History, ownerOf, type StoredTurn, wordsOf } from '../history.js';
+import { fold, type History, ownerOf, type StoredTurn } from '../history.js';
+import { queryTokensOf } from '../search-index.js';
+import { searchTermsOf } from '../search-terms.js';
 import { openSqlite, type SqliteOptions } from './connection.js';
+import { SearchIndex } from './search-index.js';
 
 // A table's name carries the version of its layout. `conversation`, `text` and `holder` are quoted as JSON,
 // because the driver cuts text at a NUL.
@@ -25,13 +28,24 @@ const REVISE = `UPDATE tool_mediator_history_v1
   SET revision = :revision, at = :at, folded = :folded, text = :text, data = :data
   WHERE ${ONE_CONVERSATION} AND number = :number AND revision = :revision - 1`;
 const READ = `SELECT * FROM tool_mediator_history_v1 WHERE ${ONE_CONVERSATION} ORDER BY number DESC LIMIT :limit`;
-const SEARCH = `SELECT * FROM tool_mediator_history_v1
-  WHERE owner = :owner AND at >= :since AND at < :before AND folded != ''
-    AND NOT EXISTS (SELECT 1 FROM json_each(:words) WHERE instr(folded, value) = 0)
-  ORDER BY at DESC, rowid DESC LIMIT :limit`;
 const LIST = `SELECT conversation, max(at) AS latest FROM tool_mediator_history_v1 WHERE owner = :owner
   GROUP BY conversation ORDER BY latest DESC, max(rowid) DESC`;
 const DELETE = `DELETE FROM tool_mediator_history_v1 WHERE ${ONE_CONVERSATION}`;
+
+const newestMatches = (source: string): string => `WITH terms AS MATERIALIZED (
+    SELECT value ->> 'word' AS word, value ->> 'root' AS root, value -> 'forms' AS forms FROM json_each(:terms)
+  )
+  SELECT turn.* FROM ${source}
+  WHERE owner = :owner AND at >= :since AND at < :before AND folded != '' AND NOT EXISTS (
+    SELECT 1 FROM terms WHERE instr(folded, root) = 0 OR (instr(folded, word) = 0 AND NOT EXISTS (
+      SELECT 1 FROM json_each(forms) AS form WHERE ' ' || folded || ' ' GLOB '*[^a-z]' || form.value || '[^a-z]*'
+    ))
+  )
+  ORDER BY at DESC, turn.rowid DESC LIMIT :limit`;
+const SEARCH_ALL = newestMatches('tool_mediator_history_v1 AS turn');
+const SEARCH_CANDIDATES =
+  newestMatches(`json_each(:candidates) AS pair CROSS JOIN tool_mediator_history_v1 AS turn
+  ON conversation = pair.value ->> 0 AND number = pair.value ->> 1`);
 
 const NOW = "CAST(unixepoch('subsec') * 1000 AS INTEGER)";
 const LEASE = `INSERT INTO tool_mediator_leases_v1 VALUES (:owner, :conversation, :holder, ${NOW} + :ttlMs)
@@ -42,7 +56,12 @@ const DELETE_LEASE = `DELETE FROM tool_mediator_leases_v1 WHERE ${ONE_CONVERSATI
 
 /** A history of conversations in a SQLite file. It survives a restart, and may share a store's file. */
 export async function sqliteHistory(options: SqliteOptions): Promise<History & { close(): Promise<void> }> {
-  const { run, transaction, close } = await openSqlite('sqliteHistory', options, SET_UP);
+  const database = await openSqlite('sqliteHistory', options, SET_UP);
+  const { run, transaction } = database;
+  const index = await SearchIndex.open(database).catch(async (error) => {
+    await database.close();
+    throw error;
+  });
   const json = JSON.stringify;
   return {
     async save(caller, { conversation, number, revision, at, text, data }) {
@@ -56,6 +75,7 @@ export async function sqliteHistory(options: SqliteOptions): Promise<History & {
         text: json(text),
         data,
       });
+      index.updateSoon();
       return rowsAffected > 0;
     },
     async read(caller, conversation, maxTurns = Infinity) {
@@ -64,9 +84,14 @@ export async function sqliteHistory(options: SqliteOptions): Promise<History & {
       return rows.map(toTurn).reverse();
     },
     async search(caller, { text, since, before, limit }) {
-      const { rows } = await run(SEARCH, {
-        owner: ownerOf(caller),
-        words: json(wordsOf(text)),
+      const owner = ownerOf(caller);
+      const terms = searchTermsOf(text);
+      const tokens = queryTokensOf(owner, terms);
+      const candidates = tokens && (await index.candidates(owner, tokens));
+      const { rows } = await run(candidates ? SEARCH_CANDIDATES : SEARCH_ALL, {
+        owner,
+        terms: json(terms),
+        ...(candidates && { candidates }),
         since: since?.getTime() ?? Number.MIN_SAFE_INTEGER,
         before: before?.getTime() ?? Number.MAX_SAFE_INTEGER,
         limit,
@@ -83,6 +108,7 @@ export async function sqliteHistory(options: SqliteOptions): Promise<History & {
     async delete(caller, conversation) {
       const args = { owner: ownerOf(caller), conversation: json(conversation) };
       await transaction([DELETE, DELETE_LEASE].map((sql) => ({ sql, args })));
+      index.updateSoon();
     },
     async lease(caller, conversation, holder, ttlMs) {
       const args = { owner: ownerOf(caller), conversation: json(conversation), holder: json(holder), ttlMs };
@@ -90,7 +116,10 @@ export async function sqliteHistory(options: SqliteOptions): Promise<History & {
       const [leased] = await transaction([{ sql: LEASE, args }, SWEEP_LEASES]);
       return leased?.rowsAffected === 1;
     },
-    close,
+    close() {
+      index.close();
+      return database.close();
+    },
   };
 }
 

@@ -8,7 +8,7 @@ import { createConversation } from 'tool-mediator/ai';
 import { sqliteHistory } from 'tool-mediator/sqlite';
 import { scriptedModel } from 'tool-mediator/testing';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { ann, behavesAsHistory } from '../history-conformance.js';
+import { ann, behavesAsHistory, turn } from '../history-conformance.js';
 
 function newFile() {
   const folder = mkdtempSync(join(tmpdir(), 'history-'));
@@ -16,9 +16,12 @@ function newFile() {
   return `file:${join(folder, 'history.db')}`;
 }
 
+const urls = new WeakMap();
+
 async function openSqlite(url = newFile()) {
   const history = await sqliteHistory({ url });
   onTestFinished(() => history.close());
+  urls.set(history, url);
   return history;
 }
 
@@ -28,7 +31,14 @@ function connect(url) {
   return client;
 }
 
-behavesAsHistory(() => openSqlite());
+async function indexed(history) {
+  const client = connect(urls.get(history));
+  const backlog = `SELECT id FROM tool_mediator_search_v1_entries WHERE NOT is_indexed
+    UNION ALL SELECT id FROM tool_mediator_search_v1_removed LIMIT 1`;
+  await expect.poll(async () => (await client.execute(backlog)).rows, { timeout: 30_000 }).toEqual([]);
+}
+
+behavesAsHistory(() => openSqlite(), indexed);
 
 test('connections share leases, and none that is expired, released or deleted stays in the file', async () => {
   const url = newFile();
@@ -76,6 +86,43 @@ describe('the SQLite format', () => {
     expect(closed).toEqual(['ann']);
     const reopened = await open();
     expect([reopened.status, (await reopened.messages()).length]).toEqual(['idle', 4]);
+  });
+
+  test('version 1 is indexed, with what a release that knows no index goes on writing', async () => {
+    const url = newFile();
+    const released = connect(url);
+    await released.executeMultiple(`PRAGMA journal_mode = WAL; ${VERSION_1}`);
+    const write = async (sql) => (await released.execute(sql)).rowsAffected;
+    const add = `INSERT INTO tool_mediator_history_v1
+      VALUES ('[null,"ann"]', '"later"', 1, 1, 1790000000001, 'apple', '"Apple"', '{}') ON CONFLICT DO NOTHING`;
+    const history = await openSqlite(url);
+    const find = () =>
+      Promise.all(
+        ['close', 'apple', 'melon'].map(
+          async (text) => (await history.search(ann, { text, limit: 9 })).length,
+        ),
+      );
+    async function expectFound(counts) {
+      expect(await find()).toEqual(counts);
+      await history.save({ id: 'bob' }, turn('a', 1));
+      await indexed(history);
+      expect(await find()).toEqual(counts);
+    }
+
+    await expectFound([1, 0, 0]);
+    expect([await write(add), await write(add)]).toEqual([1, 0]);
+    await expectFound([1, 1, 0]);
+    expect(
+      await write(
+        `UPDATE tool_mediator_history_v1 SET revision = 2, folded = 'melon' WHERE conversation = '"later"'`,
+      ),
+    ).toBe(1);
+    await released.execute('VACUUM');
+    await expectFound([1, 0, 1]);
+    await write('DELETE FROM tool_mediator_history_v1 WHERE owner = \'[null,"ann"]\'');
+    await expectFound([0, 0, 0]);
+    for (const table of ['tool_mediator_search_v1', 'tool_mediator_search_v1_entries'])
+      expect((await released.execute(`SELECT rowid FROM ${table}`)).rows).toHaveLength(1);
   });
 
   test('a later version is refused', async () => {
