@@ -1,7 +1,7 @@
 // The SDK hands a tool's hooks no object of their own to share. These are the ways round that.
 import type { ModelMessage } from 'ai';
 import type { MediatorError } from '../core/contracts/errors.js';
-import { isRecord, put } from '../schema/json/values.js';
+import { isRecord, setOwn } from '../schema/json/values.js';
 import { CallBudget } from '../tools/session/call-budget.js';
 import type { Tool } from '../tools/tool.js';
 import { ToolCall } from '../tools/tool-call.js';
@@ -76,5 +76,5 @@ function mayWaitForApproval({ contract, advertised }: Tool): boolean {
  */
 function overwrite(sent: Record<string, unknown>, json: object): void {
   for (const key of Object.keys(sent)) delete sent[key];
-  for (const [key, value] of Object.entries(json)) put(sent, key, value);
+  for (const [key, value] of Object.entries(json)) setOwn(sent, key, value);
 }

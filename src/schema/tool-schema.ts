@@ -6,7 +6,7 @@ import { type Measures, measure } from './write/measure.js';
 import { type Written, writeJsonSchema } from './write/write-json-schema.js';
 
 /** A contract's arguments as one provider is told of them. */
-export interface Advertised extends ArgumentsShape, Omit<Written, 'obstacle'> {
+export interface Advertised extends ArgumentsShape, Omit<Written, 'nonStrictReason'> {
   /** The dialect asked for, or `portable` if that one is strict and this contract cannot be. */
   readonly dialect: Dialect;
   readonly measures: Measures;
@@ -54,8 +54,8 @@ function convert(contract: Contract, dialect: Dialect): Advertised {
     );
   }
   const measures = measure(written.schema);
-  const obstacle = dialect.strict && (written.obstacle ?? overspent(measures, dialect));
-  if (obstacle) return withoutStrict(contract, obstacle);
+  const nonStrictReason = dialect.strict && (written.nonStrictReason ?? overspent(measures, dialect));
+  if (nonStrictReason) return withoutStrict(contract, nonStrictReason);
   const seen = written.choices.map(({ current }) => current);
   const isCurrent = (): boolean => written.choices.every(({ current }, index) => current === seen[index]);
   return { ...input, ...written, dialect, measures, isCurrent };

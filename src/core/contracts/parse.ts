@@ -26,7 +26,7 @@ interface Zod {
   _zod?: { run(payload: Payload, options: { async: boolean }): Payload | Promise<Payload> };
 }
 
-const CALLS_USER_CODE = /^(custom|transform|pipe|promise|lazy|ZodEffects|ZodPipeline|ZodPromise|ZodLazy)$/;
+const CALLS_USER_CODE = /^(custom|transform|pipe|promise|ZodEffects|ZodPipeline|ZodPromise)$/;
 const parsers = new WeakMap<Schema, Parser>();
 
 /**
@@ -59,7 +59,14 @@ function syncUnlessAwaited(zod: Zod, internals: NonNullable<Zod['_zod']>): Parse
   };
 }
 
-/** Only the user's own code can be async. A lazy schema counts unopened, since it may not be defined yet. */
+/** Only the user's own code can be async. It matters: zod/v3 is ten times slower on nested unions when async. */
 function mayBeAsync(schema: Schema): boolean {
-  return someDefinition(schema, (part) => !!part.transform || CALLS_USER_CODE.test(typeNameOf(part))) ?? true;
+  try {
+    return (
+      someDefinition(schema, (part) => !!part.transform || CALLS_USER_CODE.test(typeNameOf(part))) ?? true
+    );
+  } catch {
+    // A lazy part refers to a schema that is not defined yet.
+    return true;
+  }
 }

@@ -4,6 +4,8 @@ export type Definition = Readonly<Record<PropertyKey, unknown>>;
 /** No written schema is this deep, but a getter that makes a new schema each time has no bottom. */
 const MAX_DEPTH = 400;
 
+const opened = /* @__PURE__ */ new WeakMap<object, object>();
+
 /** The definition of a schema or a check, in either version of Zod. Undefined for any other object. */
 export function definitionOf(schema: object): Definition | undefined {
   const { _zod, _def } = schema as { _zod?: { def: Definition }; _def?: Definition };
@@ -25,14 +27,14 @@ export function someDefinition(
 ): boolean | undefined {
   const seen = new Set<object>();
 
-  function search(node: unknown, depth: number): boolean | undefined {
-    if (typeof node !== 'object' || node === null || seen.has(node)) return false;
+  function search(node: object, depth: number): boolean | undefined {
+    if (seen.has(node)) return false;
     if (depth > MAX_DEPTH) return undefined;
     seen.add(node);
     const definition = definitionOf(node);
     if (definition && test(definition)) return true;
-    for (const child of definition ? partsOf(definition) : Object.values(node)) {
-      const found = search(child, depth + 1);
+    for (const [, part] of partsOf(node)) {
+      const found = search(part, depth + 1);
       if (found !== false) return found;
     }
     return false;
@@ -41,11 +43,21 @@ export function someDefinition(
   return search(schema, 0);
 }
 
-function partsOf(definition: Definition): unknown[] {
-  // Reading a default would run the user's factory.
-  const keys = Object.keys(definition).filter((key) => key !== 'defaultValue');
-  return keys.map((key) => {
-    const part = definition[key];
-    return typeof part === 'function' && (key === 'shape' || key === 'getter') ? part() : part;
+/** The objects directly inside a schema's definition, or inside a list or record of schemas, each with its key. */
+export function partsOf(node: object): [key: string, part: object][] {
+  const definition = definitionOf(node);
+  const holder = definition ?? (node as Definition);
+  return Object.keys(holder).flatMap((key): [string, object][] => {
+    // Reading a default would run the user's factory.
+    const value = definition && key === 'defaultValue' ? undefined : holder[key];
+    const isDeferred = definition && typeof value === 'function' && (key === 'shape' || key === 'getter');
+    const part = isDeferred ? openOnce(value as () => object) : value;
+    return typeof part === 'object' && part !== null ? [[key, part]] : [];
   });
+}
+
+/** A lazy schema's getter may build its schema anew each time, and a walk must see that it has come full circle. */
+function openOnce(getter: () => object): object | undefined {
+  if (!opened.has(getter)) opened.set(getter, getter());
+  return opened.get(getter);
 }

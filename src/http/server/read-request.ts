@@ -1,7 +1,7 @@
 import { MediatorError } from '../../core/contracts/errors.js';
 import type { HttpLocation } from '../../core/contracts/http-options.js';
 import { exceededLimit, type Limits } from '../../schema/json/limits.js';
-import { fingerprint, put } from '../../schema/json/values.js';
+import { fingerprint, setOwn } from '../../schema/json/values.js';
 import { type Binding, WHOLE_INPUT } from '../wire/binding.js';
 import { groupAt, type InputValues, invalidField, pairsByField } from '../wire/field-groups.js';
 import { variantsOf } from '../wire/inspect-shape.js';
@@ -27,7 +27,7 @@ export async function readRequest(routed: RoutedRequest, limits: Required<Limits
   for (const [key, value] of undeclared) addUndeclared(binding, values, key, value);
   if (binding.isWrapped) return values.get(WHOLE_INPUT);
   const result: InputValues = {};
-  for (const [key, value] of values) if (value !== undefined) put(result, key, value);
+  for (const [key, value] of values) if (value !== undefined) setOwn(result, key, value);
   return binding.mayBeAbsent && !hasBody && Object.keys(result).length === 0 ? undefined : result;
 }
 

@@ -1,6 +1,6 @@
 import { readNumber } from '../../schema/decode/read-number.js';
 import { toJson } from '../../schema/json/to-json.js';
-import { isRecord, put } from '../../schema/json/values.js';
+import { isRecord, setOwn } from '../../schema/json/values.js';
 import { compilePattern, RULE_KEYWORDS } from '../../schema/shape/rules.js';
 import { entriesOf, followed, itemsOf, type Node, targetOf, textOf } from './read-document.js';
 
@@ -51,7 +51,7 @@ export class SchemaSet {
     const schema = this.#convert(node ?? {});
     // A queue, since a chain of references may be longer than the call stack.
     for (const target of this.#pending)
-      put(this.$defs, this.#names.get(target) ?? '', this.#structure(target, new Set()));
+      setOwn(this.$defs, this.#names.get(target) ?? '', this.#structure(target, new Set()));
     this.#pending.length = 0;
     return isRecord(schema) ? schema : schema === false ? { not: {} } : {};
   }
@@ -89,7 +89,7 @@ export class SchemaSet {
       const base = wanted.replace(/[^\w.-]+/g, '_') || 'Schema';
       name = base;
       for (let count = 2; Object.hasOwn(this.$defs, name); count++) name = `${base}${count}`;
-      put(this.$defs, name, {});
+      setOwn(this.$defs, name, {});
       this.#names.set(target, name);
       this.#pending.push(target);
     }

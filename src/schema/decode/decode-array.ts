@@ -11,6 +11,7 @@ const NOT_ONE_ITEM = /[,;|\n\t，、；]|^\s*((null|none|undefined)\s*)?$/i;
 /** Reads a list or a tuple. */
 export function decodeArray(shape: ArrayShape, value: unknown, walk: Walk): unknown {
   if (Array.isArray(value)) return decodeItems(shape, value, walk);
+  if (shape.isTypeImplied && !walk.options.dialect) return value;
   // With no keys to go by, an empty map is always written as an object.
   if (shape.native === 'map' && isRecord(value) && Object.keys(value).length === 0)
     return decodeItems(shape, [], walk);

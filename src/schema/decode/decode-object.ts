@@ -1,10 +1,17 @@
 import { closest, distance } from 'fastest-levenshtein';
-import { isRecord, put } from '../json/values.js';
-import { folded, portableKey, spellingsOf } from '../shape/portable-names.js';
-import { allowsNull, annotation, type Field, isOpen, type ObjectShape, resolve } from '../shape/shape.js';
+import { isRecord, setOwn } from '../json/values.js';
+import { aliasesOf, foldKey, portableKey } from '../shape/portable-names.js';
+import {
+  allowsNull,
+  annotation,
+  type Field,
+  isOpen,
+  isPlainRecord,
+  type ObjectShape,
+  resolve,
+} from '../shape/shape.js';
 import { LEFT_OUT } from '../write/dialects.js';
 import { expected, listed } from '../write/expected.js';
-import { isRecordOnly } from '../write/write-json-schema.js';
 import { fits } from './decode.js';
 import { parseText } from './decode-array.js';
 import { mismatch } from './decode-scalar.js';
@@ -24,14 +31,14 @@ export function decodeObject(shape: ObjectShape, value: unknown, walk: Walk): un
   if (repair && looksLikeLiteral(value)) {
     sent = parseText(value, walk);
     if (isRecord(sent)) walk.repaired('text');
-  } else if (Array.isArray(value) && dialect?.records === 'pairs' && isRecordOnly(shape)) {
+  } else if (Array.isArray(value) && dialect?.records === 'pairs' && isPlainRecord(shape)) {
     sent = fromPairs(value);
     if (!sent) {
       walk.refuse(() => 'expected a list of { key, value } with no key twice');
       return value;
     }
   }
-  if (!isRecord(sent)) return shape.implied && !dialect ? value : mismatch(shape, value, walk);
+  if (!isRecord(sent)) return shape.isTypeImplied && !dialect ? value : mismatch(shape, value, walk);
   return (repair && unwrap(shape, sent, walk)) || decodeFields(shape, sent, walk);
 }
 
@@ -51,7 +58,7 @@ function decodeFields(shape: ObjectShape, sent: Fields, walk: Walk): unknown {
     if (name === undefined || !field) {
       decodeUndeclared(shape, recordKeyMeantBy(key, shape, sent, result, walk), value, result, walk);
     } else if (field.required || !isLeftOut(field, name, value, walk)) {
-      put(result, name, walk.readAt(name, field.shape, value));
+      setOwn(result, name, walk.readAt(name, field.shape, value));
       declared++;
     }
   }
@@ -61,10 +68,10 @@ function decodeFields(shape: ObjectShape, sent: Fields, walk: Walk): unknown {
 }
 
 function isLeftOut({ shape }: Field, name: string, value: unknown, walk: Walk): boolean {
-  const needsStandIn = walk.options.dialect?.optionals === 'null';
-  if (value === LEFT_OUT) return needsStandIn && allowsNull(shape);
-  if (value !== null || !(needsStandIn || walk.options.repair) || allowsNull(shape)) return false;
-  if (!needsStandIn) walk.repaired('null', name);
+  const requiresAll = walk.options.dialect?.optionals === 'null';
+  if (value === LEFT_OUT) return requiresAll && allowsNull(shape);
+  if (value !== null || !(requiresAll || walk.options.repair) || allowsNull(shape)) return false;
+  if (!requiresAll) walk.repaired('null', name);
   return true;
 }
 
@@ -76,9 +83,9 @@ function fieldMeantBy(
   taken: Fields,
   walk: Walk,
 ): string | undefined {
-  const portable = walk.options.dialect && onlyFree(spellingsOf(shape).portable.get(key), sent, taken);
+  const portable = walk.options.dialect && onlyFree(aliasesOf(shape).portable.get(key), sent, taken);
   if (portable !== undefined || !walk.options.repair) return portable;
-  const name = onlyFree(spellingsOf(shape).folded.get(folded(key)), sent, taken);
+  const name = onlyFree(aliasesOf(shape).folded.get(foldKey(key)), sent, taken);
   // An open object may mean the key as it is, unless the field it resembles cannot be done without.
   if (name === undefined || (isOpen(shape) && !shape.fields.get(name)?.required)) return undefined;
   walk.repaired('key', name);
@@ -89,8 +96,8 @@ function fieldMeantBy(
 function recordKeyMeantBy(key: string, shape: ObjectShape, sent: Fields, taken: Fields, walk: Walk): string {
   const keys = walk.options.repair ? shape.keys && resolve(shape.keys) : undefined;
   if (keys?.kind !== 'enum' || keys.values.includes(key)) return key;
-  const wanted = folded(key);
-  const alike = keys.values.filter((each) => typeof each === 'string' && folded(each) === wanted);
+  const wanted = foldKey(key);
+  const alike = keys.values.filter((each) => typeof each === 'string' && foldKey(each) === wanted);
   const name = onlyFree(alike as string[], sent, taken);
   if (name === undefined || shape.fields.has(name)) return key;
   walk.repaired('key', name);
@@ -110,13 +117,13 @@ function decodeUndeclared(shape: ObjectShape, key: string, value: unknown, resul
   if (isOpen(shape) && (key !== '__proto__' || undeclared !== 'refuse')) {
     const isChecked = keys && walk.options.rules;
     if (isChecked && !fits(keys, key)) walk.refuse(() => `as a key, expected ${expected(keys)}`, key);
-    put(result, key, walk.readAt(key, shape.rest, value));
+    setOwn(result, key, walk.readAt(key, shape.rest, value));
   } else if (undeclared === 'keep' && !shape.rest) {
-    put(result, key, value);
+    setOwn(result, key, value);
   } else if (undeclared === 'drop') {
     walk.repaired('key', key);
   } else {
-    walk.refuse(() => unknownField(key, shape, walk), key, shape.strips);
+    walk.refuse(() => unknownField(key, shape, walk), key, shape.stripsUnknownKeys);
   }
 }
 
@@ -126,7 +133,7 @@ function unknownField(key: string, shape: ObjectShape, walk: Walk): string {
     return isOpen(shape) ? 'not allowed as a key' : 'unknown field (there are none here)';
   const start = key.slice(0, 64);
   const nearest = closest(start, names);
-  const isNear = distance(folded(start), folded(nearest)) <= Math.max(start.length, nearest.length) / 2;
+  const isNear = distance(foldKey(start), foldKey(nearest)) <= Math.max(start.length, nearest.length) / 2;
   return isNear && nearest !== key
     ? `unknown field (did you mean ${nearest}?)`
     : `unknown field (the fields are ${listed(names)})`;
@@ -139,14 +146,14 @@ function completeFields(shape: ObjectShape, result: Fields, walk: Walk): void {
     const fallback = walk.options.defaults ? annotation(field.shape, 'default') : undefined;
     if (concrete.kind === 'choice' && concrete.source.current.size === 1) {
       // Naming the only target ties an approval to it, should another have taken its place by then.
-      put(result, name, [...concrete.source.current.keys()][0]);
+      setOwn(result, name, [...concrete.source.current.keys()][0]);
     } else if (field.required || concrete.kind === 'choice') {
       walk.refuse(() => `missing, expected ${expected(field.shape)}`, name);
     } else if (fallback !== undefined && fits(field.shape, fallback)) {
-      put(result, name, structuredClone(fallback));
+      setOwn(result, name, structuredClone(fallback));
     } else if (walk.options.revive && name in result) {
       // For a field such as `constructor`, Zod would read the inherited value.
-      put(result, name, undefined);
+      setOwn(result, name, undefined);
     }
   }
 }
@@ -157,8 +164,8 @@ function unwrap(shape: ObjectShape, sent: Fields, walk: Walk): unknown {
   const wrapper = keys[0];
   if (wrapper === undefined || keys.length > 1 || shape.fields.has(wrapper) || isOpen(shape))
     return undefined;
-  const { portable, folded: byFold } = spellingsOf(shape);
-  if (portable.has(wrapper) || byFold.has(folded(wrapper))) return undefined;
+  const { portable, folded: byFold } = aliasesOf(shape);
+  if (portable.has(wrapper) || byFold.has(foldKey(wrapper))) return undefined;
   // Around optional fields only, a name such as `exclude` may change what they mean.
   if (!NEUTRAL_WRAPPER.test(wrapper) && ![...shape.fields.values()].some(({ required }) => required))
     return undefined;
@@ -176,7 +183,7 @@ function fromPairs(pairs: readonly unknown[]): Fields | undefined {
     if (!isRecord(pair) || typeof pair.key !== 'string' || !('value' in pair) || Object.keys(pair).length > 2)
       return undefined;
     if (Object.hasOwn(record, pair.key)) return undefined;
-    put(record, pair.key, pair.value);
+    setOwn(record, pair.key, pair.value);
   }
   return record;
 }

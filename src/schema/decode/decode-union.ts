@@ -4,7 +4,7 @@ import { candidatesFor, discriminatorOf } from '../shape/discriminator.js';
 import type { Shape, UnionShape } from '../shape/shape.js';
 import { expected, oneOf } from '../write/expected.js';
 import { mismatch } from './decode-scalar.js';
-import { keyLostTo } from './swallowed.js';
+import { keyLostTo } from './stripped-keys.js';
 import type { Trial, Walk } from './walk.js';
 
 interface Reading extends Trial {
@@ -24,7 +24,7 @@ function choose(shape: UnionShape, value: unknown, walk: Walk): unknown {
   for (const option of candidatesFor(shape, value)) {
     const reading = { option, ...walk.attempt((inner) => inner.read(option, value)) };
     const isExact = reading.issues.length + reading.broken.length + reading.repairs.length === 0;
-    if (isExact) return acceptUnlessSwallowed(reading, readings, walk);
+    if (isExact) return acceptUnlessStripped(reading, readings, walk);
     readings.push(reading);
   }
   const [first, ...others] = likeliest(readings, walk);
@@ -36,7 +36,7 @@ function choose(shape: UnionShape, value: unknown, walk: Walk): unknown {
   if (others.every((other) => fingerprint(other.value) === fingerprint(first.value))) {
     // If Zod too finds a constraint broken, it goes on to the later options.
     const rivals = first.broken.length > 0 ? readings : readings.slice(0, readings.indexOf(first));
-    return acceptUnlessSwallowed(first, rivals, walk);
+    return acceptUnlessStripped(first, rivals, walk);
   }
   walk.refuse(() => `can be read in more than one way, expected exactly ${expected(shape)}`);
   return value;
@@ -59,7 +59,7 @@ function likeliest(readings: readonly Reading[], { path }: Walk): readonly Readi
 }
 
 /** Zod takes the first option that fits once it has dropped undeclared keys, and a value would be lost. */
-function acceptUnlessSwallowed(chosen: Reading, rivals: readonly Reading[], walk: Walk): unknown {
+function acceptUnlessStripped(chosen: Reading, rivals: readonly Reading[], walk: Walk): unknown {
   for (const rival of rivals) {
     const lost = keyLostTo(rival, chosen.value);
     if (!lost) continue;

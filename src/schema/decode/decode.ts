@@ -23,19 +23,19 @@ export function fits(shape: Shape, value: unknown): boolean {
 
 function visit(shape: Shape, value: unknown, walk: Walk): unknown {
   if (shape.kind === 'reference') {
-    if (shape.lenient) return visitLenient(shape.target(), value, walk);
-    return shape.catches ? visitCaught(shape.target(), value, walk) : visit(shape.target(), value, walk);
+    if (shape.hasPreprocess) return visitPreprocessed(shape.target(), value, walk);
+    return shape.hasCatch ? visitCaught(shape.target(), value, walk) : visit(shape.target(), value, walk);
   }
   const known = walk.issues.length;
   const result = visitStructure(shape, value, walk);
   if (walk.issues.length > known || !(walk.options.rules || walk.isTrial)) return result;
   if (shape.rules && !keepsRules(shape.rules, result)) walk.breaks(() => `expected ${expected(shape)}`);
   if (!walk.options.rules) return result;
-  for (const { text, holds } of shape.conditions ?? []) {
+  for (const { text, message, holds } of shape.conditions ?? []) {
     // Conditions judge what was sent, not the defaults filled into it.
     const sent = walk.options.defaults || walk.options === VALIDATE ? value : result;
     if (!holds(sent, (demanded, part) => fitsWithin(walk, demanded, part)))
-      walk.refuse(() => (text ? `must keep this rule: ${text}` : 'must fit only one of its forms'));
+      walk.refuse(() => message ?? `must keep this rule: ${text}`);
   }
   return result;
 }
@@ -53,7 +53,7 @@ function visitCaught(shape: Shape, value: unknown, walk: Walk): unknown {
 }
 
 /** A value of another type is left to the schema's preprocessor, which may know how to split or convert it. */
-function visitLenient(shape: Shape, value: unknown, walk: Walk): unknown {
+function visitPreprocessed(shape: Shape, value: unknown, walk: Walk): unknown {
   const trial = walk.attempt((inner) => visit(shape, value, inner));
   const isOtherType =
     trial.issues.some(({ path }) => path.length === walk.path.length) ||

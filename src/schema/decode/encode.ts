@@ -1,8 +1,15 @@
 import { isRecord } from '../json/values.js';
 import { portableKey } from '../shape/portable-names.js';
-import { ANY, alternatives, type ObjectShape, resolve, type Shape } from '../shape/shape.js';
+import {
+  ANY,
+  alternatives,
+  isPlainRecord,
+  nullMeansOmitted,
+  type ObjectShape,
+  resolve,
+  type Shape,
+} from '../shape/shape.js';
 import { type Dialect, LEFT_OUT } from '../write/dialects.js';
-import { isRecordOnly, nullCanStandIn } from '../write/write-json-schema.js';
 import { fits } from './decode.js';
 
 /** Reshapes valid JSON into what a model would send under a dialect, which is how examples must be shown. */
@@ -25,11 +32,11 @@ function encodeObject(shape: ObjectShape, value: Record<string, unknown>, dialec
     const field = shape.fields.get(key);
     return [field ? portableKey(key) : key, encode(field?.shape ?? shape.rest ?? ANY, part, dialect)];
   });
-  if (dialect.records === 'pairs' && isRecordOnly(shape))
+  if (dialect.records === 'pairs' && isPlainRecord(shape))
     return entries.map(([key, part]) => ({ key, value: part }));
   for (const [key, field] of dialect.optionals === 'null' ? shape.fields : []) {
     if (!Object.hasOwn(value, key))
-      entries.push([portableKey(key), nullCanStandIn(field.shape) ? null : LEFT_OUT]);
+      entries.push([portableKey(key), nullMeansOmitted(field.shape) ? null : LEFT_OUT]);
   }
   return Object.fromEntries(entries);
 }

@@ -7,11 +7,19 @@ export interface JsonSchema {
   [keyword: string]: unknown;
 }
 
+/** One object of a JSON Schema from outside, whose keywords may hold anything. */
+export type SchemaObject = Record<string, unknown>;
+
 /** Follows a reference such as `#/$defs/Order` within a document. Undefined if nothing is there. */
 export function followPointer(document: unknown, reference: string): unknown {
+  return pointerSteps(reference).reduce<unknown>(
+    (node, key) => (node && Object.hasOwn(node, key) ? (node as SchemaObject)[key] : undefined),
+    document,
+  );
+}
+
+/** The keys that a JSON Pointer in a URL fragment leads through. */
+export function pointerSteps(reference: string): string[] {
   const steps = decodeURIComponent(reference).split('/').slice(1);
-  return steps.reduce<unknown>((node, step) => {
-    const key = step.replaceAll('~1', '/').replaceAll('~0', '~');
-    return node && Object.hasOwn(node, key) ? (node as Record<string, unknown>)[key] : undefined;
-  }, document);
+  return steps.map((step) => step.replaceAll('~1', '/').replaceAll('~0', '~'));
 }

@@ -1,4 +1,4 @@
-import { put } from './values.js';
+import { setOwn } from './values.js';
 
 /** Deep enough for any real value, and shallow enough for `JSON.stringify` and `structuredClone`. */
 const MAX_DEPTH = 256;
@@ -97,7 +97,7 @@ function convertFields(fields: object, walk: Walk): Record<string, unknown> {
     } catch {
       field = '[unreadable]';
     }
-    if (field !== undefined) put(copy, wellFormed(key), field);
+    if (field !== undefined) setOwn(copy, wellFormed(key), field);
   }
   return copy;
 }

@@ -1,11 +1,15 @@
+import type { SchemaObject } from '../json/json-schema.js';
 import { isRecord } from '../json/values.js';
 import { compilePattern } from '../shape/rules.js';
 import type { Condition, Shape } from '../shape/shape.js';
 
+/** Reads a schema that is part of the one being read. */
+export type Read = (node: unknown) => Shape;
+
 const MAX_QUOTED = 300;
 
 /** Reads the keywords that no provider takes, so that they can be described and still enforced. */
-export function readConditions(node: Record<string, unknown>, read: (node: unknown) => Shape): Condition[] {
+export function readConditions(node: SchemaObject, read: Read): Condition[] {
   const conditions: Condition[] = [];
   const add = (text: string, holds: Condition['holds']): void => void conditions.push({ text, holds });
 
@@ -38,7 +42,8 @@ export function readConditions(node: Record<string, unknown>, read: (node: unkno
     const needed = read(Array.isArray(needs) ? { required: needs } : needs);
     add(
       `${key} also needs ${quote(needs)}`,
-      (value, fits) => !isRecord(value) || value[key] === undefined || fits(needed, value),
+      (value, fits) =>
+        !isRecord(value) || !Object.hasOwn(value, key) || value[key] === undefined || fits(needed, value),
     );
   }
 
@@ -61,7 +66,7 @@ export function readConditions(node: Record<string, unknown>, read: (node: unkno
 }
 
 /** The fields that an object's conditions name, also those written under `allOf`. */
-export function conditionalKeys(node: Record<string, unknown>): string[] {
+export function conditionalKeys(node: SchemaObject): string[] {
   return [node, node.allOf]
     .flat()
     .filter(isRecord)
@@ -74,16 +79,18 @@ export function conditionalKeys(node: Record<string, unknown>): string[] {
     .flatMap(({ properties }) => entriesOf(properties).map(([key]) => key));
 }
 
-/** The part of `oneOf` that `anyOf` lacks. It has no words, since options rarely overlap. */
-export function onlyOneOf(options: readonly Shape[]): Condition {
-  return { text: '', holds: (value, fits) => options.filter((option) => fits(option, value)).length <= 1 };
+/** A keyword's value as a list, whether it is one, a single value or missing. */
+export function listOf(value: unknown): unknown[] {
+  return value === undefined ? [] : Array.isArray(value) ? value : [value];
 }
 
-function entriesOf(value: unknown): [string, unknown][] {
+/** The entries of a keyword's value, if that is an object. */
+export function entriesOf(value: unknown): [string, unknown][] {
   return isRecord(value) ? Object.entries(value) : [];
 }
 
-function quote(schema: unknown): string {
+/** A schema as JSON, cut to fit in a description. */
+export function quote(schema: unknown): string {
   const text = JSON.stringify(schema);
   return text.length > MAX_QUOTED ? `${text.slice(0, MAX_QUOTED)}…` : text;
 }

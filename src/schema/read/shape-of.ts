@@ -2,20 +2,16 @@ import type { $ZodType } from 'zod/v4/core';
 import type { Schema } from '../../core/contracts/schema.js';
 import { someDefinition } from '../../core/contracts/zod-walk.js';
 import type { Shape } from '../shape/shape.js';
-import type { Adjust, Conversion } from './conversion.js';
-import { convertZod3 } from './convert-zod3.js';
-import { convertZod4 } from './convert-zod4.js';
-import { readJsonSchema } from './read-json-schema.js';
+import { readZod3 } from './read-zod3.js';
+import { readZod4 } from './read-zod4.js';
+import type { FieldPath, Side } from './zod-shapes.js';
 
-/** Which side of a schema's transforms is meant. */
-export type Side = 'input' | 'output';
+export type { Side };
 
-/** Marks a node of Zod's document as needing an adjustment; the value indexes a list of them. */
-const ADJUST = 'x-tool-mediator';
 const OWN_SHAPE = Symbol.for('tool-mediator.shape');
 const shapes = { input: new WeakMap<Schema, Shape>(), output: new WeakMap<Schema, Shape>() };
 
-/** Gives a schema that this package makes its shape outright. Copies, such as `.describe()` makes, keep it. */
+/** Attaches a ready shape to a schema that this package makes. Copies, such as `.describe()` makes, keep it. */
 export function withShape<S extends $ZodType>(schema: S, shape: Shape): S {
   Object.assign(schema._zod.def, { [OWN_SHAPE]: shape });
   return schema;
@@ -32,18 +28,10 @@ export function hasOwnShape(schema: Schema): boolean {
 }
 
 /** What a schema's values look like as JSON. On the input side, a type that JSON cannot carry throws. */
-export function shapeOf(schema: Schema, side: Side, at: readonly string[] = []): Shape {
+export function shapeOf(schema: Schema, side: Side, path: FieldPath = []): Shape {
   let shape = shapes[side].get(schema);
   if (!shape) {
-    const adjustments: Adjust[] = [];
-    const conversion: Conversion = {
-      side,
-      at,
-      adjust: (node, adjustment) => Object.assign(node, { [ADJUST]: adjustments.push(adjustment) - 1 }),
-    };
-    const document =
-      '_zod' in schema ? convertZod4(schema as $ZodType, conversion) : convertZod3(schema, conversion);
-    shape = readJsonSchema(document, (node, read) => adjustments[node[ADJUST] as number]?.(read) ?? read);
+    shape = '_zod' in schema ? readZod4(schema as $ZodType, side, path) : readZod3(schema, side);
     shapes[side].set(schema, shape);
   }
   return shape;

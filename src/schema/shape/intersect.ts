@@ -22,71 +22,13 @@ export function intersect(first: Shape, second: Shape): Shape {
   if (first === ANY || second === ANY || first === second) return first === ANY ? second : first;
   return reference(() => {
     const [a, b] = [resolve(first), resolve(second)];
-    return { ...structure(a, b), ...demands(a, b), ...notes(second), ...notes(first) };
+    const constraints = combineConstraints(combineConstraints(a, b), { conditions: uncheckedBy(a, b) });
+    return { ...mergeStructure(a, b), ...constraints, ...annotationsOf(second), ...annotationsOf(first) };
   });
 }
 
-function structure(a: ConcreteShape, b: ConcreteShape): Shape {
-  if (a.kind === 'any') return b;
-  if (b.kind === 'any') return a;
-  if (a.kind === 'union')
-    return { kind: 'union', options: alternatives(a).map((option) => intersect(option, bare(b))) };
-  if (b.kind === 'union' || (b.kind === 'enum' && a.kind !== 'enum')) return structure(b, a);
-  if (a.kind === 'enum') {
-    const values = a.values.filter((value) => hasValue(b, value));
-    return values.length > 0 ? { ...a, values } : NEVER;
-  }
-  if (a.kind === 'object' && b.kind === 'object') return objects(a, b);
-  if (a.kind === 'array' && b.kind === 'array') return arrays(a, b);
-  if (a.kind === 'object' && a.implied) return b;
-  if (b.kind === 'object' && b.implied) return a;
-  if (a.kind === b.kind) return { ...b, ...a } as Shape;
-  return [a.kind, b.kind].sort().join() === 'integer,number' ? { kind: 'integer' } : NEVER;
-}
-
-/** The words stay on the union as a whole, and are not repeated in each option. */
-function bare({ description, title, examples, default: _, ...shape }: ConcreteShape): Shape {
-  return shape;
-}
-
-function hasValue(shape: ConcreteShape, value: unknown): boolean {
-  if (shape.kind === 'enum') return shape.values.some((each) => fingerprint(each) === fingerprint(value));
-  if (shape.kind === 'integer') return Number.isInteger(value);
-  if (shape.kind === 'object' && shape.implied) return true;
-  return shape.kind === (value === null ? 'null' : Array.isArray(value) ? 'array' : typeof value);
-}
-
-function objects(a: ObjectShape, b: ObjectShape): ObjectShape {
-  const fields = new Map<string, Field>();
-  // A closed part does not forbid the other part's fields: nobody writes `allOf` to accept nothing.
-  const shapeIn = (part: ObjectShape, key: string): Shape =>
-    part.fields.get(key)?.shape ?? (isOpen(part) ? part.rest : ANY);
-  for (const key of [...a.fields.keys(), ...b.fields.keys()]) {
-    const required = !!(a.fields.get(key)?.required || b.fields.get(key)?.required);
-    fields.set(key, { shape: intersect(shapeIn(a, key), shapeIn(b, key)), required });
-  }
-  const both = (x: Shape | undefined, y: Shape | undefined) => (x && y ? intersect(x, y) : (x ?? y));
-  // A bare `type: object` beside listed properties is silent on other keys, not an invitation.
-  const restOf = (part: ObjectShape, other: ObjectShape) =>
-    part.rest === ANY && other.rest === undefined ? undefined : part.rest;
-  return {
-    kind: 'object',
-    fields,
-    rest: both(restOf(a, b), restOf(b, a)),
-    keys: both(a.keys, b.keys),
-    strips: !!(a.strips && b.strips),
-    implied: !!(a.implied && b.implied),
-  };
-}
-
-function arrays(a: ArrayShape, b: ArrayShape): ArrayShape {
-  const prefix = Array.from({ length: Math.max(a.prefix.length, b.prefix.length) }, (_, index) =>
-    intersect(a.prefix[index] ?? a.items, b.prefix[index] ?? b.items),
-  );
-  return { ...b, ...a, prefix, items: intersect(a.items, b.items) };
-}
-
-function demands(a: Shape, b: Shape): Annotations {
+/** The rules and conditions of two shapes together. Of two bounds the tighter holds. */
+export function combineConstraints(a: Annotations, b: Annotations): Annotations {
   const rules: Record<string, unknown> = { ...a.rules };
   const conditions: Condition[] = [...(a.conditions ?? []), ...(b.conditions ?? [])];
   for (const [keyword, limit] of Object.entries(b.rules ?? {})) {
@@ -102,8 +44,89 @@ function demands(a: Shape, b: Shape): Annotations {
   return { ...(Object.keys(rules).length > 0 && { rules }), ...(conditions.length > 0 && { conditions }) };
 }
 
-function notes(shape: Shape): Annotations {
-  const names = ['description', 'title', 'default', 'examples'] as const;
+/** A second shape that a value must fit, where one structure cannot express both. */
+export function mustAlsoFit(shape: Shape): Condition {
+  return { message: 'does not fit every part of its schema', holds: (value, fits) => fits(shape, value) };
+}
+
+function mergeStructure(a: ConcreteShape, b: ConcreteShape): Shape {
+  if (a.kind === 'any') return b;
+  if (b.kind === 'any') return a;
+  if (a.kind === 'union')
+    return {
+      kind: 'union',
+      options: alternatives(a).map((option) => intersect(option, withoutAnnotations(b))),
+    };
+  if (b.kind === 'union' || (b.kind === 'enum' && a.kind !== 'enum')) return mergeStructure(b, a);
+  if (a.kind === 'enum') {
+    const values = a.values.filter((value) => hasValue(b, value));
+    return values.length > 0 ? { ...a, values } : NEVER;
+  }
+  if (a.kind === 'object' && b.kind === 'object') return mergeObjects(a, b);
+  if (a.kind === 'array' && b.kind === 'array') return mergeArrays(a, b);
+  if (isTypeImplied(b)) return a;
+  if (isTypeImplied(a)) return b;
+  if (a.kind === b.kind) return { ...b, ...a } as Shape;
+  return [a.kind, b.kind].sort().join() === 'integer,number' ? { kind: 'integer' } : NEVER;
+}
+
+/** What `mergeStructure` leaves out: the parts of a listed value, or the second of two implied types. */
+function uncheckedBy(a: ConcreteShape, b: ConcreteShape): Condition[] {
+  if (a.kind !== b.kind && isTypeImplied(a) && isTypeImplied(b)) return [mustAlsoFit(b)];
+  const other = a.kind === 'enum' ? b : b.kind === 'enum' ? a : undefined;
+  return other?.kind === 'object' || other?.kind === 'array' ? [mustAlsoFit(other)] : [];
+}
+
+function isTypeImplied(shape: ConcreteShape): boolean {
+  return 'isTypeImplied' in shape && shape.isTypeImplied === true;
+}
+
+/** The annotations stay on the union as a whole, and are not repeated in each option. */
+function withoutAnnotations({ description, title, examples, default: _, ...shape }: ConcreteShape): Shape {
+  return shape;
+}
+
+function hasValue(shape: ConcreteShape, value: unknown): boolean {
+  if (shape.kind === 'enum') return shape.values.some((each) => fingerprint(each) === fingerprint(value));
+  if (shape.kind === 'integer') return Number.isInteger(value);
+  if (isTypeImplied(shape)) return true;
+  return shape.kind === (value === null ? 'null' : Array.isArray(value) ? 'array' : typeof value);
+}
+
+function mergeObjects(a: ObjectShape, b: ObjectShape): ObjectShape {
+  const fields = new Map<string, Field>();
+  // Unlike in the specification, a closed part does not forbid the other part's fields. Generated OpenAPI
+  // documents are full of such parts, and nobody writes `allOf` to accept nothing.
+  const shapeIn = (part: ObjectShape, key: string): Shape =>
+    part.fields.get(key)?.shape ?? (isOpen(part) ? part.rest : ANY);
+  for (const key of [...a.fields.keys(), ...b.fields.keys()]) {
+    const required = !!(a.fields.get(key)?.required || b.fields.get(key)?.required);
+    fields.set(key, { shape: intersect(shapeIn(a, key), shapeIn(b, key)), required });
+  }
+  const both = (x: Shape | undefined, y: Shape | undefined) => (x && y ? intersect(x, y) : (x ?? y));
+  // A bare `type: object` beside listed properties is silent on other keys, not an invitation.
+  const restOf = (part: ObjectShape, other: ObjectShape) =>
+    part.rest === ANY && other.rest === undefined ? undefined : part.rest;
+  return {
+    kind: 'object',
+    fields,
+    rest: both(restOf(a, b), restOf(b, a)),
+    keys: both(a.keys, b.keys),
+    stripsUnknownKeys: !!(a.stripsUnknownKeys && b.stripsUnknownKeys),
+    isTypeImplied: isTypeImplied(a) && isTypeImplied(b),
+  };
+}
+
+function mergeArrays(a: ArrayShape, b: ArrayShape): ArrayShape {
+  const prefix = Array.from({ length: Math.max(a.prefix.length, b.prefix.length) }, (_, index) =>
+    intersect(a.prefix[index] ?? a.items, b.prefix[index] ?? b.items),
+  );
+  const items = intersect(a.items, b.items);
+  return { ...b, ...a, prefix, items, isTypeImplied: isTypeImplied(a) && isTypeImplied(b) };
+}
+
+function annotationsOf(shape: Shape): Annotations {
+  const names = ['description', 'title', 'default', 'isDefaultValid', 'examples'] as const;
   return Object.fromEntries(
     names.map((name) => [name, annotation(shape, name)]).filter(([, note]) => note !== undefined),
   );

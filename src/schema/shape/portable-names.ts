@@ -31,14 +31,14 @@ function shortened(name: string, original: string): string {
 }
 
 /** A key without its case and separators, so that `team_id` and `teamId` compare equal. */
-export function folded(key: string): string {
+export function foldKey(key: string): string {
   return key.toLowerCase().replace(/[_\-\s]/g, '');
 }
 
-const spellings = new WeakMap<ObjectShape, Spellings>();
+const aliases = new WeakMap<ObjectShape, FieldAliases>();
 
 /** The other names under which an object's fields may arrive. */
-export interface Spellings {
+export interface FieldAliases {
   /** Fields by their portable key. More than one is a collision. */
   readonly portable: ReadonlyMap<string, string[]>;
   /** Fields by their folded key. More than one has two readings. */
@@ -46,16 +46,16 @@ export interface Spellings {
 }
 
 /** Indexes an object's fields by their other names, once. */
-export function spellingsOf(shape: ObjectShape): Spellings {
-  let found = spellings.get(shape);
+export function aliasesOf(shape: ObjectShape): FieldAliases {
+  let found = aliases.get(shape);
   if (!found) {
     const index = (spell: (key: string) => string): Map<string, string[]> => {
       const fields = new Map<string, string[]>();
       for (const key of shape.fields.keys()) fields.set(spell(key), [...(fields.get(spell(key)) ?? []), key]);
       return fields;
     };
-    found = { portable: index(portableKey), folded: index(folded) };
-    spellings.set(shape, found);
+    found = { portable: index(portableKey), folded: index(foldKey) };
+    aliases.set(shape, found);
   }
   return found;
 }

@@ -69,9 +69,7 @@ const RULES: { [Keyword in keyof Rules]-?: Rule<NonNullable<Rules[Keyword]>> } =
   },
   multipleOf: {
     words: (step) => `a multiple of ${step}`,
-    // Binary fractions: 0.3 / 0.1 is not quite 3.
-    holds: (value, step) =>
-      typeof value !== 'number' || Number.isInteger(Number((value / step).toPrecision(15))),
+    holds: (value, step) => typeof value !== 'number' || isMultiple(value, step),
   },
   minLength: atLeast(characters, 'character'),
   maxLength: atMost(characters, 'character'),
@@ -92,6 +90,13 @@ const RULES: { [Keyword in keyof Rules]-?: Rule<NonNullable<Rules[Keyword]>> } =
   minProperties: atLeast(entries, 'key'),
   maxProperties: atMost(entries, 'key'),
 };
+
+function isMultiple(value: number, step: number): boolean {
+  // Fractions are binary: 0.3 / 0.1 is not quite 3.
+  return Number.isInteger(step)
+    ? value % step === 0
+    : Number.isInteger(Number((value / step).toPrecision(15)));
+}
 
 /** The keywords of `Rules`. */
 export const RULE_KEYWORDS = /* @__PURE__ */ Object.keys(RULES) as (keyof Rules)[];

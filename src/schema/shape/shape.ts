@@ -14,20 +14,25 @@ export interface Annotations {
   description?: string;
   title?: string;
   default?: unknown;
+  /** Published schemas often have a default that breaks their own rules. Set wherever `default` is. */
+  isDefaultValid?: () => boolean;
   examples?: readonly unknown[];
   rules?: Rules;
   conditions?: readonly Condition[];
-  /** The schema has a preprocessor, so it may accept more than it advertises. */
-  lenient?: boolean;
-  /** The schema has a `.catch()`, so Zod refuses nothing here. */
-  catches?: boolean;
-  /** As an option of a union, it converts values that are meant for the later ones. */
+  /** The schema is a `z.preprocess`, so it may accept more than it advertises. */
+  hasPreprocess?: boolean;
+  /** The schema has a `.catch()`, so Zod rejects nothing here. */
+  hasCatch?: boolean;
+  /** The schema is a `z.coerce` option of a union, so it converts values that are meant for later options. */
   coerces?: boolean;
 }
 
-/** A rule that no dialect can carry, such as `if`/`then`. It is described in words and checked here. */
+/** A rule that no dialect has a keyword for, such as `if`/`then`. The decoder checks it. */
 export interface Condition {
-  readonly text: string;
+  /** The rule in words, for the description and for a refusal. */
+  readonly text?: string;
+  /** The refusal, for a rule that is not worth describing. */
+  readonly message?: string;
   holds(value: unknown, fits: (shape: Shape, value: unknown) => boolean): boolean;
 }
 
@@ -49,6 +54,8 @@ export interface ArrayShape extends Annotations {
   kind: 'array';
   prefix: readonly Shape[];
   items: Shape;
+  /** The schema named no type, so it puts no demand on values that are not arrays. */
+  isTypeImplied?: boolean;
   native?: 'set' | 'map';
 }
 
@@ -58,11 +65,12 @@ export interface ObjectShape extends Annotations {
   fields: ReadonlyMap<string, Field>;
   /** The value under any other key: `never` forbids them. Absent when the schema does not say. */
   rest?: Shape | undefined;
+  /** What every key must be. */
   keys?: Shape | undefined;
   /** Zod would drop an undeclared key here without a word. */
-  strips?: boolean;
+  stripsUnknownKeys?: boolean;
   /** The schema named no type, so it puts no demand on values that are not objects. */
-  implied?: boolean;
+  isTypeImplied?: boolean;
   native?: 'map';
 }
 
@@ -97,7 +105,9 @@ export interface ReferenceShape extends Annotations {
   target: () => Shape;
 }
 
+/** Accepts every value. */
 export const ANY: Shape = { kind: 'any' };
+/** Accepts no value. */
 export const NEVER: Shape = { kind: 'never' };
 
 /** Defers a shape until it is needed, and works it out once. */
@@ -118,6 +128,11 @@ export function reference(make: () => Shape): ReferenceShape {
     return made;
   };
   return { kind: 'reference', target };
+}
+
+/** A reference to a shape. Annotations can be added to it while the shape keeps its identity. */
+export function referenceTo(shape: Shape): ReferenceShape {
+  return { kind: 'reference', target: () => shape };
 }
 
 /** The shape behind any references. */
@@ -143,9 +158,9 @@ export function alternatives(shape: Shape): readonly Shape[] {
       const concrete = resolve(option);
       if (seen.has(concrete) || concrete.kind === 'never') return [];
       seen.add(concrete);
-      // An inner union stays whole if it has demands of its own.
-      const hasDemands = option !== shape && (concrete.conditions || concrete.rules || option.catches);
-      return concrete.kind === 'union' && !hasDemands ? concrete.options.flatMap(open) : [option];
+      // An inner union stays whole if it has constraints of its own.
+      const hasConstraints = option !== shape && (concrete.conditions || concrete.rules || annotation(option, 'hasCatch'));
+      return concrete.kind === 'union' && !hasConstraints ? concrete.options.flatMap(open) : [option];
     };
     options = open(shape);
     flattened.set(shape, options);
@@ -168,4 +183,14 @@ export function allowsNull(shape: Shape): boolean {
 /** Whether an object takes keys that it does not declare, by its author's choice. */
 export function isOpen(shape: ObjectShape): shape is ObjectShape & { rest: Shape } {
   return shape.rest !== undefined && resolve(shape.rest).kind !== 'never';
+}
+
+/** Whether an object has no fields of its own, so that it can travel as a list of pairs. */
+export function isPlainRecord(shape: ObjectShape): shape is ObjectShape & { rest: Shape } {
+  return shape.fields.size === 0 && isOpen(shape);
+}
+
+/** Whether, for an optional field of this shape, null can mean nothing but "left out". */
+export function nullMeansOmitted(shape: Shape): boolean {
+  return !allowsNull(shape) || annotation(shape, 'default') === null;
 }

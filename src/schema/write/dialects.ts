@@ -20,6 +20,10 @@ export interface Dialect {
   readonly closesObjects: boolean;
   /** Whether `anyOf` must stand alone. What would stand beside it goes into its first option. */
   readonly bareUnions?: boolean;
+  /** A `pattern` that matches one of these is described in words. Default: the list that `portable` has. */
+  readonly refusedPatterns?: readonly RegExp[];
+  /** An enum with a string that matches one of these is described in words. */
+  readonly refusedEnumValues?: readonly RegExp[];
   /** What one strict schema may hold. */
   readonly perTool?: Budget<'depth' | 'properties' | 'enumValues' | 'characters' | 'largeEnumCharacters'>;
   /** What one request may hold. All but `tools` count strict tools only. */
@@ -35,6 +39,22 @@ const COMMON_FORMATS = ['date-time', 'time', 'date', 'duration', 'email', 'hostn
 const BOUNDS = ['minimum', 'maximum', 'minItems', 'maxItems'];
 const FINER_BOUNDS = ['exclusiveMinimum', 'exclusiveMaximum', 'multipleOf'];
 
+/**
+ * Regular expression syntax for which some provider refuses the whole request. They compile patterns with Python's,
+ * Rust's or Go's engine. Each entry names a public report of the refusal.
+ */
+export const REFUSED_PATTERNS: readonly RegExp[] = [
+  // Lookaround (vercel/ai#21037), and named groups, which Python spells otherwise.
+  /\(\?[^:]/,
+  // Backreferences and word boundaries (xAI's and Anthropic's guides), \p{…} (langfuse/langfuse#14770),
+  // \0 (router-for-me/CLIProxyAPI#6025), and \cX, which only JavaScript has.
+  /\\[\dkbBpPc]/,
+  // \u{…} (bman654/clodex#198), and half a surrogate pair.
+  /\\u(\{|[dD][89a-fA-F])/,
+  // A bracket inside a character class (NangoHQ/nango#7547), and the classes [] and [^].
+  /\[[^\]]*\[|\[\^?\]/,
+];
+
 const portable: Dialect = {
   name: 'portable',
   strict: false,
@@ -45,6 +65,7 @@ const portable: Dialect = {
   records: 'objects',
   enums: 'typed',
   closesObjects: true,
+  refusedPatterns: REFUSED_PATTERNS,
   perRequest: { tools: 128 },
 };
 
@@ -60,6 +81,8 @@ export const dialects: Readonly<Record<DialectName, Dialect>> = {
     optionals: 'null',
     recursion: 'references',
     records: 'pairs',
+    // A quote, a newline or NUL (community.openai.com/t/984464), and to be safe the backslash that escapes them.
+    refusedEnumValues: [/["\n\0\\]/],
     perTool: {
       depth: 10,
       properties: 5000,
@@ -85,6 +108,8 @@ export const dialects: Readonly<Record<DialectName, Dialect>> = {
     enums: 'strings',
     closesObjects: false,
     bareUnions: true,
+    // The empty string (Bobsilvio/ha-claude#32).
+    refusedEnumValues: [/^$/],
     perRequest: { tools: 512 },
   },
 };
@@ -100,7 +125,7 @@ export const STANDARD: Dialect = {
   recursion: 'references',
 };
 
-/** A dialect given by name or outright. */
+/** A dialect given by name or as an object. */
 export function dialectOf(dialect: DialectName | Dialect = 'portable'): Dialect {
   if (typeof dialect === 'object') return dialect;
   if (Object.hasOwn(dialects, dialect)) return dialects[dialect];

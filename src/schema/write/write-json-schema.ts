@@ -1,8 +1,7 @@
 import { formatPath } from '../../core/contracts/errors.js';
-import { coercedValue } from '../decode/swallowed.js';
 import type { JsonSchema } from '../json/json-schema.js';
-import { put } from '../json/values.js';
-import { portableKey, spellingsOf } from '../shape/portable-names.js';
+import { setOwn } from '../json/values.js';
+import { aliasesOf, portableKey } from '../shape/portable-names.js';
 import {
   type ArrayShape,
   allowsNull,
@@ -13,19 +12,23 @@ import {
   type EnumShape,
   type Field,
   isOpen,
+  isPlainRecord,
+  nullMeansOmitted,
   type ObjectShape,
   resolve,
   type Shape,
 } from '../shape/shape.js';
 import { type Dialect, LEFT_OUT, STANDARD } from './dialects.js';
 import { expected, oneOfTargets } from './expected.js';
-import { withNotes } from './write-notes.js';
+import { unionWarnings } from './union-warnings.js';
+import { isCompound, validValues, writeEnum } from './write-enum.js';
+import { annotate } from './write-notes.js';
 
 /** A schema in one dialect, and what was learnt while writing it. */
 export interface Written {
   readonly schema: JsonSchema;
-  /** The first thing met that a strict schema cannot hold. */
-  readonly obstacle: string | undefined;
+  /** Why this schema cannot be strict, if it cannot. */
+  readonly nonStrictReason: string | undefined;
   /** Things that the author would want to know. */
   readonly warnings: readonly string[];
   /** The live targets whose current state the schema shows. */
@@ -36,11 +39,10 @@ export interface Written {
 const MAX_NODES = 20_000;
 const DEPTHS = [64, 12, 8, 5, 3, 1];
 
-/** The one transformer: writes a shape as JSON Schema in a dialect. */
+/** Writes a shape as JSON Schema in a dialect. */
 export function writeJsonSchema(shape: Shape, dialect: Dialect): Written {
-  let writer = new Writer(shape, dialect, 0);
   for (const maxDepth of DEPTHS) {
-    writer = new Writer(shape, dialect, maxDepth);
+    const writer = new Writer(shape, dialect, maxDepth);
     const written = writer.document();
     if (!writer.isTooLarge) return written;
   }
@@ -57,7 +59,7 @@ class Writer {
   readonly #definitions = new Map<Shape, string>();
   readonly #warnings = new Set<string>();
   readonly #choices = new Set<Choices>();
-  #obstacle: string | undefined;
+  #nonStrictReason: string | undefined;
   #nodes = 0;
 
   constructor(root: Shape, dialect: Dialect, maxDepth: number) {
@@ -76,7 +78,12 @@ class Writer {
     // Writing one definition may add another, which this loop then reaches.
     for (const [shape, name] of this.#definitions) $defs[name] = this.#write(shape);
     if (this.#definitions.size > 0) schema.$defs = $defs;
-    return { schema, obstacle: this.#obstacle, warnings: [...this.#warnings], choices: [...this.#choices] };
+    return {
+      schema,
+      nonStrictReason: this.#nonStrictReason,
+      warnings: [...this.#warnings],
+      choices: [...this.#choices],
+    };
   }
 
   #write(shape: Shape): JsonSchema {
@@ -88,7 +95,7 @@ class Writer {
     }
     const isDefined = this.#entered.size > 0 && this.#definitions.has(concrete);
     if (isDefined || this.#entered.has(concrete) || this.#entered.size >= this.#maxDepth)
-      return this.#recur(shape, concrete);
+      return this.#repeat(shape, concrete);
     this.#entered.set(concrete, this.#here());
     const schema =
       concrete.kind === 'object' ? this.#object(concrete, phrases) : this.#array(concrete, phrases);
@@ -97,7 +104,7 @@ class Writer {
   }
 
   #annotate(schema: JsonSchema, shape: Shape, phrases: string[]): JsonSchema {
-    const { $ref, ...notes } = withNotes(schema, shape, this.#dialect, phrases);
+    const { $ref, ...notes } = annotate(schema, shape, this.#dialect, phrases);
     if (notes.anyOf && this.#dialect.bareUnions) return bareUnion(notes);
     // OpenAI refuses any keyword beside `$ref`.
     return $ref && Object.keys(notes).length > 0 ? { anyOf: [{ $ref }], ...notes } : schema;
@@ -112,9 +119,9 @@ class Writer {
       case 'choice':
         this.#choices.add(shape.source);
         phrases.push(oneOfTargets(shape.source.current));
-        return this.#enum({ kind: 'enum', values: [...shape.source.current.keys()] }, []);
+        return writeEnum([...shape.source.current.keys()], this.#dialect, []);
       case 'any':
-        this.#block('takes any value');
+        this.#ruleOutStrict('takes any value');
         return {};
       case 'never':
         return this.#union([]);
@@ -123,7 +130,8 @@ class Writer {
     }
   }
 
-  #recur(shape: Shape, concrete: ObjectShape | ArrayShape): JsonSchema {
+  /** Writes an object or array that is already being written, or that lies too deep: as a `$ref`, or left open. */
+  #repeat(shape: Shape, concrete: ObjectShape | ArrayShape): JsonSchema {
     const description = shape.kind === 'reference' ? shape.description : undefined;
     if (this.#dialect.recursion === 'references') {
       const name = this.#definitions.get(concrete) ?? `shape${this.#definitions.size + 1}`;
@@ -132,7 +140,7 @@ class Writer {
       return description ? { anyOf: [pointer], description } : pointer;
     }
     const first = this.#entered.get(concrete);
-    this.#block(first ? 'is recursive' : 'is nested too deeply');
+    this.#ruleOutStrict(first ? 'is recursive' : 'is nested too deeply');
     const phrase = first ? `(same structure as ${first})` : `(${expected(concrete)})`;
     const open =
       concrete.kind === 'array'
@@ -144,54 +152,27 @@ class Writer {
   #union(options: readonly Shape[]): JsonSchema {
     const kinds = options.map(resolve);
     if (options.length === 0) {
-      this.#block('accepts no value');
+      this.#ruleOutStrict('accepts no value');
       return this.#dialect === STANDARD
         ? { not: {} }
         : { type: 'null', description: 'No value is accepted.' };
     }
-    if (kinds.some(({ kind }) => kind === 'array')) {
-      if (kinds.some((option) => option.kind === 'string' && !option.native)) {
-        this.#warnings.add(
-          `${this.#here()} takes a string or an array, so an array sent as text stays text. Take an array only`,
-        );
-      }
-      // As pairs, a record could not be told from the array beside it.
-      if (kinds.some((option) => option.kind === 'object' && isOpen(option)))
-        this.#block('is a record or an array');
-    }
-    const coerced = coercedValue(options);
-    if (coerced !== undefined) {
-      this.#warnings.add(
-        `${this.#here()} takes ${JSON.stringify(coerced)}, but z.coerce would convert it first. Put that option last`,
-      );
-    }
+    // As pairs, a record could not be told from the array beside it.
+    if (
+      kinds.some(({ kind }) => kind === 'array') &&
+      kinds.some((each) => each.kind === 'object' && isOpen(each))
+    )
+      this.#ruleOutStrict('is a record or an array');
+    for (const warning of unionWarnings(options)) this.#warnings.add(`${this.#here()} ${warning}`);
     const anyOf = options.map((option) => this.#write(option));
     return anyOf.length === 1 ? (anyOf[0] as JsonSchema) : { anyOf };
   }
 
-  #enum({ values }: EnumShape, phrases: string[]): JsonSchema {
-    const { enums } = this.#dialect;
-    if (values.some((value) => typeof value === 'object' && value !== null)) {
-      this.#block('lists objects as its allowed values');
-      if (enums !== 'strings') return { enum: values };
-    }
-    if (enums === 'untyped') return { enum: values };
-    const byType = new Map<string, unknown[]>();
-    for (const value of values) {
-      const type = value === null ? 'null' : Array.isArray(value) ? 'array' : typeof value;
-      if (!byType.get(type)?.push(value)) byType.set(type, [value]);
-    }
-    const anyOf = [...byType].map(([type, ofType]): JsonSchema => {
-      const typed = {
-        type: ofType.every(Number.isInteger) ? 'integer' : type,
-        ...(type === 'array' && { items: {} }),
-      };
-      if (type === 'null') return typed;
-      if (type === 'string' || enums === 'typed') return { ...typed, enum: ofType };
-      phrases.push(`allowed: ${ofType.map((value) => JSON.stringify(value)).join(', ')}`);
-      return typed;
-    });
-    return anyOf.length === 1 ? (anyOf[0] as JsonSchema) : { anyOf };
+  #enum(shape: EnumShape, phrases: string[]): JsonSchema {
+    const values = validValues(shape);
+    if (values.length === 0) return this.#union([]);
+    if (values.some(isCompound)) this.#ruleOutStrict('lists objects as its allowed values');
+    return writeEnum(values, this.#dialect, phrases);
   }
 
   #array({ prefix, items }: ArrayShape, phrases: string[]): JsonSchema {
@@ -211,7 +192,7 @@ class Writer {
 
   #object(shape: ObjectShape, phrases: string[]): JsonSchema {
     const isRoot = this.#entered.size === 1 && shape === resolve(this.#root);
-    if (this.#dialect.records === 'pairs' && isRecordOnly(shape) && !isRoot) {
+    if (this.#dialect.records === 'pairs' && isPlainRecord(shape) && !isRoot) {
       const fields = new Map([
         ['key', { shape: shape.keys ?? { kind: 'string' }, required: true }],
         ['value', { shape: shape.rest, required: true }],
@@ -221,7 +202,7 @@ class Writer {
     const schema = this.#fields(shape);
     if (!takesOtherKeys(shape))
       return this.#dialect.closesObjects ? { ...schema, additionalProperties: false } : schema;
-    this.#block('takes keys that it does not declare');
+    this.#ruleOutStrict('takes keys that it does not declare');
     const keys = shape.keys && resolve(shape.keys);
     if (keys && (keys.kind !== 'string' || keys.rules)) phrases.push(`each key ${expected(keys)}`);
     return { ...schema, additionalProperties: resolve(shape.rest).kind === 'any' || this.#write(shape.rest) };
@@ -237,7 +218,7 @@ class Writer {
       const isSettled = concrete.kind === 'choice' && concrete.source.current.size < 2;
       if (isSettled || alternatives(field.shape).length === 0) continue;
       const name = keepsKeys ? key : portableKey(key);
-      const rivals = keepsKeys ? [] : (spellingsOf(shape).portable.get(name) ?? []);
+      const rivals = keepsKeys ? [] : (aliasesOf(shape).portable.get(name) ?? []);
       if (rivals.length > 1) {
         throw new TypeError(
           `the fields "${rivals.join('" and "')}" of ${this.#here()} would both be sent as "${name}". Rename one`,
@@ -247,26 +228,21 @@ class Writer {
       const schema = this.#write(field.shape);
       this.#path.pop();
       const isRequired = field.required || concrete.kind === 'choice';
-      const needsStandIn = !isRequired && this.#dialect.optionals === 'null';
-      put(properties, name, needsStandIn ? withStandIn(schema, field.shape) : schema);
-      if (isRequired || needsStandIn) required.push(name);
+      const requiresAll = !isRequired && this.#dialect.optionals === 'null';
+      setOwn(properties, name, requiresAll ? withOmittedOption(schema, field.shape) : schema);
+      if (isRequired || requiresAll) required.push(name);
     }
     const listsRequired = required.length > 0 || this.#dialect.optionals === 'null';
     return { type: 'object', properties, ...(listsRequired && { required }) };
   }
 
-  #block(reason: string): void {
-    this.#obstacle ??= `${this.#here()} ${reason}`;
+  #ruleOutStrict(reason: string): void {
+    this.#nonStrictReason ??= `${this.#here()} ${reason}`;
   }
 
   #here(): string {
     return formatPath(this.#path) || 'the input';
   }
-}
-
-/** Whether an object has no fields of its own, so that it can travel as a list of pairs. */
-export function isRecordOnly(shape: ObjectShape): shape is ObjectShape & { rest: Shape } {
-  return shape.fields.size === 0 && isOpen(shape);
 }
 
 /** A record whose keys are an enum has no room for others once each is a field. */
@@ -277,11 +253,7 @@ function takesOtherKeys(shape: ObjectShape): shape is ObjectShape & { rest: Shap
   );
 }
 
-/** Whether null already says "left out" for an optional field, or needs `LEFT_OUT` beside it. */
-export function nullCanStandIn(shape: Shape): boolean {
-  return !allowsNull(shape) || annotation(shape, 'default') === null;
-}
-
+/** A union with nothing beside `anyOf`. Its annotations move into its first option. */
 function bareUnion({ anyOf, ...notes }: JsonSchema): JsonSchema {
   const options = (anyOf as JsonSchema[]).flatMap((option) => (option.anyOf as JsonSchema[]) ?? option);
   const first = options.find(({ type }) => type !== 'null') ?? {};
@@ -290,9 +262,10 @@ function bareUnion({ anyOf, ...notes }: JsonSchema): JsonSchema {
   return { anyOf: options };
 }
 
-function withStandIn({ description, title, ...schema }: JsonSchema, shape: Shape): JsonSchema {
+/** An optional field in a dialect that requires every field: it gains an option that means "left out". */
+function withOmittedOption({ description, title, ...schema }: JsonSchema, shape: Shape): JsonSchema {
   const options = (schema.anyOf as JsonSchema[] | undefined) ?? [schema];
-  const standIn = nullCanStandIn(shape) ? { type: 'null' } : { type: 'string', enum: [LEFT_OUT] };
-  const anyOf = allowsNull(shape) && nullCanStandIn(shape) ? options : [...options, standIn];
+  const omitted = nullMeansOmitted(shape) ? { type: 'null' } : { type: 'string', enum: [LEFT_OUT] };
+  const anyOf = allowsNull(shape) && nullMeansOmitted(shape) ? options : [...options, omitted];
   return { anyOf, ...(title !== undefined && { title }), ...(description && { description }) };
 }

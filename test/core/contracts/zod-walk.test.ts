@@ -18,6 +18,6 @@ test.each([z, z3])('finds a part at any depth, and runs no default: %#', (zod) =
 });
 
 test.each([z, z3])('has no answer for a schema that never ends: %#', (zod) => {
-  const fresh = () => zod.object({ left: zod.lazy(fresh), right: zod.lazy(fresh) });
+  const fresh = () => zod.object({ left: zod.lazy(() => fresh()), right: zod.lazy(() => fresh()) });
   expect(hasDate(fresh())).toBeUndefined();
 });

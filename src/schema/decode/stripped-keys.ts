@@ -1,6 +1,5 @@
 import { fingerprint } from '../json/values.js';
-import { folded, portableKey } from '../shape/portable-names.js';
-import { type ConcreteShape, resolve, type Shape } from '../shape/shape.js';
+import { foldKey, portableKey } from '../shape/portable-names.js';
 import type { Fault, Trial } from './walk.js';
 
 /**
@@ -18,30 +17,9 @@ export function keyLostTo(rival: Trial, meant: unknown): Fault | undefined {
   return lost.includes(undefined) ? undefined : lost[0];
 }
 
-/** A fixed value of a union that never reaches its own option, because an earlier one coerces it. */
-export function coercedValue(options: readonly Shape[]): unknown {
-  return options.flatMap((option, index) => {
-    const later = option.coerces ? options.slice(index + 1).map(resolve) : [];
-    return later.flatMap(fixedValues).filter((value) => isConvertible(value, resolve(option)));
-  })[0];
-}
-
-function fixedValues(shape: ConcreteShape): readonly unknown[] {
-  if (shape.kind === 'enum') return shape.values;
-  return shape.kind === 'null' ? [null] : shape.kind === 'boolean' ? [true] : [];
-}
-
-function isConvertible(value: unknown, to: ConcreteShape): boolean {
-  const type = ('native' in to && to.native) || (to.kind === 'integer' ? 'number' : to.kind);
-  if (typeof value === type) return false;
-  if (type === 'bigint') return value !== null && Number.isInteger(Number(value));
-  if (type === 'date') return !Number.isNaN(new Date(value as string).getTime());
-  return type !== 'number' || !Number.isNaN(Number(value));
-}
-
 /** An issue has a key as it was sent, and a value has it as it was read. */
 function spelling(key: PropertyKey | undefined): string {
-  return folded(portableKey(String(key)));
+  return foldKey(portableKey(String(key)));
 }
 
 /** Whether two values agree but for keys that `part` lacks. Those are added to `missing`. */
