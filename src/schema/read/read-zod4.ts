@@ -3,8 +3,8 @@ import type { Schema } from '../../core/contracts/schema.js';
 import { definitionOf, partsOf } from '../../core/contracts/zod-walk.js';
 import { followPointer, type SchemaObject } from '../json/json-schema.js';
 import { toJson } from '../json/to-json.js';
-import { combineConstraints } from '../shape/intersect.js';
-import { NEVER, reference, referenceTo, resolve, type Shape } from '../shape/shape.js';
+import { intersect } from '../shape/intersect.js';
+import { NEVER, reference, referenceTo, type Shape } from '../shape/shape.js';
 import { readKeywords } from './read-keywords.js';
 import { ownShape, shapeOf } from './shape-of.js';
 import {
@@ -88,11 +88,7 @@ function correctionFor(schema: $ZodTypes, side: Side, path: FieldPath): Correcti
   }
   if (side === 'input') assertJsonType(schema._zod.def.type, path);
   const conditions = flaggedPatterns(schema).map(matching);
-  if (conditions.length === 0) return undefined;
-  return (shape) => {
-    const string = resolve(shape);
-    return { ...string, ...shape, ...combineConstraints(string, { conditions }), kind: 'string' };
-  };
+  return conditions.length > 0 ? (shape) => intersect(shape, { kind: 'any', conditions }) : undefined;
 }
 
 /** The shape of a schema for which Zod writes nothing, or too little. */

@@ -159,7 +159,8 @@ export function alternatives(shape: Shape): readonly Shape[] {
       if (seen.has(concrete) || concrete.kind === 'never') return [];
       seen.add(concrete);
       // An inner union stays whole if it has constraints of its own.
-      const hasConstraints = option !== shape && (concrete.conditions || concrete.rules || annotation(option, 'hasCatch'));
+      const hasConstraints =
+        option !== shape && (concrete.conditions || concrete.rules || annotation(option, 'hasCatch'));
       return concrete.kind === 'union' && !hasConstraints ? concrete.options.flatMap(open) : [option];
     };
     options = open(shape);
