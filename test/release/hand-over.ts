@@ -6,7 +6,7 @@ import { Redis } from 'ioredis';
 import { startRedis } from '../support/redis.js';
 import type { Listed, Order, Outcome } from './handovers/worker.js';
 import { createProject, type Package } from './packages.js';
-import { check } from './report.js';
+import { check } from '../support/check.js';
 
 const TIMEOUT_MS = 120_000;
 

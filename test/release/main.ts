@@ -9,7 +9,7 @@ import { checkHandovers } from './hand-over.js';
 import { openWorkspace, packRelease, packToday, requireCommit } from './packages.js';
 import { checkPrograms } from './programs.js';
 import { RELEASES } from './releases.js';
-import { check } from './report.js';
+import { check } from '../support/check.js';
 
 const { all } = parseArgs({ options: { all: { type: 'boolean', default: false } } }).values;
 

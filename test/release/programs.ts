@@ -1,8 +1,9 @@
 import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import ts from 'typescript';
-import { createProject, type Package, type Release, ROOT } from './packages.js';
-import { check } from './report.js';
+import { ROOT } from '../package/build.js';
+import { createProject, type Package, type Release } from './packages.js';
+import { check } from '../support/check.js';
 import { node } from './run.js';
 
 const TSC = join(ROOT, 'node_modules/typescript/bin/tsc');

@@ -1,8 +1,8 @@
-import { LRUCache } from 'lru-cache';
 import type { Context } from '../../core/contracts/context.js';
 import { MediatorError } from '../../core/contracts/errors.js';
 import { reportSuppressed } from '../../core/middleware-api.js';
 import { decode, encode } from '../../stores/codec.js';
+import { LruMap } from '../../stores/lru-map.js';
 import { abandonedWork } from '../resilience/abandoned-work.js';
 import { mayReuse, type NestedCall, nestedCallsOf } from '../reuse/nested-access.js';
 import type { Settlement } from './claims.js';
@@ -30,11 +30,7 @@ type Held = string | Pick<Execution, 'result' | 'nested'>;
 export class Executions {
   readonly #maxRecordChars: number;
   /** By execution id. */
-  readonly #held = new LRUCache<string, Held>({
-    maxSize: MAX_HELD_CHARS,
-    sizeCalculation: (held) =>
-      typeof held === 'string' ? Math.min(held.length, MAX_HELD_CHARS) : UNMEASURED_CHARS,
-  });
+  readonly #held = new LruMap<Held>({ maxSize: MAX_HELD_CHARS });
 
   constructor(maxRecordChars: number) {
     this.#maxRecordChars = maxRecordChars;
@@ -43,7 +39,7 @@ export class Executions {
   done(execution: Execution, result: unknown, ctx: Context): Settlement {
     const nested = nestedCallsOf(ctx);
     const hold = (held: Held): string => {
-      this.#held.set(execution.id, held);
+      this.#held.set(execution.id, held, typeof held === 'string' ? held.length : UNMEASURED_CHARS);
       return ran(execution).record;
     };
     try {
