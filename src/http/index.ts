@@ -1,4 +1,5 @@
 export type { HttpField, HttpLocation, HttpStyle } from '../core/contracts/http-options.js';
+export { attachReply } from './client/file-types.js';
 export {
   type HttpClientHandler,
   type HttpDecorator,

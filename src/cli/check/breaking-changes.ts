@@ -42,7 +42,7 @@ function compare(was: Recorded, now: Recorded): string[] {
 /** Whether the body's form has changed, or the place of a field that callers already send. */
 function hasMoved(was: Recorded, now: Recorded): boolean {
   const known = Object.keys(Object(was.input?.properties));
-  const placesIn = ({ binding: { fields, ...body } = {} }: Recorded): string =>
-    fingerprint([body, known.map((key) => (isRecord(fields) ? fields[key] : undefined))]);
+  const placesIn = ({ binding: { fields, body, contentType } = {} }: Recorded): string =>
+    fingerprint([body, contentType, known.map((key) => (isRecord(fields) ? fields[key] : undefined))]);
   return placesIn(was) !== placesIn(now);
 }

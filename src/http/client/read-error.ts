@@ -4,7 +4,7 @@ import type { Binding } from '../wire/binding.js';
 import { decodeBody, readBytes } from '../wire/body.js';
 import { fromProblem } from '../wire/problem.js';
 import { parseRedacted, type Redact } from './redact.js';
-import { unknownOutcomeWarning } from './send.js';
+import { type Sent, unknownOutcomeWarning } from './send.js';
 
 const MAX_BODY_BYTES = 256 * 1024;
 const MAX_REASON_CHARS = 500;
@@ -27,7 +27,7 @@ const CODES: Record<number, ErrorCode> = {
 
 /** The error for a response whose status is not 2xx. */
 export async function readError(
-  response: Response,
+  { response, isSeeOther }: Sent,
   binding: Binding,
   redact: Redact,
 ): Promise<MediatorError> {
@@ -36,15 +36,17 @@ export async function readError(
   const bytes = await readBytes(response, MAX_BODY_BYTES).catch(() => undefined);
   const body = readErrorBody(bytes ? decodeBody(bytes, headers.get('content-type')) : '', redact);
   const ours = fromProblem(body);
-  if (ours) return ours;
+  if (ours && !isSeeOther) return ours;
   const code = CODES[status] ?? (status >= 500 ? 'unavailable' : 'rejected');
-  const retryAfterMs = retryAfterOf(headers);
+  // A wait would be for the result's address, and invite a repeat of the write.
+  const retryAfterMs = isSeeOther ? undefined : retryAfterOf(headers);
   // A refusal tells the caller what to change. A server's own failure may hold a stack trace.
   const reason = status < 500 ? reasonIn(body) : '';
+  const mayHaveActed = isSeeOther || (status >= 500 && status !== 501 && status !== 503);
   const message = [
     `${binding.contract.name} failed with HTTP ${status}${reason && `: ${reason}`}`,
     /[.!?…]$/.test(reason) ? '' : '.',
-    status >= 500 && status !== 501 && status !== 503 ? unknownOutcomeWarning(binding) : '',
+    mayHaveActed ? unknownOutcomeWarning(binding) : '',
     retryAfterMs === undefined ? '' : ` Try again in ${Math.ceil(retryAfterMs / 1000)} s.`,
   ].join('');
   return new MediatorError(code, message, {
@@ -67,12 +69,12 @@ function reasonIn(body: unknown): string {
   const text = texts.length === 1 && typeof texts[0] === 'string' ? texts[0] : JSON.stringify(body);
   const line = text.replace(/[\s\p{Cc}\p{Cf}]+/gu, ' ').trim();
   if (line.startsWith('<')) return '';
-  const signs = [...line];
-  return signs.length > MAX_REASON_CHARS ? `${signs.slice(0, MAX_REASON_CHARS).join('')}…` : line;
+  const characters = [...line];
+  return characters.length > MAX_REASON_CHARS ? `${characters.slice(0, MAX_REASON_CHARS).join('')}…` : line;
 }
 
 /** `Retry-After` is seconds or a date. A date is measured by the server's own clock, where it gives one. */
-function retryAfterOf(headers: Headers): number | undefined {
+export function retryAfterOf(headers: Headers): number | undefined {
   const text = headers.get('retry-after') ?? '';
   if (/^\d{1,9}(\.\d+)?$/.test(text)) return Math.ceil(Number(text) * 1000);
   const waitMs = /[a-z]/i.test(text)

@@ -1,3 +1,4 @@
+import { parseJsonText } from '../../schema/json/parse-json-text.js';
 import { isRecord } from '../../schema/json/values.js';
 import { splitPair } from '../wire/read-parameter.js';
 import type { Pair } from '../wire/write-parameter.js';
@@ -27,14 +28,20 @@ export function redactResults(added: readonly Pair[]): Redact {
   return redactor(added, (name) => (CREDENTIAL.test(name) ? MIN_LENGTH : Infinity));
 }
 
-/** Parses JSON and redacts each key and string once its escapes are undone. */
+/** Parses JSON with no digit lost, and redacts each key and string once its escapes are undone. */
 export function parseRedacted(text: string, redact: Redact | undefined): unknown {
-  if (!redact) return JSON.parse(text);
-  return JSON.parse(text, (_, value: unknown) => {
-    if (typeof value === 'string') return redact(value);
-    if (!isRecord(value)) return value;
-    return Object.fromEntries(Object.entries(value).map(([key, part]) => [redact(key), part]));
-  });
+  const json = parseJsonText(text);
+  return redact ? redactJson(json, redact) : json;
+}
+
+/** A copy of a JSON value, with each key and string redacted. */
+export function redactJson(json: unknown, redact: Redact): unknown {
+  if (typeof json === 'string') return redact(json);
+  if (Array.isArray(json)) return json.map((item) => redactJson(item, redact));
+  if (!isRecord(json)) return json;
+  return Object.fromEntries(
+    Object.entries(json).map(([key, part]) => [redact(key), redactJson(part, redact)]),
+  );
 }
 
 function redactor(added: readonly Pair[], minLength: (name: string) => number): Redact {

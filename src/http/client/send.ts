@@ -5,13 +5,22 @@ import type { OutgoingRequest } from './write-request.js';
 const MAX_REDIRECTS = 5;
 const REDIRECTS = [301, 302, 303, 307, 308];
 
+/** The last response to a request, after any redirects. */
+export interface Sent {
+  readonly response: Response;
+  /** The URL that gave it. */
+  readonly url: URL;
+  /** The server has taken the request and pointed at its result with a 303, so this response is that result's. */
+  readonly isSeeOther: boolean;
+}
+
 /** Sends a request and follows redirects within its origin. `fetch` would carry a custom header to any host. */
 export async function send(
   name: string,
   first: OutgoingRequest,
   signal: AbortSignal,
   fetcher: typeof fetch,
-): Promise<Response> {
+): Promise<Sent> {
   let request = first;
   for (let redirects = 0; ; redirects++) {
     const { url, method, headers, body } = request;
@@ -22,18 +31,28 @@ export async function send(
       signal,
       redirect: 'manual',
     });
-    const location = REDIRECTS.includes(response.status) ? response.headers.get('location') : null;
-    if (location === null) return response;
+    const { status } = response;
+    const location = REDIRECTS.includes(status) ? response.headers.get('location') : null;
+    if (location === null) return { response, url, isSeeOther: method !== first.method };
     await response.body?.cancel();
     const target = URL.canParse(location, url.href) ? new URL(location, url) : undefined;
     if (target?.origin !== url.origin) throw notFollowed(name, first, 'to another origin');
     if (redirects === MAX_REDIRECTS) throw notFollowed(name, first, `more than ${MAX_REDIRECTS} times`);
+    if (hidesOutcome(method, status)) throw notFollowed(name, first, `with HTTP ${status}`);
     request = { ...request, url: target };
-    if (response.status === 303 ? method !== 'HEAD' : response.status < 303 && method === 'POST') {
+    if (status === 303 && method !== 'HEAD') {
       request = { url: target, method: 'GET', headers: new Headers(headers), body: undefined };
       request.headers.delete('content-type');
     }
   }
+}
+
+/**
+ * A 302 to a write may lead to its result, to a sign-in page or to the address that it should have gone to, and
+ * servers use 301 for POST as loosely. A GET there would pass for success, and a repeat might act twice.
+ */
+function hidesOutcome(method: string, status: number): boolean {
+  return (status === 302 && isWrite(method)) || (status === 301 && method === 'POST');
 }
 
 /** A sentence to add to the error of a write that the server may have carried out all the same. */

@@ -4,8 +4,10 @@ import { isRecord } from '../../schema/json/values.js';
 import { bindingOf } from '../wire/binding.js';
 import { Exchange } from './exchange.js';
 import { inputToSend } from './input-to-send.js';
+import { addModelNote } from './model-note.js';
 import { readError } from './read-error.js';
-import { type Reply, readItems, readResult } from './read-response.js';
+import { readItems } from './read-events.js';
+import { type Reply, readResult } from './read-response.js';
 import { redactErrors, redactResults, valuesOf } from './redact.js';
 import { refuseRouteConflict, withBaseUrl } from './route-conflicts.js';
 import { send } from './send.js';
@@ -66,18 +68,21 @@ export function viaHttp<Services = unknown>(options: ViaHttpOptions<Services>): 
     for (const decorator of decorators) checkDecorated(request, await exchange.race(decorator(request, ctx)));
     const added = [...baseUrl.searchParams, ...valuesOf(request).filter((pair) => !own.has(String(pair)))];
     const redactError = redactErrors(added);
-    const response = await exchange.network(send(contract.name, request, signal, options.fetch ?? fetch));
-    if (!response.ok) throw await exchange.network(readError(response, binding, redactError));
+    const sent = await exchange.network(send(contract.name, request, signal, options.fetch ?? fetch));
+    if (!sent.response.ok) throw await exchange.network(readError(sent, binding, redactError));
     // A tool's result may be cached now and read by a model later.
     const mayReachModel = ctx.origin.kind === 'ai' || (!!contract.description && contract.tool !== false);
     const redactResult = mayReachModel && added.length > 0 ? redactResults(added) : undefined;
-    return { response, contract, ctx, maxResponseBytes, redactError, redactResult };
+    return { ...sent, request, binding, contract, ctx, maxResponseBytes, redactError, redactResult };
   }
 
   async function call(ctx: Context<unknown, Services>): Promise<unknown> {
     const exchange = new Exchange(bindingOf(ctx.contract), ctx.signal, timeoutMs);
     try {
-      return await exchange.network(readResult(await open(ctx, exchange)));
+      const reply = await open(ctx, exchange);
+      const result = await exchange.network(readResult(reply));
+      addModelNote(reply, result);
+      return result;
     } finally {
       exchange.close();
     }

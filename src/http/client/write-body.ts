@@ -1,16 +1,9 @@
-import { fromBase64 } from '../../schema/json/to-json.js';
 import { isRecord } from '../../schema/json/values.js';
-import type { Binding, BoundField } from '../wire/binding.js';
-import {
-  type FieldValue,
-  groupWithin,
-  type InputValues,
-  invalidField,
-  valuesAt,
-  valuesIn,
-} from '../wire/field-groups.js';
+import type { Binding } from '../wire/binding.js';
+import { type FieldValue, groupWithin, type InputValues, valuesAt, valuesIn } from '../wire/field-groups.js';
 import { holdsFiles } from '../wire/files.js';
 import { joinPairs, writePairs } from '../wire/write-parameter.js';
+import { toUpload } from './upload.js';
 
 /** A request's body, ready to send any number of times. */
 export interface Body {
@@ -25,10 +18,12 @@ export function writeBody(binding: Binding, values: InputValues): Body | undefin
   const { kind, contentType } = binding.body;
   if (whole && kind === 'json') return { contentType, content: JSON.stringify(value) };
   if (whole && kind === 'text') return { contentType, content: String(value) };
-  if (whole && kind === 'bytes') return { contentType, content: toBlob(binding, whole, value) };
+  if (whole && kind === 'bytes') return { contentType, content: toUpload(binding, whole, value).blob };
   const entries = whole
     ? valuesIn(groupWithin(whole), isRecord(value) ? value : {})
     : valuesAt(binding, 'body', values);
+  const isEmpty = entries.every(([, part]) => part === undefined);
+  if (isEmpty && !whole && binding.contract.http?.optionalBody) return undefined;
   if (kind === 'form') return { contentType, content: joinPairs(entries, '&') };
   if (kind === 'multipart') return writeMultipart(binding, contentType, entries);
   return {
@@ -57,28 +52,13 @@ function writeMultipart(binding: Binding, type: string, entries: readonly FieldV
       return writePairs(field, value).flatMap(([name, text]) => part(`name=${quoted(name)}`, partType, text));
     }
     return [value ?? []].flat().flatMap((file) => {
-      const blob = toBlob(binding, field, file);
-      const filename =
-        (typeof field.file === 'object' && field.file.filename) || (blob as File).name || field.name;
-      return part(
-        `name=${quoted(field.name)}; filename=${quoted(filename)}`,
-        blob.type || 'application/octet-stream',
-        blob,
-      );
+      const { blob, filename } = toUpload(binding, field, file);
+      const disposition = `name=${quoted(field.name)}; filename=${quoted(filename)}`;
+      return part(disposition, blob.type || 'application/octet-stream', blob);
     });
   });
   return {
     contentType: `${type}; boundary=${boundary}`,
     content: new Blob([...parts, `--${boundary}--\r\n`]),
   };
-}
-
-function toBlob(binding: Binding, { key, file }: BoundField, value: unknown): Blob {
-  if (value instanceof Blob) return value;
-  try {
-    const bytes = fromBase64(String(value));
-    return new Blob([bytes], { type: (typeof file === 'object' && file.contentType) || '' });
-  } catch {
-    throw invalidField(binding, key, 'expected the content in base64');
-  }
 }

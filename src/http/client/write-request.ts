@@ -32,7 +32,8 @@ export function writeRequest(binding: Binding, baseUrl: URL, input: unknown): Ou
 
   const headers = writeHeaders(binding, values);
   const wanted = contract.kind === 'stream' ? 'text/event-stream' : 'application/json';
-  const isPlainJson = contract.kind === 'command' || (contract.output && ownShape(contract.output));
+  const schema = contract.kind === 'command' ? contract.input : contract.output;
+  const isPlainJson = schema ? ownShape(schema) : contract.kind === 'command';
   headers.set('accept', `${wanted}, ${isPlainJson ? '' : `${TYPED_JSON}, `}*/*;q=0.1`);
   // Imported contracts describe other people's servers, which have no use for the header.
   const hints = contract.input && !ownShape(contract.input) && writeTypeHints(binding, values);
@@ -61,7 +62,7 @@ function writePath(binding: Binding, values: InputValues): string {
   const readBack = matchPath(binding.segments, path);
   for (const [name, entry] of [...entries].reverse()) {
     if (readBack?.get(name) !== writeText(...entry))
-      throw refusal(name, 'cannot contain the sign that comes before it');
+      throw refusal(name, 'cannot contain the character that comes before it');
   }
   return path;
 }

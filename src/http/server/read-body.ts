@@ -1,4 +1,5 @@
 import type { MediatorError } from '../../core/contracts/errors.js';
+import { parseJsonText } from '../../schema/json/parse-json-text.js';
 import { toJson } from '../../schema/json/to-json.js';
 import { isRecord } from '../../schema/json/values.js';
 import { ANY, type Shape } from '../../schema/shape/shape.js';
@@ -13,9 +14,10 @@ import {
   pairsByField,
 } from '../wire/field-groups.js';
 import { isAlways, takesBlobs } from '../wire/inspect-shape.js';
-import { isJson, mediaTypeOf } from '../wire/media-type.js';
+import { isSameFormat, mediaTypeOf } from '../wire/media-type.js';
 import { HttpError } from '../wire/problem.js';
 import { groupByKey, readPairs, readTexts } from '../wire/read-parameter.js';
+import { acceptsTypedJson } from '../wire/typed-json.js';
 import type { Pair } from '../wire/write-parameter.js';
 import type { RoutedRequest } from './router.js';
 
@@ -33,11 +35,8 @@ export function tooLarge(part: string, maxBytes: number): HttpError {
 }
 
 /** Adds the values in a request's body to `input`. False if the body is empty. */
-export async function readBody(
-  { request, binding }: RoutedRequest,
-  input: SentInput,
-  maxBytes: number,
-): Promise<boolean> {
+export async function readBody(routed: RoutedRequest, input: SentInput, maxBytes: number): Promise<boolean> {
+  const { request, binding } = routed;
   if (request.bodyUsed) throw alreadyRead(binding);
   const bytes = await readBytes(request, maxBytes);
   if (!bytes) throw tooLarge('body', maxBytes);
@@ -48,7 +47,7 @@ export async function readBody(
     if (kind === 'json' || !request.headers.has('content-type')) return false;
   }
   const type = checkedType(request, binding);
-  const sent = kind === 'json' ? readJson(bytes, type, binding) : await readOtherKind(bytes, type, binding);
+  const sent = kind === 'json' ? readJson(bytes, type, routed) : await readOtherKind(bytes, type, binding);
   for (const [field, value] of sent) {
     (binding.fields.includes(field) ? input.values : input.undeclared).set(field.key, value);
   }
@@ -75,18 +74,20 @@ function alreadyRead({ contract }: Binding): HttpError {
 /** Insisting on the type also keeps a form on another site from posting to a JSON route. */
 function checkedType({ headers }: Request, { body, contract }: Binding): string {
   const contentType = headers.get('content-type') ?? '';
-  const [sent, wanted] = [mediaTypeOf(contentType), mediaTypeOf(body?.contentType ?? 'application/json')];
-  const isAccepted = sent === wanted || body?.kind === 'bytes' || (isJson(wanted) && isJson(sent));
+  const wanted = body?.contentType ?? 'application/json';
+  const isAccepted = body?.kind === 'bytes' || isSameFormat(contentType, wanted);
   const isCompressed = (headers.get('content-encoding') ?? 'identity') !== 'identity';
   if (isAccepted && !isCompressed) return contentType;
-  const fix = isCompressed ? 'without Content-Encoding' : `with Content-Type: ${wanted}`;
+  const fix = isCompressed ? 'without Content-Encoding' : `with Content-Type: ${mediaTypeOf(wanted)}`;
   throw new HttpError(415, 'invalid_input', `Send the body of ${contract.name} ${fix}.`);
 }
 
-function readJson(bytes: Uint8Array, type: string, binding: Binding): FieldValue[] {
+function readJson(bytes: Uint8Array, type: string, { request, binding }: RoutedRequest): FieldValue[] {
   let json: unknown;
   try {
-    json = JSON.parse(decodeBody(bytes, type, true));
+    const text = decodeBody(bytes, type, true);
+    // Our own client's numbers were JavaScript numbers to begin with, so parsing them loses nothing.
+    json = acceptsTypedJson(request) ? JSON.parse(text) : parseJsonText(text);
   } catch {
     throw malformed(binding, 'JSON in UTF-8');
   }

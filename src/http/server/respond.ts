@@ -3,10 +3,11 @@ import { isAbort, type MediatorError, toPublicError } from '../../core/contracts
 import type { Dispatcher } from '../../core/pipeline/dispatcher.js';
 import type { Transport } from '../../core/pipeline/transport.js';
 import { toJson } from '../../schema/json/to-json.js';
+import { isWrite } from '../wire/binding.js';
 import { parseInput } from '../wire/parse-input.js';
 import { problemResponse } from '../wire/problem.js';
 import { TYPE_HINTS_HEADER } from '../wire/type-hints.js';
-import { TYPED_EVENTS, TYPED_JSON, writeTypedJson } from '../wire/typed-json.js';
+import { acceptsTypedJson, TYPED_EVENTS, TYPED_JSON, writeTypedJson } from '../wire/typed-json.js';
 import type { RoutedRequest } from './router.js';
 import { writeEvents } from './write-events.js';
 
@@ -41,10 +42,9 @@ export async function respond(
       return parseInput(contract.input, ctx.input);
     },
   };
-  const isTyped = !!request.headers.get('accept')?.includes(TYPED_JSON);
+  const isTyped = acceptsTypedJson(request);
   const write = isTyped ? writeTypedJson : (value: unknown) => JSON.stringify(toJson(value));
   const mask = (error: unknown): MediatorError => toPublicError(error, started?.id ?? 'none');
-  const vary = `accept, ${TYPE_HINTS_HEADER}`;
   try {
     if (contract.kind === 'stream') {
       const items = dispatcher.stream({ contract, input, options, transport });
@@ -54,9 +54,10 @@ export async function respond(
     }
     const result = await dispatcher.run(contract.kind, { contract, input, options, transport });
     if (contract.kind === 'command') return new Response(null, { status: 204 });
-    return new Response(write(result), {
-      headers: { 'content-type': isTyped ? TYPED_JSON : 'application/json', vary },
-    });
+    const headers: Record<string, string> = { 'content-type': isTyped ? TYPED_JSON : 'application/json' };
+    // Only the replies to reads are cached.
+    if (!isWrite(binding.method)) headers.vary = `accept, ${TYPE_HINTS_HEADER}`;
+    return new Response(write(result), { headers });
   } catch (error) {
     if (isAbort(error, request.signal)) return new Response(null, { status: CLIENT_CLOSED_REQUEST });
     return problemResponse(mask(error));

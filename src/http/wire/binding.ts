@@ -90,12 +90,12 @@ export function bindingsOf(contracts: Iterable<Contract>): Binding[] {
 
 /** Where the fields of a request with this method go by default. */
 export function defaultLocation(method: string): 'query' | 'body' {
-  return /^(POST|PUT|PATCH)$/.test(method) ? 'body' : 'query';
+  return /^(POST|PUT|PATCH|QUERY)$/.test(method) ? 'body' : 'query';
 }
 
 /** Whether a request with this method may change something. */
 export function isWrite(method: string | undefined): boolean {
-  return method !== 'GET' && method !== 'HEAD' && method !== 'OPTIONS';
+  return method !== 'GET' && method !== 'HEAD' && method !== 'OPTIONS' && method !== 'QUERY';
 }
 
 /** Whether a field is the body or a field of it. */

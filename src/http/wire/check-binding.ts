@@ -4,13 +4,13 @@ import type { Binding, BoundField } from './binding.js';
 import { isAlways, isScalar } from './inspect-shape.js';
 import { placeholdersIn } from './path-template.js';
 
-const OPTIONS = ['method', 'path', 'fields', 'body', 'contentType'];
+const OPTIONS = ['method', 'path', 'fields', 'body', 'contentType', 'optionalBody'];
 const BODY_KINDS = ['json', 'form', 'multipart', 'text', 'bytes'];
 const QUERY_STYLES = ['form', 'spaceDelimited', 'pipeDelimited', 'deepObject', 'json'] as const;
 const TOKEN = /^[\w!#$%&'*+.^`|~-]+$/;
 
 /** The methods that a contract may have. */
-export const METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE', 'HEAD', 'OPTIONS'] as const;
+export const METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE', 'HEAD', 'OPTIONS', 'QUERY'] as const;
 
 /** The styles that each location takes, its default first. */
 export const STYLES: Record<HttpLocation, readonly HttpStyle[]> = {

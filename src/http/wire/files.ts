@@ -7,7 +7,6 @@ export function holdsFiles(value: unknown): boolean {
 
 /** The fields of an input that hold files, which JSON cannot carry and so are passed around it. */
 export function filesIn(input: unknown): Record<string, unknown> {
-  return Object.fromEntries(
-    Object.entries(isRecord(input) ? input : {}).filter(([, value]) => holdsFiles(value)),
-  );
+  if (!isRecord(input) || !Object.values(input).some(holdsFiles)) return {};
+  return Object.fromEntries(Object.entries(input).filter(([, value]) => holdsFiles(value)));
 }

@@ -27,11 +27,11 @@ export function placeholdersIn(path: string): string[] {
 
 /** The text of each placeholder, if the path fits the template. */
 export function matchPath(template: readonly Segment[], path: string): Map<string, string> | undefined {
-  const sent = path.split('/').slice(1);
-  if (sent.length !== template.length) return undefined;
+  const sent = path.split('/');
+  if (sent.length !== template.length + 1) return undefined;
   const values = new Map<string, string>();
   const fits = template.every((segment, index) =>
-    matchSegment(segment, decodeText(sent[index] ?? ''), values),
+    matchSegment(segment, decodeText(sent[index + 1] ?? ''), values),
   );
   return fits ? values : undefined;
 }

@@ -1,4 +1,5 @@
 import { decode } from '../../schema/decode/decode.js';
+import { parseJsonText } from '../../schema/json/parse-json-text.js';
 import { allowsNull, isOpen, type Shape } from '../../schema/shape/shape.js';
 import type { BoundField } from './binding.js';
 import { childShape, isAlways, variantsOf } from './inspect-shape.js';
@@ -75,9 +76,9 @@ export function splitPair(part: string): Pair {
 }
 
 /** The JSON that a text spells, or else the text. */
-export function jsonOrText(text: string): unknown {
+function jsonOrText(text: string): unknown {
   try {
-    return JSON.parse(text);
+    return parseJsonText(text);
   } catch {
     return text;
   }

@@ -3,8 +3,7 @@ import { fingerprint, isRecord } from '../../schema/json/values.js';
 import { type Binding, type BoundField, isInBody } from './binding.js';
 import type { InputValues } from './field-groups.js';
 import { holdsFiles } from './files.js';
-import { decodeText } from './path-template.js';
-import { jsonOrText, readPairs, readText } from './read-parameter.js';
+import { readPairs, readText } from './read-parameter.js';
 import { writePairs, writeText } from './write-parameter.js';
 
 /**
@@ -24,11 +23,19 @@ export function writeTypeHints(binding: Binding, values: InputValues): string | 
 
 /** Applies the header. A hint counts only if it is written as the text that was sent, so it cannot contradict the URL. */
 export function applyTypeHints(binding: Binding, header: string | null, values: Map<string, unknown>): void {
-  const stated = header && jsonOrText(decodeText(header) ?? '');
+  const stated = header && parseHints(header);
   if (!isRecord(stated) || exceededLimit(stated, {})) return;
   for (const field of textFields(binding).filter(({ key }) => Object.hasOwn(stated, key))) {
     const [value, read] = [stated[field.key], values.get(field.key)];
     if (fingerprint(readBack(field, value)) === fingerprint(read)) values.set(field.key, value);
+  }
+}
+
+function parseHints(header: string): unknown {
+  try {
+    return JSON.parse(decodeURIComponent(header));
+  } catch {
+    return undefined;
   }
 }
 

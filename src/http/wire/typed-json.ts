@@ -14,6 +14,11 @@ export const TYPED_EVENTS = 'text/event-stream; format=tool-mediator.v1';
 /** A result with its types intact or, failing that, as plain JSON. */
 export type TypedResult = { readonly value: unknown } | { readonly json: unknown };
 
+/** Whether a request asks for this format, as those of `viaHttp` do. */
+export function acceptsTypedJson({ headers }: Request): boolean {
+  return !!headers.get('accept')?.includes(TYPED_JSON);
+}
+
 /** Writes a result or an item. */
 export function writeTypedJson(value: unknown): string {
   try {
