@@ -9,7 +9,19 @@ import { ROOT } from '../package/build.js';
 import { install } from '../package/install.js';
 
 /** Each is the start of a path under test/. */
-const TESTS = ['ai/', 'chat/', 'ui/', 'testing/', 'mcp/', 'stores/redis/', 'stores/sqlite/', 'queue/bull', 'queue/conformance', 'cli/serve', 'middleware/otel'];
+const TESTS = [
+  'ai/',
+  'chat/',
+  'ui/',
+  'testing/',
+  'mcp/',
+  'stores/redis/',
+  'stores/sqlite/',
+  'queue/bull',
+  'queue/conformance',
+  'cli/serve',
+  'middleware/otel',
+];
 const LEFT_OUT = ['node_modules', '.git', '.next', 'dist'];
 
 const here = fileURLToPath(new URL('.', import.meta.url));

@@ -3,10 +3,10 @@ import { once } from 'node:events';
 import { cpSync, mkdtempSync } from 'node:fs';
 import { join } from 'node:path';
 import { Redis } from 'ioredis';
+import { check } from '../support/check.js';
 import { startRedis } from '../support/redis.js';
 import type { Listed, Order, Outcome } from './handovers/worker.js';
 import { createProject, type Package } from './packages.js';
-import { check } from '../support/check.js';
 
 const TIMEOUT_MS = 120_000;
 

@@ -3,13 +3,13 @@
 // --all also runs the release's other tests that use only public entry points. They pin wording and exact
 // types, which may change, so a failure there is something to read and not always something to fix.
 import { parseArgs } from 'node:util';
+import { check } from '../support/check.js';
 import { checkCommandLine } from './api/command-line.js';
 import { checkDeclarations, checkModules } from './api/exports.js';
 import { checkHandovers } from './hand-over.js';
 import { openWorkspace, packRelease, packToday, requireCommit } from './packages.js';
 import { checkPrograms } from './programs.js';
 import { RELEASES } from './releases.js';
-import { check } from '../support/check.js';
 
 const { all } = parseArgs({ options: { all: { type: 'boolean', default: false } } }).values;
 

@@ -38,7 +38,9 @@ export async function requireCommit(commit: string): Promise<void> {
     );
     process.exit(0);
   }
-  console.error(`The released commit ${commit} is not in this folder's git history. Run the check in a full clone.`);
+  console.error(
+    `The released commit ${commit} is not in this folder's git history. Run the check in a full clone.`,
+  );
   process.exit(1);
 }
 
@@ -75,7 +77,14 @@ async function installDroppedDependencies(source: string, folder: string): Promi
     .map((name) => `${name}@${packages[`node_modules/${name}`].version}`);
   if (dropped.length === 0) return;
   // Their peers, such as Zod, must be today's copies.
-  const flags = ['--prefix=.', '--legacy-peer-deps', '--no-save', '--no-audit', '--no-fund', '--loglevel=error'];
+  const flags = [
+    '--prefix=.',
+    '--legacy-peer-deps',
+    '--no-save',
+    '--no-audit',
+    '--no-fund',
+    '--loglevel=error',
+  ];
   await run(folder, 'npm', 'install', ...flags, ...dropped);
 }
 

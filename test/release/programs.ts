@@ -2,8 +2,8 @@ import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'no
 import { dirname, join } from 'node:path';
 import ts from 'typescript';
 import { ROOT } from '../package/build.js';
-import { createProject, type Package, type Release } from './packages.js';
 import { check } from '../support/check.js';
+import { createProject, type Package, type Release } from './packages.js';
 import { node } from './run.js';
 
 const TSC = join(ROOT, 'node_modules/typescript/bin/tsc');

@@ -46,7 +46,11 @@ try {
     assert.deepEqual(await getJson('/core'), { id: 1, origin: 'app' });
   });
   await check('/ai repairs arguments, and runs an approved command once', async () => {
-    assert.deepEqual(await getJson('/chat'), { text: 'Done.', found: { id: 2, origin: 'ai' }, refunded: [2] });
+    assert.deepEqual(await getJson('/chat'), {
+      text: 'Done.',
+      found: { id: 2, origin: 'ai' },
+      refunded: [2],
+    });
   });
   await check('/http answers, validates and streams', async () => {
     assert.deepEqual(await getJson('/orders/3'), { id: 3, origin: 'http' });
@@ -56,7 +60,10 @@ try {
 
   const info = { name: 'test', version: '1' };
   const clients = {
-    '2026-07-28': [new Client(info, { versionNegotiation: { mode: { pin: '2026-07-28' } } }), StreamableHTTPClientTransport],
+    '2026-07-28': [
+      new Client(info, { versionNegotiation: { mode: { pin: '2026-07-28' } } }),
+      StreamableHTTPClientTransport,
+    ],
     '2025-11-25': [new Client2025(info), Transport2025],
   } as const;
   for (const [revision, [client, Transport]] of Object.entries(clients)) {

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
-import type { Package } from '../packages.js';
 import { throwFaults } from '../../support/check.js';
+import type { Package } from '../packages.js';
 import { node } from '../run.js';
 
 /** Checks that each released command takes the operands and flags that it took, going by its help. */

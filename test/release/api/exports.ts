@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import ts from 'typescript';
-import { createProject, type Package } from '../packages.js';
 import { throwFaults } from '../../support/check.js';
+import { createProject, type Package } from '../packages.js';
 import { node } from '../run.js';
 import { TypeComparer } from './compare-types.js';
 
