@@ -14,25 +14,40 @@ const entryPoints = [
 
 const installedWithUs = Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies });
 
+/** Packages that are copied into dist, with their licence files. As installed, they would slow each start. */
+const BUNDLED = { cockatiel: 'LICENSE', stemmer: 'license' };
+
 export default defineConfig({
   input: Object.fromEntries(entryPoints.map((name) => [name, `src/${name}.ts`])),
   external: [/^node:/, ...installedWithUs.map((name) => new RegExp(`^${name}(/|$)`))],
   platform: 'neutral',
   resolve: { mainFields: ['module'] },
   treeshake: { moduleSideEffects: false },
+  preserveEntrySignatures: 'allow-extension',
   output: {
     dir: 'dist',
     cleanDir: true,
     // One folder down, like src/cli/own-package.ts, which finds package.json from where it lies.
     chunkFileNames: 'chunks/[name].js',
-    codeSplitting: { groups: [{ name: 'core', test: /src[\\/]core[\\/]/ }] },
+    codeSplitting: {
+      groups: [
+        { name: 'core', test: /src[\\/]core[\\/]/ },
+        // `toTools` loads the ranking on demand. esbuild would load it up front if `/ai` itself imported it.
+        { name: 'tool-index', test: /tool-index\.ts$/, includeDependenciesRecursively: false },
+      ],
+    },
     minify: false,
     minifyInternalExports: false,
     comments: { jsdoc: false },
-    // We carry the few parts of cockatiel that we use: as installed, it takes nearly as long to load as `ai`.
     banner: ({ moduleIds }) =>
-      moduleIds.some((id) => /node_modules[\\/]cockatiel[\\/]/.test(id))
-        ? `/*! Includes parts of cockatiel.\n\n${read('node_modules/cockatiel/LICENSE')}*/`
-        : '',
+      Object.entries(BUNDLED)
+        .filter(([name]) =>
+          moduleIds.some((id) => id.replaceAll('\\', '/').includes(`node_modules/${name}/`)),
+        )
+        .map(
+          ([name, licence]) =>
+            `/*! Includes parts of ${name}.\n\n${read(`node_modules/${name}/${licence}`)}*/`,
+        )
+        .join('\n'),
   },
 });

@@ -1,13 +1,10 @@
 export * from '../chat/index.js';
 export type { PendingCall } from '../tools/options.js';
-export { createToolIndex, type ToolIndex, type ToolRanker } from '../tools/search/tool-index.js';
-export {
-  createRoutes,
-  type Destination,
-  type Routes,
-  type RoutesOptions,
-  type Screen,
-} from '../ui/routes.js';
+export type { ToolRanker } from '../tools/search/ranker.js';
+export { createToolIndex, type ToolIndex } from '../tools/search/tool-index.js';
+export type { Destination } from '../ui/destination.js';
+export { createRoutes, type Routes, type RoutesOptions } from '../ui/routes.js';
+export type { Screen } from '../ui/screen.js';
 export { createTargets, type Targets } from '../ui/targets.js';
 export type { ToToolsOptions } from './options.js';
 export type { SearchOptions } from './search.js';

@@ -5,13 +5,19 @@ import { asText } from '../schema/json/values.js';
 const PLACEHOLDER = /:([A-Za-z_]\w*)(\?$)?/g;
 /** A path of this application, perhaps behind `#`. Browsers read `//` and `/\` as the start of a host. */
 const LOCAL_PATH = /^#?\/(?!\/)(?!.*\/\/)[^\\\s]*$/;
-/** Other routers' placeholders and wildcards, which would otherwise be taken as they stand. */
+/** Other routers' placeholders and wildcards, which would otherwise end up in the URL as text. */
 const FOREIGN_SYNTAX = /[[\]{}()*$]/;
 /** URL parsers resolve these segments however the dots are encoded, so they can only be refused. */
-const NO_SEGMENT = /^(\.|%2e){0,2}$/i;
+const EMPTY_OR_DOTS = /^(\.|%2e){0,2}$/i;
+
+/** A part of a route that a parameter fills. */
+export interface Placeholder {
+  readonly name: string;
+  readonly isOptional: boolean;
+}
 
 /** A route's placeholders. A route that cannot be filled safely throws. */
-export function placeholdersOf(route: string): { name: string; isOptional: boolean }[] {
+export function placeholdersOf(route: string): Placeholder[] {
   if (typeof route !== 'string' || !LOCAL_PATH.test(route) || FOREIGN_SYNTAX.test(route))
     throw new TypeError('its route must be a path such as /orders/:id, with :name? for an optional part');
   return route
@@ -34,7 +40,7 @@ export function toUrl(route: string, params: Record<string, unknown>): { url: st
       return encodeURIComponent(asText(Object.hasOwn(params, name) ? (params[name] ?? '') : ''));
     });
     const isInPath = names.length > 0 && !/^[?#]/.test(segment);
-    if (!isInPath || !NO_SEGMENT.test(filled.replace(/[?#].*/, ''))) return filled;
+    if (!isInPath || !EMPTY_OR_DOTS.test(filled.replace(/[?#].*/, ''))) return filled;
     if (filled || isRequired)
       issues.push({
         path: names.slice(0, 1),

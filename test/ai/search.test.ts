@@ -1,5 +1,6 @@
 import { createOpenAI } from '@ai-sdk/openai';
-import { generateText, tool } from 'ai';
+import { generateText, readUIMessageStream, streamText, tool } from 'ai';
+import fc from 'fast-check';
 import { createMediator, defineCommand, defineRequest } from 'tool-mediator';
 import { createTargets, toToolArray, toToolSet, toTools } from 'tool-mediator/ai';
 import { authorize } from 'tool-mediator/middleware';
@@ -7,7 +8,7 @@ import { dialects } from 'tool-mediator/schema';
 import { recordCalls, scriptedModel } from 'tool-mediator/testing';
 import { describe, expect, test, vi } from 'vitest';
 import { z } from 'zod';
-import { KeywordIndex } from '../../src/tools/search/keyword-index.js';
+import * as terms from '../../src/tools/search/terms.js';
 import { answered, everyLoop, offered } from './live-support.js';
 import { isAi7, play } from './support.js';
 
@@ -155,14 +156,16 @@ describe.runIf(isAi7)('search never reveals', () => {
 
 describe.runIf(isAi7)('the index', () => {
   test('is built at the first search, and shared by requests and callers', async () => {
-    const hold = vi.spyOn(KeywordIndex.prototype, 'hold');
-    const { mediator } = shop();
+    const termsOf = vi.spyOn(terms, 'termsOf');
+    const Count = defineRequest({ name: 'Count', description: 'Counts the orders' });
+    const mediator = createMediator().handle(Count, () => 1);
     const requests = ['ana', 'bo'].map((id) => toTools(mediator, { caller: { id }, search: true }));
-    expect(hold).not.toHaveBeenCalled();
+    expect(termsOf).not.toHaveBeenCalled();
     for (const tools of requests) await found(tools, 'order');
-    expect(hold).toHaveBeenCalledTimes(2);
-    expect(new Set(hold.mock.contexts).size).toBe(1);
-    hold.mockRestore();
+    const timesRead = (text) => termsOf.mock.calls.filter(([each]) => each === text).length;
+    expect(timesRead('order')).toBe(2);
+    expect(timesRead(Count.description)).toBe(1);
+    termsOf.mockRestore();
   });
 
   test('follows a name from one contract to the next', async () => {
@@ -179,6 +182,75 @@ describe.runIf(isAi7)('the index', () => {
     const weather = tool({ description: 'Forecasts rain', inputSchema: z.object({}), deferLoading: true });
     expect(await found({ ...toTools(mediator, { search: true }), weather }, 'forecast')).toEqual(['weather']);
     expect(await found(toTools(mediator, { search: true }), 'forecast')).toEqual([]);
+  });
+});
+
+describe.runIf(isAi7)('in a later request', () => {
+  const loadedBy = async (mediator, messages, options = {}) => {
+    const model = scriptedModel(['Done.']);
+    await generateText({
+      model,
+      tools: toTools(mediator, { ...options, search: { messages } }),
+      prompt: 'Go.',
+    });
+    return offered(model)[0];
+  };
+  const called = (toolName) => ({ role: 'assistant', content: [{ type: 'tool-call', toolName }] });
+
+  test.each(Object.entries(everyLoop))('a tool that was found can be called, in %s', async (_name, loop) => {
+    const { mediator, calls } = shop();
+    const messages = [{ role: 'user', content: 'Can you use couriers?' }];
+    const models = [
+      scriptedModel([search('courier'), 'Yes.']),
+      scriptedModel([{ tool: 'Ship', input: { by: 'post' } }, 'Done.']),
+    ];
+    for (const model of models) {
+      const turn = await loop({ model, messages, tools: toTools(mediator, { search: { messages } }) });
+      messages.push(...turn.messages, { role: 'user', content: 'Go on.' });
+    }
+    expect(calls).toMatchObject([{ contract: 'Ship', outcome: 'ok' }]);
+    expect(models[1].requests[0].tools).toEqual(models[0].requests[1].tools);
+  });
+
+  test("useChat's messages show it too", async () => {
+    const { mediator } = shop();
+    const model = scriptedModel([search('courier'), 'Yes.']);
+    const tools = toTools(mediator, { search: true });
+    const stream = streamText({ model, tools, prompt: 'Go.' }).toUIMessageStream();
+    let reply: unknown;
+    for await (reply of readUIMessageStream({ stream }));
+    expect(await loadedBy(mediator, [reply])).toEqual(['Ship', 'searchTools']);
+  });
+
+  test('a tool that was called stays, though its search was trimmed away', async () => {
+    expect(await loadedBy(shop().mediator, [called('Refund')])).toEqual(['Refund', 'searchTools']);
+  });
+
+  test('messages cannot load what the caller is not offered', async () => {
+    const { mediator, money } = shop();
+    money.disable();
+    const messages = ['Refund', 'Ship', 'Invented'].map(called);
+    expect(await loadedBy(mediator, messages, { filter: (each) => each !== Ship })).toEqual(['searchTools']);
+  });
+
+  test('only the latest 100 stay', async () => {
+    const names = Array.from({ length: 150 }, (_, n) => `T${n}`);
+    const mediator = createMediator();
+    for (const name of names) mediator.handle(defineRequest({ name, description: 'Counts' }), () => 1);
+    expect(await loadedBy(mediator, names.map(called))).toEqual([...names.slice(50), 'searchTools']);
+  });
+
+  test('no messages make it throw', () => {
+    const { mediator } = shop();
+    const junk = fc.jsonValue({ maxDepth: 2 });
+    const output = fc.oneof(junk, fc.record({ tools: fc.oneof(junk, fc.array(junk)) }));
+    const part = fc.record({ type: junk, toolName: fc.oneof(junk, fc.constant('searchTools')), output });
+    const messages = fc.array(fc.oneof(junk, fc.record({ parts: fc.array(fc.oneof(junk, part)) })));
+    const survives = fc.property(
+      messages,
+      (messages) => 'Help' in toTools(mediator, { search: { messages } }),
+    );
+    fc.assert(survives, { seed: 1 });
   });
 });
 

@@ -3,13 +3,8 @@ import { checkFields } from '../../core/setup/check-options.js';
 import { FUNCTION } from '../../core/setup/option-rules.js';
 import { whyNoTool } from '../catalog.js';
 import { limit as limitRule } from '../options.js';
-import { KeywordIndex } from './keyword-index.js';
-
-/** Picks from `contracts` those that suit a query, best first. Anything else in its answer is ignored. */
-export type ToolRanker<C extends HandledContract = HandledContract> = (
-  query: string,
-  contracts: readonly C[],
-) => readonly C[] | PromiseLike<readonly C[]>;
+import { rankByKeywords } from './keyword-ranker.js';
+import { onlyAmong, type ToolRanker } from './ranker.js';
 
 /** Finds tools by what they do. `Found` is a promise only if the ranker answers with one. */
 export interface ToolIndex<Found> {
@@ -41,7 +36,7 @@ export function createToolIndex(
 ): ToolIndex<HandledContract[] | Promise<HandledContract[]>> {
   checkFields('createToolIndex', options, { rank: FUNCTION });
   const tools = toolsAmong(contracts);
-  const rank = options.rank ?? byKeywords(tools);
+  const rank: ToolRanker = options.rank ?? rankByKeywords;
   return {
     search(query, limit = 5) {
       if (typeof query !== 'string') throw new TypeError('search() needs its query as a string.');
@@ -53,26 +48,11 @@ export function createToolIndex(
   };
 }
 
-/** A ranker's answer without repeats, and without anything that it was not asked about. */
-export function onlyAmong<C>(candidates: ReadonlySet<C>, ranked: readonly C[]): C[] {
-  if (!Array.isArray(ranked) || ranked.some((each) => !each?.kind))
-    throw new TypeError('rank must answer with an array of the contracts that it was given, best first.');
-  return [...new Set(ranked)].filter((contract) => candidates.has(contract));
-}
-
 function toolsAmong(contracts: Iterable<Contract>): Set<HandledContract> {
   const given = contracts?.[Symbol.iterator] && [...contracts];
   if (!given?.every((contract) => contract?.kind))
     throw new TypeError('createToolIndex needs an array of contracts, such as defineRequest makes.');
   return new Set(given.filter((contract): contract is HandledContract => !whyNoTool(contract)));
-}
-
-function byKeywords(tools: ReadonlySet<HandledContract>): ToolRanker {
-  let index: KeywordIndex | undefined;
-  return (query, contracts) => {
-    index ??= new KeywordIndex().hold(tools);
-    return index.rank(query, contracts);
-  };
 }
 
 function isPromise<Value>(value: Value | PromiseLike<Value>): value is PromiseLike<Value> {

@@ -56,6 +56,42 @@ describe('ranking', () => {
   });
 });
 
+describe('a name', () => {
+  const others = ['comments', 'events', 'labels', 'links', 'votes'].map((part) =>
+    tool(`get_issue_${part}`, `Gets an issue's ${part}. Get the issue first`, {
+      input: z.object({ issue: z.int() }),
+    }),
+  );
+  const Get = tool('get_issue', 'Shows one ticket');
+  const index = createToolIndex([...others, Get]);
+
+  test.each([
+    'get_issue',
+    ' get_issue\n',
+    'GetIssue',
+    'get issue',
+    '`get-issue`',
+    'use get_issue, for issue 7',
+  ])('%j puts that tool first', (query) => {
+    expect(index.search(query)[0]).toBe(Get);
+  });
+
+  test('that is exact comes before one that differs in case', () => {
+    const Twin = tool('GetIssue', 'Gets the issue');
+    expect(createToolIndex([Twin, Get]).search('get_issue')).toEqual([Get, Twin]);
+  });
+
+  test('is found as a contract has it and as a model sees it, even if it is a stop word', () => {
+    const contract = tool('About', 'Names the makers', { tool: { name: 'who' } });
+    expect([finds('about', contract), finds('who', contract)]).toEqual([true, true]);
+  });
+
+  test('that is a plain word gets no head start from a sentence', () => {
+    const Order = tool('Order', 'Buys something');
+    expect(createToolIndex([Order, Cancel]).search('cancel an order')[0]).toBe(Cancel);
+  });
+});
+
 describe('what is indexed', () => {
   const Tree = z.object({
     label: z.string().describe('A giraffe'),
