@@ -24,6 +24,8 @@ const { outputFiles } = buildSync({
   stdin: { contents: readFileSync(join(here, 'worker.ts'), 'utf8'), loader: 'ts', resolveDir: project },
   nodePaths: [join(ROOT, 'node_modules')],
   conditions: ['workerd', 'worker', 'browser'],
+  // As in Wrangler: a Node module may be named, and the Worker fails to start only if the bundle still imports it.
+  external: ['node:*'],
   bundle: true,
   format: 'esm',
   write: false,
