@@ -1,6 +1,6 @@
 import type * as BullMq from 'bullmq';
 import { MediatorError } from '../core/contracts/errors.js';
-import type { RedisConnection } from '../stores/redis/connection.js';
+import { isReplicaError, type RedisConnection } from '../stores/redis/connection.js';
 import { type Backend, until } from './backend.js';
 import type { QueueRuntime } from './create-queue.js';
 
@@ -9,6 +9,9 @@ export const CANCELLED = 'cancelled';
 
 /** A job that has outlived this many workers may be what kills them, and goes to the failed set. */
 const MAX_REDELIVERIES = 5;
+
+/** What `reconnectOnError` answers to have ioredis send the command again on the new connection. */
+const RECONNECT_AND_RESEND = 2;
 
 /** Takes jobs from a BullMQ queue and hands them to the worker. */
 export function consume(
@@ -26,13 +29,22 @@ export function consume(
     maxRetriesPerRequest: null,
     commandTimeout: undefined,
     socketTimeout: undefined,
+    reconnectOnError(cause: Error) {
+      if (!isReplicaError(cause)) return false;
+      const message = "The queue's Redis is a replica. This worker reconnects until it reaches a primary.";
+      if (!isReplicaReported) report(new MediatorError('unavailable', message, { cause }));
+      isReplicaReported = true;
+      return RECONNECT_AND_RESEND;
+    },
   });
+  let isReplicaReported = false;
   let running = 0;
   let isStopping = false;
   let isOutageReported = false;
 
   async function run(job: BullMq.Job<unknown>, token?: string): Promise<void> {
     if (job.data === CANCELLED) return;
+    isReplicaReported = false;
     running++;
     const outcome = isStopping
       ? ({ state: 'postponed', delayMs: 0 } as const)

@@ -13,7 +13,10 @@ export interface RedisAddress {
 
 /** The rules for a `RedisAddress`. */
 export const REDIS_ADDRESS = {
-  url: [(url: string) => /^rediss?:\/\/./.test(url), 'a URL that starts with redis:// or rediss://'],
+  url: [
+    (url: string) => /^rediss?:\/\/./.test(url) && URL.canParse(url),
+    'a URL that starts with redis:// or rediss://',
+  ],
   timeoutMs: DELAY,
   tls: true,
 } as const;
