@@ -2,9 +2,9 @@ import { once } from 'node:events';
 import { setTimeout } from 'node:timers/promises';
 import { createMediator, defineRequest } from 'tool-mediator';
 import { idempotent, rateLimit } from 'tool-mediator/middleware';
+import { postgresStore } from 'tool-mediator/postgres';
 import { redisStore } from 'tool-mediator/redis';
 import { sqliteStore } from 'tool-mediator/sqlite';
-import { postgresStore } from '../../src/stores/postgres/index.js';
 import { openPool } from '../support/postgres.js';
 
 const url = process.argv[2];

@@ -1,10 +1,11 @@
 import { randomBytes } from 'node:crypto';
 import { setTimeout } from 'node:timers/promises';
 import { PGlite } from '@electric-sql/pglite';
+import { postgresHistory, postgresStore } from 'tool-mediator/postgres';
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { postgresHistory, postgresStore } from '../../../src/stores/postgres/index.js';
 import { lacksPostgres, openPool, type PostgresServer, startPostgres } from '../../support/postgres.js';
 import { ann, behavesAsHistory, turn } from '../history-conformance.js';
+import { expectOneTurnAtATime } from '../lease-race.js';
 
 const PATIENT = { timeoutMs: 30_000 };
 
@@ -28,13 +29,18 @@ describe.skipIf(lacksPostgres("the PostgreSQL history's tests on a real server")
     return server.close;
   });
 
-  async function connect() {
-    const pool = openPool(await server.newSchema());
+  async function connect(url = undefined) {
+    const pool = openPool(url ?? (await server.newSchema()));
     onTestFinished(() => pool.end());
     return pool;
   }
 
   behavesAsHistory(async () => postgresHistory(await connect(), PATIENT));
+
+  test('4 processes take one turn at a time, and the lease of a killed one frees itself', async () => {
+    const url = await server.newSchema();
+    await expectOneTurnAtATime(url, async () => postgresHistory(await connect(url), PATIENT));
+  });
 
   test('ten connections create the tables at once, and none fails', async () => {
     const pool = await connect();

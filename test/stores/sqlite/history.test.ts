@@ -9,6 +9,7 @@ import { sqliteHistory } from 'tool-mediator/sqlite';
 import { scriptedModel } from 'tool-mediator/testing';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { ann, behavesAsHistory, turn } from '../history-conformance.js';
+import { expectOneTurnAtATime } from '../lease-race.js';
 
 function newFile() {
   const folder = mkdtempSync(join(tmpdir(), 'history-'));
@@ -39,6 +40,11 @@ async function indexed(history) {
 }
 
 behavesAsHistory(() => openSqlite(), indexed);
+
+test('4 processes take one turn at a time, and the lease of a killed one frees itself', () => {
+  const url = newFile();
+  return expectOneTurnAtATime(url, () => openSqlite(url));
+});
 
 test('connections share leases, and none that is expired, released or deleted stays in the file', async () => {
   const url = newFile();
