@@ -5,11 +5,11 @@ export interface SearchTerm {
   readonly word: string;
   /** Other English forms, such as "recipe" for "recipes". They hold only the letters a to z. */
   readonly forms: readonly string[];
-  /** The start that the word and its forms share, so every match contains it. */
+  /** The common prefix of the word and its forms. Every match contains it. */
   readonly root: string;
 }
 
-/** An ending and its replacement. Several may apply: a form that is no word matches nothing. */
+/** An ending and its replacement. Several may apply. A result that is not a real word does no harm. */
 const ENDINGS: readonly (readonly [RegExp, string])[] = [
   [/(?<![su]|^new)s$/, ''], // recipes
   [/(?<=ss|[xzo]|[cs]h|..us)es$/, ''], // boxes
@@ -40,4 +40,10 @@ function formsOf(word: string): string[] {
 /** A regular expression for any of `forms` as a whole word. JavaScript and PostgreSQL read it alike. */
 export function wholeWordPattern(forms: readonly string[]): string {
   return `(^|[^a-z])(${forms.join('|')})($|[^a-z])`;
+}
+
+/** Where a term matches in text that `fold` has prepared, or -1 if it does not. */
+export function indexOfTerm(folded: string, { word, forms }: SearchTerm): number {
+  const index = folded.indexOf(word);
+  return index >= 0 || forms.length === 0 ? index : folded.search(wholeWordPattern(forms));
 }

@@ -45,6 +45,11 @@ test("finds the caller's own turns by text, but not the one that asks", async ()
   });
 });
 
+test('shows the part of a turn that has another form of the word', async () => {
+  const { search } = await withPast();
+  expect((await search({ text: 'rents' }))[0].excerpt).toContain('the rent is high');
+});
+
 test('finds a command by its arguments, and never what an earlier search found', async () => {
   const { search } = await withPast();
   for (const _ of [1, 2]) expect(await search({ text: '4711' })).toMatchObject([{ conversation: 'rent' }]);

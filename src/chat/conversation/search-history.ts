@@ -4,7 +4,8 @@ import { defineRequest } from '../../core/contracts/define.js';
 import { MediatorError } from '../../core/contracts/errors.js';
 import { defineKey } from '../../core/contracts/keys.js';
 import { wellFormed } from '../../schema/json/to-json.js';
-import { fold, type History, wordsOf } from '../../stores/history.js';
+import { fold, type History } from '../../stores/history.js';
+import { indexOfTerm, type SearchTerm, searchTermsOf } from '../../stores/search-terms.js';
 
 const DAY_MS = 24 * 60 * 60 * 1000;
 const EXCERPT_CHARS = 1_200;
@@ -35,14 +36,15 @@ export const searchHistory: Handler<typeof SearchHistory> = async ({ text, from,
   return turns.map((turn) => ({
     conversation: turn.conversation,
     at: turn.at,
-    excerpt: excerptOf(turn.text, wordsOf(text)[0]),
+    excerpt: excerptOf(turn.text, searchTermsOf(text)[0]),
   }));
 };
 
 /** The part of a long text around a word. */
-function excerptOf(text: string, word = ''): string {
+function excerptOf(text: string, term: SearchTerm | undefined): string {
+  const index = term ? indexOfTerm(fold(text), term) : 0;
   const latestStart = text.length - EXCERPT_CHARS;
-  const start = Math.max(0, Math.min(fold(text).indexOf(word) - EXCERPT_CHARS / 3, latestStart));
+  const start = Math.max(0, Math.min(index - EXCERPT_CHARS / 3, latestStart));
   const excerpt = wellFormed(text.slice(start, start + EXCERPT_CHARS));
   return `${start > 0 ? '…' : ''}${excerpt}${start < latestStart ? '…' : ''}`;
 }

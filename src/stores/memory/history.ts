@@ -2,12 +2,12 @@ import type { Caller } from '../../core/contracts/context.js';
 import { checkOptions, whole } from '../../core/setup/option-rules.js';
 import { conversationKey, fold, type History, ownerOf, type StoredTurn } from '../history.js';
 import { LruMap } from '../lru-map.js';
-import { type SearchTerm, searchTermsOf, wholeWordPattern } from '../search-terms.js';
+import { indexOfTerm, type SearchTerm, searchTermsOf } from '../search-terms.js';
 import { Leases } from './leases.js';
 
 /** Options of `memoryHistory`. */
 export interface MemoryHistoryOptions {
-  /** How much it holds. The conversations used longest ago go first, then old turns. Default: 20,000,000. */
+  /** The most characters it holds. Past that it drops the least recently used conversations, then old turns. Default: 20,000,000. */
   readonly maxChars?: number | undefined;
 }
 
@@ -46,11 +46,11 @@ export function memoryHistory(options: MemoryHistoryOptions = {}): History {
     read: async (caller, conversation, maxTurns = Infinity) =>
       conversations.get(conversationKey(caller, conversation))?.turns.slice(-maxTurns) ?? [],
     async search(caller, { text, since, before, limit }) {
-      const matches = matcherOf(searchTermsOf(text));
+      const terms = searchTermsOf(text);
       return ownedBy(caller)
         .flatMap(({ turns }) => turns.toReversed())
         .filter(({ at }) => (!since || at >= since) && (!before || at < before))
-        .filter((turn) => turn.text && matches(fold(turn.text)))
+        .filter((turn) => turn.text && matchesAll(fold(turn.text), terms))
         .sort(newestFirst)
         .slice(0, limit);
     },
@@ -73,12 +73,8 @@ function sizeOf({ text, data }: StoredTurn): number {
   return text.length + data.length;
 }
 
-function matcherOf(terms: readonly SearchTerm[]): (folded: string) => boolean {
-  const tests = terms.map(({ word, forms }) => {
-    const otherForms = forms.length > 0 ? new RegExp(wholeWordPattern(forms)) : undefined;
-    return (folded: string) => folded.includes(word) || otherForms?.test(folded);
-  });
-  return (folded) => tests.every((test) => test(folded));
+function matchesAll(folded: string, terms: readonly SearchTerm[]): boolean {
+  return terms.every((term) => indexOfTerm(folded, term) >= 0);
 }
 
 function newestFirst(a: StoredTurn, b: StoredTurn): number {
