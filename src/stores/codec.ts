@@ -12,7 +12,7 @@ const REDUCERS = {
 const REVIVERS = { Buffer: (bytes: Uint8Array) => NodeBuffer?.from(bytes) ?? bytes };
 
 /**
- * A value as text: the format version, a colon, and devalue's JSON. Dates, bigints, maps, sets, bytes,
+ * Serializes a value: the format version, a colon, and devalue's JSON. Dates, bigints, maps, sets, bytes,
  * `undefined` and cycles survive. A function or a class instance throws, naming where it is.
  */
 export function encode(value: unknown): string {
@@ -27,7 +27,7 @@ export function encode(value: unknown): string {
   }
 }
 
-/** Whether `encode` takes a value. */
+/** Whether a value is plain data, which `encode` accepts. */
 export function isPlain(value: unknown): boolean {
   try {
     return !!encode(value);

@@ -17,7 +17,10 @@ export interface StoredTurn {
 
 /** What to look for in a history. */
 export interface HistoryQuery {
-  /** Words that must all appear, whatever their case and accents. Part of a longer word counts. */
+  /**
+   * Words that must all appear, whatever their case and accents. Part of a longer word counts, and so does
+   * a regular English form: "recipes" finds "recipe".
+   */
   readonly text?: string | undefined;
   /** Only turns that began at this time or later. */
   readonly since?: Date | undefined;
@@ -27,11 +30,14 @@ export interface HistoryQuery {
 }
 
 /**
- * Where conversations are kept. Each caller has their own, so two callers who name the same id never meet.
- * Calls with no caller share one set.
+ * Where conversations are kept. Each caller has separate ones, even if two callers use the same conversation id.
+ * All calls that have no caller share the same conversations.
  */
 export interface History {
-  /** Stores a turn if the stored one is the revision before, or absent for revision 1. Answers whether it did. */
+  /**
+   * Stores a turn, unless someone else has saved it since it was read: revision 1 needs the turn to be absent, and
+   * a later one needs the revision before it. Returns whether it was stored.
+   */
   save(caller: Caller | undefined, turn: StoredTurn): Promise<boolean>;
   /** The latest turns of a conversation, oldest first. Default: all of them. */
   read(caller: Caller | undefined, conversation: string, maxTurns?: number): Promise<StoredTurn[]>;
@@ -43,8 +49,8 @@ export interface History {
   delete(caller: Caller | undefined, conversation: string): Promise<void>;
   /**
    * Locks a conversation for `ttlMs`, so that one process at a time runs a turn in it. The same `holder` may
-   * renew the lease, or release it with a `ttlMs` of 0. Answers false, and changes nothing, while another
-   * holder's lease has not expired. It must be atomic among all who share the history.
+   * renew the lease, or release it with a `ttlMs` of 0. Returns false, and changes nothing, while another
+   * holder's lease has not expired. It must be atomic among all processes that share the history.
    */
   lease?(caller: Caller | undefined, conversation: string, holder: string, ttlMs: number): Promise<boolean>;
 }
@@ -52,7 +58,7 @@ export interface History {
 /** The key under which a caller's conversations are stored. It leaves out roles, which can change. */
 export function ownerOf(caller: Caller | undefined): string {
   if (caller === undefined) return '[]';
-  // Stricter than `checkCaller`: callers whose id was lost on the way, as null or '', would share one history.
+  // Stricter than `checkCaller`: all callers with an id of null or '' would otherwise share one history.
   if (typeof caller?.id !== 'string' || !caller.id)
     throw new TypeError("A conversation's caller needs an id, as in { id: 'ann' }.");
   return JSON.stringify([caller.tenant ?? null, caller.id]);
@@ -63,7 +69,7 @@ export function conversationKey(caller: Caller | undefined, conversation: string
   return ownerOf(caller) + conversation;
 }
 
-/** Text as it is compared: in lower case, with no accents, control characters or half surrogate pairs. */
+/** Normalizes text for search: in lower case, with no accents, control characters or half surrogate pairs. */
 export function fold(text: string): string {
   return text
     .toLowerCase()

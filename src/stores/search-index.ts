@@ -1,17 +1,17 @@
-// What the SQL histories index. A turn is filed under the n-grams of its words, and a substring's n-grams are
-// among those of the word it is part of. So the index finds every turn that can match, and the database then
-// checks only those. The tokens are a stored format: to change them takes a new version of the tables.
+// The tokens that the SQL histories index. A token is the hash of a trigram: three letters in a row of a word.
+// A turn that contains a word has all of its trigrams, so the index lists every turn that can match (the
+// candidates), and the database checks only those. To change the tokens takes a new version of the tables.
 import type { SearchTerm } from './search-terms.js';
 
 /** With this many candidates the words are common, and reading the newest turns first finds them sooner. */
 export const MAX_CANDIDATES = 1_000;
 
-/** More would cost the index time, and hardly narrow the search. */
+/** More tokens would slow the lookup, and hardly narrow the search. */
 const MAX_QUERY_TOKENS = 32;
-/** From here on, in Chinese, Japanese, Korean and emoji, one or two characters can be a whole word. */
+/** From this code point on (Chinese, Japanese, Korean, emoji), one or two characters can be a whole word. */
 const FIRST_IDEOGRAPHIC = 0x2e80;
 
-/** The tokens under which a turn is indexed. One stands for its owner. */
+/** The tokens under which a turn is indexed. The first is the hash of its owner, so other callers' turns are skipped. */
 export function indexTokensOf(owner: string, folded: string): number[] {
   const tokens = new Set([hash(owner, 0, owner.length)]);
   for (const word of new Set(folded.split(/\s+/))) {

@@ -1,4 +1,4 @@
-/** A counter, as `increment` left it. */
+/** The state of a counter after `increment`. */
 export interface Counter {
   readonly count: number;
   /** How long until it expires and starts again. */
@@ -6,7 +6,7 @@ export interface Counter {
 }
 
 /**
- * Text under keys, with expiry. Each method is atomic among all who share the store, and rejects soon
+ * A key-value store for strings. Each method is atomic among all processes that share it, and rejects quickly
  * when the store is down. A `ttlMs` is a positive whole number; without one, an entry does not expire.
  */
 export interface Store {
@@ -14,7 +14,7 @@ export interface Store {
   set(key: string, value: string, ttlMs?: number): Promise<void>;
   /** Sets a key only if it is absent. True if it was. */
   add(key: string, value: string, ttlMs?: number): Promise<boolean>;
-  /** Sets a key, or with `undefined` deletes it, only if it holds `expected`. True if it did. */
+  /** Compare and swap: sets a key only if it holds `expected`. `undefined` deletes it. True if it held that. */
   swap(key: string, expected: string, value: string | undefined, ttlMs?: number): Promise<boolean>;
   delete(key: string): Promise<void>;
   /** Adds one to a counter, which expires `ttlMs` after its first increment. */

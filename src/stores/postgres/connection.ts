@@ -3,7 +3,7 @@ import { checkOptions, DELAY, MAX_TIMER_MS } from '../../core/setup/option-rules
 
 /** The application's own client, such as a `Pool` from `pg`, or PGlite. The application closes it. */
 export interface PostgresClient {
-  /** Runs one statement with `$1`-style parameters. It gives the rows, bare or as `rows`. */
+  /** Runs one statement with `$1`-style parameters. It resolves to the rows, or to an object with `rows`. */
   query(text: string, values: unknown[]): PromiseLike<{ rows: unknown[] } | unknown[]>;
 }
 
@@ -19,8 +19,8 @@ export interface PostgresOptions {
  */
 export type Run = <Row>(sql: string, values: unknown[], queue?: string) => Promise<Row[]>;
 
-/** Mistakes that waiting will not fix, by the start of their SQLSTATE code. */
-const SET_UP_MISTAKES = {
+/** Errors that waiting will not fix, by the start of their SQLSTATE code. */
+const CONFIGURATION_ERRORS = {
   '28': 'PostgreSQL refused the user name or password.',
   '3D': 'the database does not exist.',
   '3F': 'the search_path names no schema that this role may use.',
@@ -39,8 +39,8 @@ export async function openPostgres(
     throw new TypeError(`${owner}: the first argument must be a client with query(), such as new pg.Pool().`);
   checkOptions(owner, options, { timeoutMs: DELAY });
   const { timeoutMs = 5_000 } = options;
-  // A statement on a lost connection may never end, so it holds up its queue only for a while.
-  const maxHoldMs = Math.min(timeoutMs * 3, MAX_TIMER_MS);
+  // A statement on a lost connection may never end, so it blocks its queue for this long at most.
+  const maxBlockMs = Math.min(timeoutMs * 3, MAX_TIMER_MS);
   const lastInQueue = new Map<string, Promise<unknown>>();
   let settingUp: Promise<unknown> | undefined;
 
@@ -56,21 +56,21 @@ export async function openPostgres(
     if (queue === undefined) return work();
     const running = lastInQueue.get(queue)?.then(work) ?? work();
     const leave = (): unknown => lastInQueue.get(queue) === settled && lastInQueue.delete(queue);
-    const settled: Promise<unknown> = withTimeout(maxHoldMs, () => running).then(leave, leave);
+    const settled: Promise<unknown> = withTimeout(maxBlockMs, () => running).then(leave, leave);
     lastInQueue.set(queue, settled);
     return running;
   };
 
   await ensureSetUp().catch((cause) => {
-    const mistake = Object.entries(SET_UP_MISTAKES).find(([code]) => String(cause?.code).startsWith(code));
-    if (mistake) throw new Error(`${owner}: ${mistake[1]}`, { cause });
+    const known = Object.entries(CONFIGURATION_ERRORS).find(([code]) => String(cause?.code).startsWith(code));
+    if (known) throw new Error(`${owner}: ${known[1]}`, { cause });
   });
 
   return <Row>(sql: string, values: unknown[], queue?: string) =>
     withTimeout(timeoutMs, (hasTimedOut) =>
       enqueue(queue, async () => {
         if (!hasTimedOut()) await ensureSetUp();
-        // A statement that was reported as failed while it waited must not be sent after all.
+        // A statement that was reported as failed while it waited must not be sent later.
         if (hasTimedOut()) return [];
         const result = await client.query(sql, values);
         return (Array.isArray(result) ? result : result.rows) as Row[];

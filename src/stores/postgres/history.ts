@@ -5,7 +5,7 @@ import { openPostgres, type PostgresClient, type PostgresOptions } from './conne
 import { createOnce, NOW, sha256 } from './sql.js';
 import { withSweeping } from './sweep.js';
 
-// A table's name carries the version of its layout. In both, `id` stands for the owner and the conversation.
+// A table's name carries the version of its layout. In both, `id` is a hash of the owner and the conversation.
 // Every search reads through the GIN index's list of pending entries, so that list is kept short.
 const TURNS = 'tool_mediator_history_v1';
 const LEASES = 'tool_mediator_leases_v1';
@@ -28,9 +28,9 @@ const SET_UP = createOnce(
 const OWNER_ID = sha256('$1');
 const ID = sha256('$1::text || $2');
 const TURN = 'conversation, number, revision, at, text, data';
-const ADD = `INSERT INTO ${TURNS} VALUES (${ID}, ${OWNER_ID}, $1, $2, $3, $4, $5, $6, $7, $8, $9::text::integer[])
+const INSERT = `INSERT INTO ${TURNS} VALUES (${ID}, ${OWNER_ID}, $1, $2, $3, $4, $5, $6, $7, $8, $9::text::integer[])
   ON CONFLICT DO NOTHING RETURNING 1`;
-const REVISE = `UPDATE ${TURNS}
+const UPDATE = `UPDATE ${TURNS}
   SET revision = $4, at = $5, folded = $6, text = $7, data = $8, tokens = $9::text::integer[]
   WHERE id = ${ID} AND number = $3 AND revision = $4::integer - 1 RETURNING 1`;
 const READ = `SELECT ${TURN} FROM ${TURNS} WHERE id = ${ID} ORDER BY number DESC LIMIT $3`;
@@ -44,6 +44,7 @@ const LEASE = `INSERT INTO ${LEASES} AS held VALUES (${ID}, $3, ${NOW} + $4::big
 const RELEASE = `WITH released AS (DELETE FROM ${LEASES} WHERE id = ${ID} AND holder = $3)
   SELECT 1 WHERE NOT EXISTS (SELECT FROM ${LEASES} WHERE id = ${ID} AND holder <> $3 AND expires_at > ${NOW})`;
 
+// The rule of `indexOfTerm`, in SQL. The test of `root` is only a shortcut.
 const MATCHES = `owner_id = ${OWNER_ID} AND at >= $2 AND at < $3 AND folded <> '' AND (
   SELECT bool_and(strpos(folded, word) > 0 OR (strpos(folded, root) > 0 AND folded ~ pattern) IS TRUE)
   FROM json_to_recordset($4::text::json) AS term (word text, root text, pattern text)
@@ -86,7 +87,7 @@ export async function postgresHistory(
       const folded = fold(text);
       const tokens = `{${indexTokensOf(owner, folded)}}`;
       const saved = await run(
-        revision === 1 ? ADD : REVISE,
+        revision === 1 ? INSERT : UPDATE,
         [owner, json(conversation), number, revision, at.getTime(), folded, json(text), json(data), tokens],
         conversationKey(caller, conversation) + number,
       );

@@ -22,7 +22,7 @@ const UPSERT = `INSERT INTO ${TABLE} AS stored VALUES (${ID}, $1, $2, ${EXPIRY})
 const IS_LIVE = `stored.expires_at > ${NOW}`;
 const SET = `${UPSERT} SET value = excluded.value, expires_at = excluded.expires_at`;
 const ADD = `${SET} WHERE NOT ${IS_LIVE} RETURNING 1`;
-// The time left is read from the running clock: this statement may have begun before the counter did.
+// The time left uses clock_timestamp(), because another process may have created the counter after NOW was read.
 const INCREMENT = `${UPSERT} SET
   value = CASE WHEN ${IS_LIVE} THEN '"' || btrim(stored.value, '"')::bigint + 1 || '"' ELSE excluded.value END,
   expires_at = CASE WHEN ${IS_LIVE} THEN stored.expires_at ELSE excluded.expires_at END
@@ -30,7 +30,7 @@ const INCREMENT = `${UPSERT} SET
 const GET = `SELECT value FROM ${TABLE} AS stored WHERE id = ${ID} AND ${IS_LIVE}`;
 const SWAP = `UPDATE ${TABLE} AS stored SET value = $2, expires_at = ${EXPIRY}
   WHERE id = ${ID} AND ${IS_LIVE} AND value = $4 RETURNING 1`;
-const SWAP_OUT = `DELETE FROM ${TABLE} AS stored WHERE id = ${ID} AND ${IS_LIVE} AND value = $2 RETURNING 1`;
+const DELETE_IF_EQUAL = `DELETE FROM ${TABLE} AS stored WHERE id = ${ID} AND ${IS_LIVE} AND value = $2 RETURNING 1`;
 const DELETE = `DELETE FROM ${TABLE} WHERE id = ${ID}`;
 
 /**
@@ -51,11 +51,11 @@ export async function postgresStore(client: PostgresClient, options: PostgresOpt
     add: async (key, value, ttlMs = FOREVER_MS) =>
       (await write(ADD, [json(key), json(value), ttlMs], key + value)).length > 0,
     async swap(key, expected, value, ttlMs = FOREVER_MS) {
-      // A swap that takes back an `add` which timed out must not overtake it, so they share a queue.
+      // A caller undoes an `add` that timed out with a swap. They share a queue, so that the swap runs second.
       const queue = key + expected;
       const swapping =
         value === undefined
-          ? run(SWAP_OUT, [json(key), json(expected)], queue)
+          ? run(DELETE_IF_EQUAL, [json(key), json(expected)], queue)
           : write(SWAP, [json(key), json(value), ttlMs, json(expected)], queue);
       return (await swapping).length > 0;
     },

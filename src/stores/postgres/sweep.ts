@@ -4,8 +4,8 @@ import { NOW } from './sql.js';
 const WRITES_PER_SWEEP = 100;
 
 /**
- * A `run` for writes to a table with `id` and `expires_at`, which now and then deletes expired rows as well.
- * The first write does, so that processes which live for one request sweep too.
+ * Wraps `run` so that some writes also sweep `table`: they delete its expired rows. The first write always does,
+ * because a serverless process may never make another. The table needs the columns `id` and `expires_at`.
  */
 export function withSweeping(run: Run, table: string): Run {
   const sweep = `DELETE FROM ${table} WHERE id = ANY (ARRAY(
@@ -16,7 +16,7 @@ export function withSweeping(run: Run, table: string): Run {
 
   return async <Row>(sql: string, values: unknown[], queue?: string) => {
     const rows = await run<Row>(sql, values, queue);
-    // What a failed sweep leaves, the next one takes. It must not fail a write that has succeeded.
+    // A failed sweep must not fail a write that has succeeded. The next sweep deletes those rows.
     if (writes++ % WRITES_PER_SWEEP === 0) await run(sweep, []).catch(() => {});
     return rows;
   };

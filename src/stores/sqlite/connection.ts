@@ -19,16 +19,16 @@ export interface SqliteConnection {
   close(): Promise<void>;
 }
 
-const REOPEN_MS = 10;
+const RETRY_DELAY_MS = 10;
 
-/** Opens a file and runs `setUp` on it, which must be safe to repeat. `owner` is named in errors. */
+/** Opens a file and runs `setUp` on it, which must be safe to repeat. `owner` is the function to name in errors. */
 export async function openSqlite(
   owner: string,
   options: SqliteOptions,
   setUp: string,
 ): Promise<SqliteConnection> {
-  const file = [(url: string) => /^file:./.test(url), 'a file, as in file:mediator.db'] as const;
-  checkOptions(owner, options, { url: file, timeoutMs: DELAY }, ['url']);
+  const fileUrl = [(url: string) => /^file:./.test(url), 'a file, as in file:mediator.db'] as const;
+  checkOptions(owner, options, { url: fileUrl, timeoutMs: DELAY }, ['url']);
   const { url, timeoutMs = 2_000 } = options;
   const database = await connect(owner, url, timeoutMs, setUp);
   let previous: Promise<unknown> = Promise.resolve();
@@ -72,6 +72,6 @@ async function connect(owner: string, url: string, timeoutMs: number, setUp: str
       }
     }
     // The switch to WAL does not wait for a lock, so processes that start together can collide.
-    await new Promise((resolve) => setTimeout(resolve, REOPEN_MS));
+    await new Promise((resolve) => setTimeout(resolve, RETRY_DELAY_MS));
   }
 }

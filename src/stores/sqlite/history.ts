@@ -22,9 +22,9 @@ const SET_UP = `
   CREATE INDEX IF NOT EXISTS tool_mediator_leases_v1_expiry ON tool_mediator_leases_v1 (expires_at);`;
 
 const ONE_CONVERSATION = 'owner = :owner AND conversation = :conversation';
-const ADD = `INSERT INTO tool_mediator_history_v1
+const INSERT = `INSERT INTO tool_mediator_history_v1
   VALUES (:owner, :conversation, :number, :revision, :at, :folded, :text, :data) ON CONFLICT DO NOTHING`;
-const REVISE = `UPDATE tool_mediator_history_v1
+const UPDATE = `UPDATE tool_mediator_history_v1
   SET revision = :revision, at = :at, folded = :folded, text = :text, data = :data
   WHERE ${ONE_CONVERSATION} AND number = :number AND revision = :revision - 1`;
 const READ = `SELECT * FROM tool_mediator_history_v1 WHERE ${ONE_CONVERSATION} ORDER BY number DESC LIMIT :limit`;
@@ -32,6 +32,8 @@ const LIST = `SELECT conversation, max(at) AS latest FROM tool_mediator_history_
   GROUP BY conversation ORDER BY latest DESC, max(rowid) DESC`;
 const DELETE = `DELETE FROM tool_mediator_history_v1 WHERE ${ONE_CONVERSATION}`;
 
+// The rule of `indexOfTerm`, in SQL: a turn matches if there is no term that it lacks. The test of `root` is only
+// a shortcut. `source` gives the rows to check.
 const newestMatches = (source: string): string => `WITH terms AS MATERIALIZED (
     SELECT value ->> 'word' AS word, value ->> 'root' AS root, value -> 'forms' AS forms FROM json_each(:terms)
   )
@@ -65,7 +67,7 @@ export async function sqliteHistory(options: SqliteOptions): Promise<History & {
   const json = JSON.stringify;
   return {
     async save(caller, { conversation, number, revision, at, text, data }) {
-      const { rowsAffected } = await run(revision === 1 ? ADD : REVISE, {
+      const { rowsAffected } = await run(revision === 1 ? INSERT : UPDATE, {
         owner: ownerOf(caller),
         conversation: json(conversation),
         number,

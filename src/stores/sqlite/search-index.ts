@@ -1,11 +1,11 @@
-// The index behind history search. Triggers give each saved turn an entry, whichever process saved it, even one
-// of a release that knows no index. Entries are then indexed in the background, in short transactions. Until
-// then they count as candidates of every search, so no result depends on how far the indexing has come.
+// The index behind history search. A trigger adds a row to ENTRIES for each saved turn, even when an earlier
+// release saves it. A background task then adds the turn's tokens to INDEX, and drops those of the entries in
+// REMOVED. Every search also checks the entries that are not indexed yet, so its results are always complete.
 import { indexTokensOf, MAX_CANDIDATES } from '../search-index.js';
 import type { SqliteConnection } from './connection.js';
 
 const TURNS_PER_BATCH = 100;
-/** Before each batch. It lets saves gather, and other processes take the lock. */
+/** The pause before each batch, in which other processes can take the write lock. */
 const PAUSE_MS = 100;
 
 const TURNS = 'tool_mediator_history_v1';
@@ -42,7 +42,7 @@ const SET_UP = [
 ];
 const IS_SET_UP = `SELECT 1 FROM sqlite_schema WHERE name = '${INDEX}_on_insert'`;
 
-const READ_WAITING = `SELECT id, owner, folded FROM ${ENTRIES} CROSS JOIN ${TURNS} USING (owner, conversation, number)
+const READ_PENDING = `SELECT id, owner, folded FROM ${ENTRIES} CROSS JOIN ${TURNS} USING (owner, conversation, number)
   WHERE NOT is_indexed LIMIT ${TURNS_PER_BATCH}`;
 // `:batch` maps ids to tokens. Since it was read, another process may have indexed or removed some of them.
 const ADD_TOKENS = `INSERT INTO ${INDEX} (rowid, tokens)
@@ -74,7 +74,7 @@ export class SearchIndex {
     this.#database = database;
   }
 
-  /** Adds the index to a file that has none, and starts on the turns that wait for it. */
+  /** Adds the index to a file that has none, and starts to index the turns that are pending. */
   static async open(database: SqliteConnection): Promise<SearchIndex> {
     if ((await database.run(IS_SET_UP, {})).rows.length === 0) await database.transaction(SET_UP);
     const index = new SearchIndex(database);
@@ -91,12 +91,12 @@ export class SearchIndex {
     return undefined;
   }
 
-  /** Has the index catch up in the background. That does not keep the process alive. */
+  /** Schedules the next batch of indexing. Its timer does not keep the process alive. */
   updateSoon(): void {
     if (this.#isClosed) return;
     this.#timer ??= setTimeout(() => {
       this.#timer = undefined;
-      // After a failure the entries still wait, and the next save tries again.
+      // After a failure the entries are still pending, and the next save tries again.
       this.#update().catch(() => {});
     }, PAUSE_MS).unref();
   }
@@ -108,11 +108,11 @@ export class SearchIndex {
 
   async #update(): Promise<void> {
     const { run, transaction } = this.#database;
-    const { rows: waiting } = await run(READ_WAITING, {});
+    const { rows: pending } = await run(READ_PENDING, {});
     const { rows: removed } = await run(SOME_REMOVED, {});
-    if (waiting.length === 0 && removed.length === 0) return;
+    if (pending.length === 0 && removed.length === 0) return;
 
-    const tokensById = waiting.map(({ id, owner, folded }) => [
+    const tokensById = pending.map(({ id, owner, folded }) => [
       id,
       indexTokensOf(String(owner), String(folded)).join(' '),
     ]);

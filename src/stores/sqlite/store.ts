@@ -2,7 +2,8 @@ import type { ResultSet } from '@libsql/client';
 import type { ClosableStore } from '../store.js';
 import { openSqlite, type SqliteOptions } from './connection.js';
 
-const NEVER = Number.MAX_SAFE_INTEGER;
+const NEVER_EXPIRES = Number.MAX_SAFE_INTEGER;
+/** A sweep deletes expired rows. */
 const WRITES_PER_SWEEP = 100;
 
 // The table's name carries the version of its layout.
@@ -21,11 +22,11 @@ const INCREMENT = `${UPSERT} SET
   value = IIF(expires_at > :now, CAST(value + 1 AS TEXT), :value),
   expires_at = IIF(expires_at > :now, expires_at, :expiresAt)
   RETURNING value, expires_at`;
-const LIVE = 'key = :key AND expires_at > :now';
+const LIVE_KEY = 'key = :key AND expires_at > :now';
 // As bytes, because the driver cuts text at a NUL.
-const GET = `SELECT CAST(value AS BLOB) AS bytes FROM tool_mediator_v1 WHERE ${LIVE}`;
-const SWAP = `UPDATE tool_mediator_v1 SET value = :value, expires_at = :expiresAt WHERE ${LIVE} AND value = :expected`;
-const SWAP_OUT = `DELETE FROM tool_mediator_v1 WHERE ${LIVE} AND value = :expected`;
+const GET = `SELECT CAST(value AS BLOB) AS bytes FROM tool_mediator_v1 WHERE ${LIVE_KEY}`;
+const SWAP = `UPDATE tool_mediator_v1 SET value = :value, expires_at = :expiresAt WHERE ${LIVE_KEY} AND value = :expected`;
+const DELETE_IF_EQUAL = `DELETE FROM tool_mediator_v1 WHERE ${LIVE_KEY} AND value = :expected`;
 const DELETE = 'DELETE FROM tool_mediator_v1 WHERE key = :key';
 const SWEEP = `DELETE FROM tool_mediator_v1 WHERE key IN (
   SELECT key FROM tool_mediator_v1 WHERE expires_at <= :now LIMIT ${WRITES_PER_SWEEP * 10}
@@ -44,7 +45,7 @@ export async function sqliteStore(options: SqliteOptions): Promise<ClosableStore
   ): Promise<ResultSet> => {
     if (writes++ % WRITES_PER_SWEEP === 0) await run(SWEEP, { now: Date.now() });
     const now = Date.now();
-    return run(sql, { ...args, now, expiresAt: Math.min(now + (ttlMs ?? NEVER), NEVER) });
+    return run(sql, { ...args, now, expiresAt: Math.min(now + (ttlMs ?? NEVER_EXPIRES), NEVER_EXPIRES) });
   };
 
   return {
@@ -57,7 +58,7 @@ export async function sqliteStore(options: SqliteOptions): Promise<ClosableStore
     async swap(key, expected, value, ttlMs) {
       const swapping =
         value === undefined
-          ? run(SWAP_OUT, { key, expected, now: Date.now() })
+          ? run(DELETE_IF_EQUAL, { key, expected, now: Date.now() })
           : write(SWAP, { key, expected, value }, ttlMs);
       return (await swapping).rowsAffected > 0;
     },
