@@ -1,11 +1,14 @@
 import type { ModelMessage } from 'ai';
-import type { MediatorError } from '../core/contracts/errors.js';
+import { MediatorError } from '../core/contracts/errors.js';
 import { type ApprovalRecord, sharedCallId } from '../tools/approval/approval-record.js';
+import { CallOrder } from '../tools/call/call-order.js';
 import { itemsSoFar } from '../tools/call/progress.js';
 import type { Actor, Invocation } from '../tools/invocation.js';
 import type { CallBudget } from '../tools/session/call-budget.js';
 import type { Tool } from '../tools/tool.js';
 import { findApproval, type PostedApproval } from './find-approval.js';
+import type { KeptNotes } from './kept-notes.js';
+import { type ModelOutput, toModelOutput } from './model-output.js';
 import { type Pending, type SdkToolCall, stepOf, toolCallOf } from './side-channels.js';
 
 /** What both SDK majors pass to a tool's hooks. */
@@ -15,6 +18,13 @@ export interface HookOptions {
   readonly abortSignal?: AbortSignal | undefined;
 }
 
+/** What the SDK passes to `toModelOutput`. */
+export interface ResultOptions {
+  readonly toolCallId: string;
+  readonly input: unknown;
+  readonly output: unknown;
+}
+
 /** Whose calls a runner runs, and what decides on their approvals and their budget. */
 export interface CallRunnerOptions {
   readonly actor: Actor;
@@ -22,11 +32,15 @@ export interface CallRunnerOptions {
   readonly maxCalls: number | undefined;
   /** A session's own count of calls. Without it, each step counts the calls in its messages. */
   readonly budget: CallBudget | undefined;
+  readonly sequential: boolean;
+  readonly notes: KeptNotes | undefined;
 }
 
 /** Answers the SDK's hooks for one caller: it asks about calls, resumes them, counts them and runs them. */
 export class CallRunner {
   readonly #options: CallRunnerOptions;
+  /** Orders the calls of a host that passes no messages, and so has no steps. */
+  readonly #withoutSteps: { order?: CallOrder } = {};
 
   constructor(options: CallRunnerOptions) {
     this.#options = options;
@@ -37,9 +51,18 @@ export class CallRunner {
     return !!contract.approval && !this.#options.actor.approve;
   }
 
+  /** Whether `onNewCall` has anything to do for this tool. */
+  watchesNewCalls(tool: Tool): boolean {
+    return this.#options.sequential || this.asksAbout(tool);
+  }
+
   /** The SDK's `onInputAvailable`. It records a question even if `toolApproval` overrides `needsApproval`. */
   async onNewCall(tool: Tool, hook: HookOptions & { readonly input: unknown }): Promise<void> {
-    await this.#ask(toolCallOf(tool, hook.input), hook);
+    const call = toolCallOf(tool, hook.input);
+    if (this.asksAbout(tool) && (await this.#ask(call, hook))) return;
+    const pending = this.#pending(call, hook);
+    // The earlier call will run in a later request, if at all, and this one must not overtake it.
+    if (this.#options.sequential && pending.step.askedIds.size > 0) pending.refusal ??= followsQuestion(tool);
   }
 
   needsApproval(tool: Tool, input: unknown, hook: HookOptions): boolean | Promise<boolean> {
@@ -55,7 +78,33 @@ export class CallRunner {
       ? this.#resumption(call, hook, approval)
       : this.#invocation(hook, this.#refusal(call, hook));
     call.pending = undefined;
-    return tool.contract.kind === 'stream' ? itemsSoFar(call.stream(invocation)) : call.run(invocation);
+    call.hasRun = true;
+    const { contract } = tool;
+    const order = this.#orderOf(hook);
+    if (contract.kind !== 'stream')
+      return order ? order.run(contract, () => call.run(invocation)) : call.run(invocation);
+    const items = call.stream(invocation);
+    return itemsSoFar(order ? order.stream(contract, items) : items);
+  }
+
+  /** The model's copy of a result, which may be new or may have come back in a UI's history. */
+  toModelOutput(
+    tool: Tool,
+    { toolCallId, input, output }: ResultOptions,
+  ): ModelOutput | Promise<ModelOutput> {
+    const { hasRun, note } = toolCallOf(tool, input);
+    const { notes } = this.#options;
+    const withNote = (text: string | undefined): ModelOutput => toModelOutput(tool.forModel(output, text));
+    if (!notes || (hasRun && !note)) return withNote(note);
+    const result = { toolName: tool.name, toolCallId, output };
+    return note ? notes.keep(result, note).then(() => withNote(note)) : notes.recall(result).then(withNote);
+  }
+
+  #orderOf({ messages }: HookOptions): CallOrder | undefined {
+    if (!this.#options.sequential) return undefined;
+    const step = messages ? stepOf(messages) : this.#withoutSteps;
+    step.order ??= new CallOrder();
+    return step.order;
   }
 
   #refusal(call: SdkToolCall, hook: HookOptions): MediatorError | undefined {
@@ -110,6 +159,13 @@ export class CallRunner {
   #invocation({ toolCallId, abortSignal }: HookOptions, refusal: MediatorError | undefined): Invocation {
     return { via: 'ai-sdk', toolCallId, actor: this.#options.actor, signal: abortSignal, refusal };
   }
+}
+
+function followsQuestion({ contract }: Tool): MediatorError {
+  return new MediatorError(
+    'conflict',
+    `${contract.name} did not run, because a call before it had to wait for a person's approval. Call it again if it is still needed.`,
+  );
 }
 
 /** The yes under which the SDK is resuming a call. A call that this step's model has just made has none. */

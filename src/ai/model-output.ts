@@ -4,7 +4,8 @@ import { asText } from '../schema/json/values.js';
 import type { ModelResult } from '../tools/call/result.js';
 import { sdkToolSearch } from './sdk.js';
 
-type ModelOutput = Awaited<ReturnType<NonNullable<SdkTool['toModelOutput']>>>;
+/** What `toModelOutput` answers. */
+export type ModelOutput = Awaited<ReturnType<NonNullable<SdkTool['toModelOutput']>>>;
 type Part = Extract<ModelOutput, { type: 'content' }>['value'][number];
 
 /** The model's copy of a result, in the SDK's terms. */

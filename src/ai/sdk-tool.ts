@@ -1,14 +1,17 @@
 import { jsonSchema, type Tool as SdkTool } from 'ai';
 import { examplesOf } from '../tools/examples.js';
 import type { Tool } from '../tools/tool.js';
-import type { CallRunner, HookOptions } from './call-runner.js';
-import { toModelOutput } from './model-output.js';
-import { startCall, toolCallOf } from './side-channels.js';
+import type { CallRunner, HookOptions, ResultOptions } from './call-runner.js';
+import type { ModelOutput } from './model-output.js';
+import { startCall } from './side-channels.js';
 
-type SharedParts = Pick<SdkTool, 'inputSchema' | 'inputExamples' | 'toModelOutput'>;
+type SharedParts = Pick<SdkTool, 'inputSchema' | 'inputExamples' | 'providerOptions'>;
 
 /** The SDK's marks on a schema. What `jsonSchema` itself returns has a getter, and is slower at each step. */
 const SDK_SCHEMA = { .../* @__PURE__ */ jsonSchema({}) };
+
+/** Marks our input schemas, which survive when an application copies or wraps a tool. */
+const TOOL = Symbol.for('tool-mediator.tool');
 
 /** A cache of the parts of each tool that are the same for every caller. */
 const sharedParts = new WeakMap<Tool, SharedParts>();
@@ -22,22 +25,31 @@ export function sdkToolsFor(runner: CallRunner): (tool: Tool) => SdkTool {
     return runner.execute(this, input, hook);
   }
 
+  function toModelOutput(this: Tool, result: ResultOptions): ModelOutput | Promise<ModelOutput> {
+    return runner.toModelOutput(this, result);
+  }
+
   return (tool) => {
     const { contract, advertised } = tool;
-    const { inputSchema, inputExamples, toModelOutput } = sharedParts.get(tool) ?? share(tool);
-    const asks = runner.asksAbout(tool);
+    const { inputSchema, inputExamples, providerOptions } = sharedParts.get(tool) ?? share(tool);
     return {
       description: contract.description,
       title: contract.tool ? contract.tool.title : undefined,
       strict: advertised.dialect.strict,
       inputSchema,
       inputExamples,
-      onInputAvailable: asks ? runner.onNewCall.bind(runner, tool) : undefined,
-      needsApproval: asks ? runner.needsApproval.bind(runner, tool) : undefined,
+      providerOptions,
+      onInputAvailable: runner.watchesNewCalls(tool) ? runner.onNewCall.bind(runner, tool) : undefined,
+      needsApproval: runner.asksAbout(tool) ? runner.needsApproval.bind(runner, tool) : undefined,
       execute: execute.bind(tool),
-      toModelOutput,
+      toModelOutput: toModelOutput.bind(tool),
     };
   };
+}
+
+/** The tool that an AI SDK tool was made from, if it is one of ours. */
+export function toolBehind(sdkTool: { readonly inputSchema?: unknown } | undefined): Tool | undefined {
+  return (sdkTool?.inputSchema as { [TOOL]?: Tool } | undefined)?.[TOOL];
 }
 
 function share(tool: Tool): SharedParts {
@@ -45,11 +57,12 @@ function share(tool: Tool): SharedParts {
     // It never fails here: the SDK's refusal would echo the input, and no middleware would see the call.
     inputSchema: {
       ...SDK_SCHEMA,
+      ...{ [TOOL]: tool },
       jsonSchema: tool.advertised.schema as never,
       validate: (sent) => ({ success: true, value: startCall(tool, sent) }),
     },
     inputExamples: examplesOf(tool.contract, tool.advertised),
-    toModelOutput: ({ input, output }) => toModelOutput(toolCallOf(tool, input).forModel(output)),
+    providerOptions: (tool.contract.tool || undefined)?.providerOptions as SdkTool['providerOptions'],
   };
   sharedParts.set(tool, parts);
   return parts;

@@ -2,6 +2,9 @@
 import type { ModelMessage } from 'ai';
 import type { MediatorError } from '../core/contracts/errors.js';
 import { isRecord, setOwn } from '../schema/json/values.js';
+import type { NormalizedArguments } from '../tools/call/arguments.js';
+import type { CallOrder } from '../tools/call/call-order.js';
+import { type CallRepairs, withCallRepairs } from '../tools/repair/call-repairs.js';
 import { CallBudget } from '../tools/session/call-budget.js';
 import type { Tool } from '../tools/tool.js';
 import { ToolCall } from '../tools/tool-call.js';
@@ -10,6 +13,8 @@ import { ToolCall } from '../tools/tool-call.js';
 export class SdkToolCall extends ToolCall {
   /** Set from when a model's new call is first seen until it is executed. A resumed call has none. */
   pending: Pending | undefined;
+  /** False for a call that only came back in a history. */
+  hasRun = false;
 }
 
 /** What is known of a model's new call before it runs. */
@@ -27,6 +32,8 @@ export interface Step {
   readonly budget: CallBudget;
   /** The ids of the calls that a person is asked about. */
   readonly askedIds: Set<string>;
+  /** With `sequential`, the order of its calls. */
+  order?: CallOrder;
 }
 
 /** The input is the one thing that every hook gets, from `validate` to `toModelOutput`. */
@@ -35,11 +42,19 @@ const calls = new WeakMap<object, SdkToolCall>();
 /** The calls of a step are not in its messages yet, but they all get the same array. */
 const steps = new WeakMap<readonly ModelMessage[], Step>();
 
+/** `repairToolCall` can hand `validate` only argument text, so it reports its repairs under this key. */
+const REPAIRED = '(repaired)';
+
+/** Arguments that tell `startCall` what was repaired to get them. */
+export function markRepaired(sent: Record<string, unknown>, repairs: CallRepairs): object {
+  return { ...sent, [REPAIRED]: repairs };
+}
+
 /** Starts a call from the arguments that a model sent, and returns the input for the SDK to pass on. */
 export function startCall(tool: Tool, sent: unknown): object {
   const overwrites = mayWaitForApproval(tool) && isRecord(sent) && Object.isExtensible(sent);
   // A copy, because what comes back may hold the object that went in.
-  const normalized = tool.arguments.normalize(overwrites ? { ...sent } : sent);
+  const normalized = normalize(tool, overwrites ? { ...sent } : sent);
   const { json } = normalized;
   if (overwrites) overwrite(sent, json);
   calls.set(json, new SdkToolCall(tool, json, normalized));
@@ -63,6 +78,12 @@ export function stepOf(messages: readonly ModelMessage[] = []): Step {
   const step = { length: messages.length, budget: new CallBudget(), askedIds: new Set<string>() };
   steps.set(messages, step);
   return step;
+}
+
+function normalize(tool: Tool, sent: unknown): NormalizedArguments {
+  if (!isRecord(sent) || !isRecord(sent[REPAIRED])) return tool.arguments.normalize(sent);
+  const { [REPAIRED]: repairs, ...unmarked } = sent;
+  return withCallRepairs(tool.arguments.normalize(unmarked), repairs as CallRepairs);
 }
 
 function mayWaitForApproval({ contract, advertised }: Tool): boolean {

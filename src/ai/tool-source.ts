@@ -7,6 +7,7 @@ import { StoredSession } from '../tools/session/stored-session.js';
 import type { Tool } from '../tools/tool.js';
 import { Toolbox } from '../tools/toolbox.js';
 import { CallRunner } from './call-runner.js';
+import { KeptNotes } from './kept-notes.js';
 import type { Offers } from './live-record.js';
 import { TO_TOOLS_OPTIONS, type ToToolsOptions } from './options.js';
 import { sdkToolsFor } from './sdk-tool.js';
@@ -23,14 +24,18 @@ export class ToolSource {
     checkFields('Tool options', given, TO_TOOLS_OPTIONS);
     // A copy, because an application may fill in the same object for its next caller.
     const options = { ...given, values: given.values && [...given.values] };
-    const { caller, values, approve, store, maxCalls } = options;
+    const { caller, values, approve, store, maxCalls, sequential = false } = options;
     const toolbox = new Toolbox(mediator, options);
     const session = ownSession ?? storedSession(options, toolbox);
+    const warn = (message: string): void => toolbox.warnOncePerMediator(message);
     const runner = new CallRunner({
       actor: { caller, values, approve, session: session?.id },
-      approvals: session ?? usedApprovals(store, (message) => toolbox.warnOncePerMediator(message)),
+      approvals: session ?? usedApprovals(store, warn),
       budget: session?.budget,
       maxCalls,
+      sequential,
+      // A conversation's history holds what the model read, notes included.
+      notes: ownSession ? undefined : new KeptNotes({ caller, session: session?.id, store, warn }),
     });
     this.toolbox = toolbox;
     this.toSdkTool = sdkToolsFor(runner);

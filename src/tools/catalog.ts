@@ -80,6 +80,11 @@ export class Catalog {
     return this.#entries;
   }
 
+  /** Whether there is a tool of this name, whoever it is offered to. */
+  has(name: string): boolean {
+    return [...this.entries.values()].some((entry) => entry.name === name);
+  }
+
   /** Calls back when handlers, groups, middleware or followed targets change. Returns what stops it. */
   watch(watcher: () => void): () => void {
     this.#watchers.add(watcher);

@@ -34,6 +34,8 @@ export interface ToolsOptions extends Limits {
   readonly dialect?: DialectName | Dialect | undefined;
   /** Whether arguments that have only one possible reading are mended. Default: true. */
   readonly repair?: boolean | undefined;
+  /** Top-level keys that a client adds to every call. They are dropped, unless the tool has such a field. */
+  readonly ignoreKeys?: readonly string[] | undefined;
   /** How much of a result the model reads. Default: 32,000. */
   readonly maxResultChars?: number | undefined;
   /** Asks a person while the call waits. Only `true` lets it run. */
@@ -58,6 +60,10 @@ export const TOOLS_OPTIONS: Record<Exclude<keyof ToolsOptions, 'caller'>, Rules[
   ],
   dialect: true,
   repair: BOOLEAN,
+  ignoreKeys: [
+    (keys: unknown) => Array.isArray(keys) && keys.every((key) => typeof key === 'string'),
+    'an array of strings',
+  ],
   maxInputBytes: /* @__PURE__ */ limit(),
   maxInputDepth: /* @__PURE__ */ limit(),
   maxResultChars: /* @__PURE__ */ limit(LEAST_RESULT_CHARS),

@@ -12,9 +12,9 @@ import { ToolTransport } from './tool-transport.js';
 export class ToolCall {
   readonly tool: Tool;
   readonly input: unknown;
-  readonly #normalized: NormalizedArguments | undefined;
   /** The sentence, if any, that middleware left for the model. */
-  #note: string | undefined;
+  note: string | undefined;
+  readonly #normalized: NormalizedArguments | undefined;
 
   /** Pass `normalized` if `input` is its `json`, so that the work is not done again. */
   constructor(tool: Tool, input: unknown, normalized?: NormalizedArguments) {
@@ -35,7 +35,7 @@ export class ToolCall {
     const request = this.#request(invocation);
     return dispatcher.run(contract.kind, request).then(
       (result) => {
-        this.#note = request.transport.ctx?.get(modelNoteKey);
+        this.note = request.transport.ctx?.get(modelNoteKey);
         return resultAsJson(contract, result);
       },
       (error) => Promise.reject(toToolError(error, request.transport.ctx, invocation.signal)),
@@ -51,12 +51,12 @@ export class ToolCall {
     } catch (error) {
       throw toToolError(error, request.transport.ctx, invocation.signal);
     }
-    this.#note = request.transport.ctx?.get(modelNoteKey);
+    this.note = request.transport.ctx?.get(modelNoteKey);
   }
 
   /** The model's copy of this call's result, or of its stream's items. */
   forModel(json: unknown): ModelResult {
-    return this.tool.forModel(json, this.#note);
+    return this.tool.forModel(json, this.note);
   }
 
   #request(invocation: Invocation): CallRequest & { readonly transport: ToolTransport } {

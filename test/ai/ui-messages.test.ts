@@ -1,8 +1,9 @@
 import { convertToModelMessages, readUIMessageStream, stepCountIs, streamText, validateUIMessages } from 'ai';
-import { createMediator, defineCommand, defineRequest } from 'tool-mediator';
+import { createMediator, defineCommand, defineRequest, modelNoteKey } from 'tool-mediator';
 import { createTargets, toTools } from 'tool-mediator/ai';
+import { memoryStore } from 'tool-mediator/middleware';
 import { scriptedModel } from 'tool-mediator/testing';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { z } from 'zod';
 
 const throughJson = (value) => JSON.parse(JSON.stringify(value));
@@ -84,4 +85,49 @@ test('a history stays loadable, and its approval tied to its target, when the ta
   await post(toTools(mediator), [...messages, user('Thanks')], ['Bye.']);
   expect((await post(toTools(mediator), second, ['Done.'])).told[0].value).toMatch(/invalid_input: .*grid/);
   expect(cleared).toEqual(['orders']);
+});
+
+describe("middleware's note, once a history is rebuilt", () => {
+  const Stock = defineRequest({
+    name: 'Stock',
+    description: 'Counts',
+    input: z.object({ old: z.boolean() }),
+  });
+  const app = () =>
+    createMediator().handle(Stock, ({ old }, ctx) => {
+      if (old) ctx.set(modelNoteKey, 'This is an hour old.');
+      return { left: 3 };
+    });
+  const script = [[true, false].map((old) => ({ tool: 'Stock', input: { old } })), 'Three.'];
+
+  async function twoTurns(first, second) {
+    const before = await post(toTools(app(), first), [user('How many?')], script);
+    const after = await post(toTools(app(), second), [...before.messages, user('Sure?')], ['Yes.']);
+    return { before, after };
+  }
+
+  test.each([
+    ['with no options', {}],
+    ['with a session and a store', { session: 'one', caller: { id: 'ann' }, store: memoryStore() }],
+  ])('reads as it did at first, %s', async (_name, options) => {
+    const { before, after } = await twoTurns(options, options);
+    expect(before.told.map(({ value }) => value.note)).toEqual(['This is an hour old.', undefined]);
+    expect(JSON.stringify(before.messages)).not.toContain('an hour old');
+    expect(after.told).toEqual(before.told);
+  });
+
+  test('is not shown to another caller', async () => {
+    const { after } = await twoTurns({ caller: { id: 'ann' } }, { caller: { id: 'bob' } });
+    expect(after.told.map(({ value }) => value)).toEqual([{ left: 3 }, { left: 3 }]);
+  });
+
+  test('is left out, with a warning, if the store is down', async () => {
+    const down = () => Promise.reject(new Error('down'));
+    const warnings = [];
+    const options = { store: { get: down, set: down, swap: down }, onWarning: (text) => warnings.push(text) };
+    const { before, after } = await twoTurns(options, options);
+    expect(before.told[0].value.note).toBe('This is an hour old.');
+    expect(after.told[0].value).toEqual({ left: 3 });
+    expect(warnings[0]).toContain('The store failed');
+  });
 });

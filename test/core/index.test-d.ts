@@ -142,7 +142,7 @@ test('a context is read-only, narrows its origin and types its values', (_) => {
   const ctx = {} as Context;
   const locale = defineKey<string>('locale');
   expectTypeOf(ctx.get(locale)).toEqualTypeOf<string | undefined>();
-  if (ctx.origin.kind === 'ai') expectTypeOf(ctx.origin.via).toEqualTypeOf<'ai-sdk' | 'mcp'>();
+  if (ctx.origin.kind === 'ai') expectTypeOf(ctx.origin.via).toEqualTypeOf<'ai-sdk' | 'mcp' | 'function'>();
   // @ts-expect-error: a wrong value
   ctx.set(locale, 5);
   // @ts-expect-error: a wrong value

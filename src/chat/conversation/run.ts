@@ -7,6 +7,7 @@ import {
   type ToolSet,
   wrapLanguageModel,
 } from 'ai';
+import { repairToolCall } from '../../ai/repair-tool-call.js';
 import { MediatorError } from '../../core/contracts/errors.js';
 import type { PendingCall } from '../../tools/options.js';
 import type { ConversationStatus, Emit } from './events.js';
@@ -83,7 +84,8 @@ export class Run {
           messages: [...earlier, ...this.#turn.prompt],
         };
       },
-      // These three names are the ones that both majors know.
+      // These names are the ones that both majors know.
+      experimental_repairToolCall: repairToolCall,
       experimental_onToolCallStart: ({ toolCall }) => this.#beforeCall(toolCall),
       experimental_onToolCallFinish: (event) => this.#afterCall(event.toolCall, event.toolOutput ?? event),
       onStepFinish: (step) => this.#afterStep(step),

@@ -14,7 +14,7 @@ export interface Caller {
 /** The origin of a call that a model asked for. */
 export interface AiOrigin {
   readonly kind: 'ai';
-  readonly via: 'ai-sdk' | 'mcp';
+  readonly via: 'ai-sdk' | 'mcp' | 'function';
   readonly toolName: string;
   readonly toolCallId: string;
   /** The chat that the call belongs to. */

@@ -27,6 +27,8 @@ export interface ToolOptions<Name extends string = string, Example = unknown, Re
   readonly readOnly?: boolean;
   /** A hint that it may destroy or overwrite something. */
   readonly destructive?: boolean;
+  /** The AI SDK's options for this tool, by provider: `{ anthropic: { cacheControl: { type: 'ephemeral' } } }`. */
+  readonly providerOptions?: Readonly<Record<string, Readonly<Record<string, unknown>>>>;
   /** What the model reads in place of the result. It gets the result as JSON, as stored history has it. */
   readonly toModel?: (result: Result) => unknown;
   /** Images or files to send with the result. */

@@ -102,18 +102,23 @@ const TOOL_OPTIONS: Record<keyof ToolOptions, Rules[string]> = {
   ],
   readOnly: BOOLEAN,
   destructive: BOOLEAN,
+  providerOptions: [
+    (options: unknown) => isObject(options) && Object.values(options).every(isObject),
+    'an object for each provider, such as { anthropic: { … } }',
+  ],
   toModel: FUNCTION,
   files: FUNCTION,
 };
+
+function isObject(value: unknown): value is object {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
 
 function rulesFor(kind: Kind): Rules {
   const event: Rules = { name: true, description: true, input: SCHEMA };
   const command: Rules = {
     ...event,
-    tool: [
-      (tool) => typeof tool === 'boolean' || (typeof tool === 'object' && tool && !Array.isArray(tool)),
-      'false or an object of options',
-    ],
+    tool: [(tool) => typeof tool === 'boolean' || isObject(tool), 'false or an object of options'],
     approval: [(rule) => /boolean|function/.test(typeof rule), 'a boolean or a function'],
     http: true,
   };

@@ -43,7 +43,9 @@ export interface Repair {
     | 'null'
     | 'key'
     | 'wrapper'
-    | 'date';
+    | 'date'
+    | 'name'
+    | 'syntax';
 }
 
 /** The repairs made to this call's arguments, if any. Set when the input is parsed. */

@@ -11,6 +11,7 @@ import { fingerprint, isRecord } from '../../schema/json/values.js';
 import { parseDecoded, refusal } from '../../schema/parse-json.js';
 import type { Advertised } from '../../schema/tool-schema.js';
 import type { Settings } from '../settings.js';
+import { withoutIgnoredKeys } from './ignored-keys.js';
 
 /** Stands in a history for arguments past a limit, which could break every later request that carried them. */
 const OVER_LIMIT = '(over the limit)';
@@ -84,7 +85,7 @@ export class Arguments {
   #decode(given: unknown, options: DecodeOptions): Decoded {
     const { shape, form } = this.#advertised;
     const isHeld = isRecord(given) && NOT_AN_OBJECT in given && Object.keys(given).length === 1;
-    const sent = (isHeld ? given[NOT_AN_OBJECT] : given) ?? {};
+    const sent = withoutIgnoredKeys((isHeld ? given[NOT_AN_OBJECT] : given) ?? {}, shape, this.#limits);
     const decoded = decode(shape, sent, options);
     if (decoded.issues.length === 0 || form !== 'wrapped' || !options.repair) return decoded;
     if (fingerprint(sent) === '{}') return decoded;
