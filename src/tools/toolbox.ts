@@ -1,3 +1,4 @@
+import { SECOND_COPY_ADVICE } from '../core/pipeline/registry.js';
 import type { Caller } from '../core/contracts/context.js';
 import { dispatcherOf } from '../core/create-mediator.js';
 import type { Mediator } from '../core/mediator.js';
@@ -34,9 +35,9 @@ export class Toolbox {
       if (this.catalog.entries.has(contract)) continue;
       if (!contract?.kind) throw new TypeError('contracts must hold contracts, such as defineRequest makes.');
       const reason = whyNoTool(contract) ?? 'it has no handler in this mediator';
-      throw new TypeError(
-        `${contract.name} cannot be a tool, because ${reason}. Change that, or leave it out.`,
-      );
+      const isCopy = !whyNoTool(contract) && this.#dispatcher.registry.named(contract.name);
+      const fix = isCopy ? SECOND_COPY_ADVICE : 'Change that, or leave it out.';
+      throw new TypeError(`${contract.name} cannot be a tool, because ${reason}. ${fix}`);
     }
   }
 

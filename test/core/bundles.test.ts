@@ -6,6 +6,8 @@ async function loadBundle() {
   vi.resetModules();
   return {
     ...(await import('tool-mediator')),
+    ...(await import('tool-mediator/ai')),
+    ...(await import('tool-mediator/http')),
     ...(await import('tool-mediator/middleware')),
     ...(await import('tool-mediator/queue')),
   };
@@ -20,6 +22,24 @@ describe('a mediator that outlives its module', () => {
   it('names bundles when it is called with a second copy of a contract', async () => {
     const mediator = page.createMediator().handle(defineFind(page), () => 1);
     await expect(mediator.request(defineFind(route))).rejects.toThrow(ADVICE);
+  });
+
+  it('names bundles when a second copy of a contract is made a tool', () => {
+    const definition = { name: 'Find', description: 'Finds' };
+    const mediator = page.createMediator().handle(page.defineRequest(definition), () => 1);
+    const contracts = [route.defineRequest(definition)];
+    expect(() => route.toTools(mediator, { contracts })).toThrow(ADVICE);
+  });
+
+  it('names bundles to the developer, and not to the client, when a second copy is served over HTTP', async () => {
+    const definition = { name: 'Find', http: { method: 'GET', path: '/find' } };
+    const onError = vi.fn();
+    const mediator = page.createMediator().onError(onError).handle(page.defineRequest(definition), () => 1);
+    const handler = route.createHttpHandler(mediator, { contracts: [route.defineRequest(definition)] });
+    const response = await handler(new Request('http://localhost/find'));
+    expect(response.status).toBe(501);
+    expect(await response.text()).not.toMatch(ADVICE);
+    expect(onError.mock.calls.map(([error]) => error.message)).toEqual([expect.stringMatching(ADVICE)]);
   });
 
   it('names reloads when a handler is registered again, with the same contract or a copy', () => {

@@ -12,8 +12,8 @@ import { isExternal, withObservers } from './failure.js';
 import { checkNesting, notifyWatchers } from './nesting.js';
 import type { MediatorOptions } from './options.js';
 import { runListeners } from './publish.js';
-import { RELOAD_ADVICE, Registry } from './registry.js';
-import { reportSuppressed } from './report.js';
+import { Registry, SECOND_COPY_ADVICE } from './registry.js';
+import { reportSuppressed, skipErrorHooks } from './report.js';
 import {
   admit,
   compose,
@@ -80,7 +80,7 @@ export class Dispatcher {
     return this.middlewareOf(contract).filter(({ stage, pure }) => stage === 'guard' && pure);
   }
 
-  /** Runs one call. Its result is `never` only so that the typed methods can return it as their own. */
+  /** Runs one call. The result is typed `never` so that it fits each typed method's result without a cast. */
   run(kind: Kind, request: CallRequest): Promise<never> {
     const { contract, options, parent, transport } = request;
     let ctx: CallContext | undefined;
@@ -154,23 +154,27 @@ export class Dispatcher {
 
   #buildPipeline(contract: Contract): Step {
     const middleware = this.middlewareOf(contract);
-    const of = (stage: Stage): StagedMiddleware[] => middleware.filter((each) => each.stage === stage);
-    const at = (stage: Stage, inner: Step): Step => compose(of(stage), inner);
+    const inStage = (stage: Stage): StagedMiddleware[] => middleware.filter((each) => each.stage === stage);
     const registration = this.registry.routes.get(contract);
     let step: Step;
     if (registration?.state.enabled || contract.kind === 'event') {
+      // Built from the handler outwards, so a call passes these lines from the bottom up.
       // The handler holds the scope too, because it may outlive its call after a timeout.
       step = registration
         ? this.withCallScope(invoke(contract, registration.handler))
         : (ctx) => this.#runListeners(ctx);
-      step = at('app', at('reuse', publishResult(contract.publishes, at('attempt', step))));
+      step = compose(inStage('attempt'), step);
+      step = publishResult(contract.publishes, step);
+      step = compose(inStage('reuse'), step);
+      step = compose(inStage('app'), step);
       step = admit(contract, () => registration?.state.enabled ?? true, step);
-      step = parseInput(contract, at('guard', step));
+      step = compose(inStage('guard'), step);
+      step = parseInput(contract, step);
     } else {
-      step = ({ call }) => Promise.reject(registration ? disabledError(contract) : this.#noHandler(call));
+      step = (ctx) => Promise.reject(registration ? disabledError(contract) : this.#noHandler(ctx));
     }
     // Failures are reported inside the call, so that a hook can still use `ctx.services`.
-    const pipeline = this.withCallScope(withObservers(of('observe'), step));
+    const pipeline = this.withCallScope(withObservers(inStage('observe'), step));
     this.#pipelines.set(contract, pipeline);
     return pipeline;
   }
@@ -179,7 +183,7 @@ export class Dispatcher {
     const listeners = this.registry.listeners.get(ctx.contract);
     // Listeners that wait on a second copy of the contract would otherwise miss the event in silence.
     if (!listeners && this.registry.named(ctx.contract.name))
-      return Promise.reject(this.#noHandler(ctx.call));
+      return Promise.reject(this.#noHandler(ctx));
     return runListeners(
       [...(listeners ?? [])],
       ctx,
@@ -187,13 +191,18 @@ export class Dispatcher {
     );
   }
 
-  #noHandler(call: Call): MediatorError {
-    const { name } = call.contract;
-    const fix = this.registry.named(name)
-      ? `Another contract of that name has one: share one definition. ${RELOAD_ADVICE}`
-      : 'Register one with mediator.handle().';
-    const advice = isExternal(call) ? 'It did not run.' : fix;
-    return usageError(call, new MediatorError('no_handler', `${name} has no handler. ${advice}`));
+  #noHandler(ctx: CallContext): MediatorError {
+    const { name } = ctx.contract;
+    const errorWith = (advice: string): MediatorError =>
+      usageError(ctx.call, new MediatorError('no_handler', `${name} has no handler. ${advice}`));
+    const isCopy = !!this.registry.named(name);
+    const fix = isCopy ? SECOND_COPY_ADVICE : 'Register one with mediator.handle().';
+    if (!isExternal(ctx.call)) return errorWith(fix);
+    // The fix is of no use to a model or a client, but the developer cannot find a second copy without it.
+    const refusal = errorWith('It did not run.');
+    if (!isCopy) return refusal;
+    reportSuppressed(errorWith(fix), ctx);
+    return skipErrorHooks(refusal, ctx);
   }
 }
 

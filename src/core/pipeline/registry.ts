@@ -2,9 +2,12 @@ import type { Contract } from '../contracts/contract.js';
 import type { StagedMiddleware } from '../contracts/middleware.js';
 import type { AnyHandler, Step } from './steps.js';
 
-/** Ends each error that a second copy of a module can cause, where the source shows nothing wrong. */
-export const RELOAD_ADVICE =
+/** Added to each error that can come from a module being loaded twice, which the source does not show. */
+const RELOAD_ADVICE =
   'If the source has only one, a second bundle or a hot reload (as in Next.js) has loaded its module again: create the mediator and register all handlers in one module, and do not keep it on globalThis.';
+
+/** For a contract that has no handler, when another contract of its name has one. */
+export const SECOND_COPY_ADVICE: string = `Another contract of that name has one: share one definition. ${RELOAD_ADVICE}`;
 
 /** A contract with its one handler. */
 export interface Registration {
