@@ -3,22 +3,23 @@ import type { Contract } from './contracts/contract.js';
 import { inStageOrder, type Middleware, toStaged } from './contracts/middleware.js';
 import type { Group, HandleOptions, ListenOptions, Mediator, Unsubscribe } from './mediator.js';
 import { Dispatcher, wrongContractError } from './pipeline/dispatcher.js';
+import type { AnyHandler } from './pipeline/invoke-handler.js';
 import type { Ambient, MediatorOptions } from './pipeline/options.js';
-import { STRATEGY } from './pipeline/publish.js';
+import { PUBLISH_STRATEGY } from './pipeline/publish.js';
 import type { Registration } from './pipeline/registry.js';
-import { type AnyHandler, compose, toStep } from './pipeline/steps.js';
-import { checkFields, checkFunction, type Rules } from './setup/check-options.js';
+import { compose, toStep } from './pipeline/steps.js';
+import { checkFields, checkFunction, type Rule } from './setup/check-options.js';
 import { BOOLEAN } from './setup/option-rules.js';
 
 const DISPATCHER = Symbol.for('tool-mediator.dispatcher');
-const USE: Rules[string] = [Array.isArray, 'an array of middleware'];
+const MIDDLEWARE_LIST: Rule = [Array.isArray, 'an array of middleware'];
 
 /** Makes a mediator. Every option is optional. */
 export function createMediator<Services = undefined>(
   options: MediatorOptions<Services> = {},
 ): Mediator<Services> {
   checkFields('createMediator', options, {
-    publish: STRATEGY,
+    publish: PUBLISH_STRATEGY,
     scope: [(scope) => typeof scope === 'function', 'a function'],
     ambient: [(ambient: Ambient | null) => ambient?.getStore, 'an AsyncLocalStorage'],
     maxNesting: [(max: number) => max >= 1, 'at least 1'],
@@ -52,7 +53,7 @@ export function createMediator<Services = undefined>(
       return mediator;
     },
   };
-  // The contracts' types exist for callers only; inside, each schema checks its own values.
+  // The generic signatures are for callers. Inside, values are `unknown` and the schemas validate them.
   return mediator as unknown as Mediator<Services>;
 }
 
@@ -76,7 +77,7 @@ function toRegistration(
 ): Registration {
   if (!contract?.kind || contract.kind === 'event') throw wrongContractError('handle', contract);
   checkFunction(`The handler of ${contract.name}`, handler);
-  checkFields(contract.name, options, { use: USE });
+  checkFields(contract.name, options, { use: MIDDLEWARE_LIST });
   return { contract, handler, use: options.use?.map(toStaged) ?? [], state };
 }
 
@@ -88,7 +89,7 @@ function addListener(
 ): Unsubscribe {
   if (event?.kind !== 'event') throw wrongContractError('on', event);
   checkFunction(`A listener of ${event.name}`, listener);
-  checkFields(event.name, options, { use: USE, signal: true });
+  checkFields(event.name, options, { use: MIDDLEWARE_LIST, signal: true });
   const { use = [], signal } = options;
   let isListening = true;
   // Checked at the last moment: an earlier listener may remove this one, and middleware may delay it.
@@ -109,15 +110,15 @@ function createGroup({ registry }: Dispatcher, name: string, options: { enabled?
   const state = { enabled: options.enabled ?? true };
   const contracts: Contract[] = [];
   let isDisposed = false;
-  const change = (apply: () => void): Group => {
+  const unlessDisposed = (apply: () => void): Group => {
     if (isDisposed)
       throw new Error(`The group "${name}" is disposed. Start a new one with mediator.group().`);
     apply();
     return group;
   };
-  const switchTo = (on: boolean): void => {
-    if (state.enabled === on) return;
-    state.enabled = on;
+  const setEnabled = (enabled: boolean): void => {
+    if (state.enabled === enabled) return;
+    state.enabled = enabled;
     registry.changed();
   };
   const dispose = (): void => {
@@ -132,12 +133,12 @@ function createGroup({ registry }: Dispatcher, name: string, options: { enabled?
       return state.enabled;
     },
     handle: (contract, handler, options) =>
-      change(() => {
+      unlessDisposed(() => {
         registry.add(toRegistration(contract, handler as AnyHandler, state, options as HandleOptions));
         contracts.push(contract);
       }),
-    enable: () => change(() => switchTo(true)),
-    disable: () => change(() => switchTo(false)),
+    enable: () => unlessDisposed(() => setEnabled(true)),
+    disable: () => unlessDisposed(() => setEnabled(false)),
     dispose,
     [Symbol.dispose]: dispose,
   };

@@ -32,13 +32,13 @@ export interface Group<Services = unknown> extends Handles<Services>, Disposable
   readonly name: string;
   readonly enabled: boolean;
   enable(): this;
-  /** Refuses the group's calls and withdraws its tools. Handlers that have started run on. */
+  /** Refuses the group's calls and withdraws its tools. Handlers that have started keep running. */
   disable(): this;
   /** Removes the group's handlers for good, which frees their contracts for new ones. */
   dispose(): void;
 }
 
-/** Refuses a function that awaits `next()` and returns nothing, which would lose every result. */
+/** Makes a compile error of middleware that awaits `next()` and returns nothing, which would lose every result. */
 type Returning<Result, Services> = ((ctx: Context<unknown, Services>, next: Next) => Promise<Result>) &
   NoInfer<
     [Result] extends [undefined]

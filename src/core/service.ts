@@ -11,6 +11,7 @@ type MethodName<Instance> = {
 }[keyof Instance] &
   string;
 
+/** What a method is called with when its definition has no `args`. */
 type DefaultArguments<Input> = undefined extends Input
   ? [options: { signal: AbortSignal }]
   : [input: Parsed<Input, never>, options: { signal: AbortSignal }];
@@ -20,6 +21,7 @@ interface InputThatDoesNotFitTheMethod {
   readonly args: unknown;
 }
 
+/** `unknown` if the method matches the schemas. Otherwise extra required fields, which cause a compile error. */
 type Fits<K extends Kind, Method, Input, Output> = (Method extends (
   ...args: DefaultArguments<Input>
 ) => unknown
@@ -29,6 +31,7 @@ type Fits<K extends Kind, Method, Input, Output> = (Method extends (
     ? unknown
     : { readonly output: "The method's result must fit the output schema" });
 
+/** The result as `tool.toModel` and `tool.files` get it. */
 type Result<K extends Kind, Output> = K extends 'stream'
   ? Json<Parsed<Output, unknown>>[]
   : Json<Parsed<Output, unknown>>;
@@ -100,7 +103,7 @@ export function createService<Instance extends object, Services>(
       mediator.handle(contract, handler, options);
       return contract;
     };
-  // As with the mediator itself, the types exist for callers only.
+  // The generic signatures are for callers. Inside, values are `unknown` and the schemas validate them.
   return {
     exposeRequest: expose('request'),
     exposeCommand: expose('command'),

@@ -28,7 +28,7 @@ interface Circuit {
 }
 
 /** What a call says about the health of its source. An aborted call says nothing. */
-type Health = 'works' | 'fault' | 'unknown';
+type Health = 'healthy' | 'fault' | 'unknown';
 
 /** Stops calling a contract that keeps failing, and refuses with `unavailable` until a trial succeeds. */
 export function circuitBreaker(options: CircuitBreakerOptions = {}): StagedMiddleware {
@@ -38,8 +38,9 @@ export function circuitBreaker(options: CircuitBreakerOptions = {}): StagedMiddl
   const circuits = new WeakMap<Contract, Circuit | 'exempt'>();
 
   function circuitFor(ctx: Context): Circuit | 'exempt' {
-    // Around a whole publish, one broken listener would cut off all the others.
-    if (ctx.contract.kind === 'event' && registrationOf(mark, ctx)?.startsWith('*')) return 'exempt';
+    // Registered on the mediator, it wraps a whole publish, so one broken listener would cut off all the others.
+    const isOnMediator = registrationOf(mark, ctx)?.startsWith('*');
+    if (ctx.contract.kind === 'event' && isOnMediator) return 'exempt';
     const policy = breakerPolicy(
       handleWhen(() => false).orWhenResult((health) => health === 'fault'),
       { breaker: new ConsecutiveBreaker(maxFailures), halfOpenAfter: openMs },
@@ -75,7 +76,8 @@ function runThrough({ policy, openUntil }: Circuit, ctx: Context, next: Next): P
     .execute(async () => {
       const found = await health;
       if (found !== 'unknown') return found;
-      // An error that cockatiel does not handle leaves the count alone, but would end a trial as a success.
+      // An abort is thrown, so that cockatiel leaves its count of faults alone. That would close the circuit
+      // after a trial, so an aborted trial counts as a fault.
       if (isTrial) return 'fault';
       throw found;
     })
@@ -97,15 +99,15 @@ function attempt(ctx: Context, next: Next): { result: Promise<unknown>; health: 
   const result = next(
     emit && {
       emit(item) {
-        decide('works');
+        decide('healthy');
         return emit(item);
       },
     },
   );
   result
     .then(
-      () => decide('works'),
-      (error) => decide(isFault(error) ? 'fault' : 'works'),
+      () => decide('healthy'),
+      (error) => decide(isFault(error) ? 'fault' : 'healthy'),
     )
     .finally(stopWatching);
   return { result, health };

@@ -20,7 +20,7 @@ export interface LoggingOptions {
   readonly includeInput?: boolean | undefined;
 }
 
-/** Logs one record per call: `warn` if it was refused or slow, `error` if it broke, otherwise `info`. */
+/** Logs one record per call: `error` for an internal error, `warn` if it was refused or slow, otherwise `info`. */
 export function logging(options: LoggingOptions = {}): StagedMiddleware {
   checkOptions('logging', options, {
     logger: [
@@ -46,8 +46,8 @@ export function logging(options: LoggingOptions = {}): StagedMiddleware {
           ...(includeInput && { input: ctx.input }),
           ...(hasFailed && errorFields(error)),
         };
-        const quietLevel = hasFailed || isSlow ? 'warn' : 'info';
-        const level = hasFailed && !isPublic(error) ? 'error' : quietLevel;
+        let level: keyof Logger = isSlow ? 'warn' : 'info';
+        if (hasFailed) level = isPublic(error) ? 'warn' : 'error';
         return logger[level](fields, `${ctx.contract.name} ${outcome}`);
       }),
   });

@@ -12,15 +12,16 @@ import {
   decodeResult,
   defineReadMiddleware,
   encodeResult,
-  KEEP_OPTIONS,
-  type KeepOptions,
-  resultKeys,
+  resultKeyFunction,
+  STORED_RESULT_OPTIONS,
+  type StoredResultOptions,
   staleKey,
 } from './reuse/stored-result.js';
 import { bestEffort } from './storage/store-failure.js';
 
 /** Options of `offline`. */
-export interface OfflineOptions<Input = unknown, Services = unknown> extends KeepOptions<Input, Services> {
+export interface OfflineOptions<Input = unknown, Services = unknown>
+  extends StoredResultOptions<Input, Services> {
   /** How long a result is kept. Default: one day. */
   readonly maxAgeMs?: number | undefined;
   /** Which errors mean that the source is down. Default: `unavailable`, `timeout` and network errors. */
@@ -31,9 +32,9 @@ export interface OfflineOptions<Input = unknown, Services = unknown> extends Kee
 export function offline<Input = unknown, Services = unknown>(
   options: OfflineOptions<Input, Services> = {},
 ): StagedMiddleware<Input, Services> {
-  checkOptions('offline', options, { maxAgeMs: whole(), on: FUNCTION, ...KEEP_OPTIONS });
+  checkOptions('offline', options, { maxAgeMs: whole(), on: FUNCTION, ...STORED_RESULT_OPTIONS });
   const { maxAgeMs = 86_400_000, on = isOutage, store = memoryStore() } = options;
-  const keyOf = resultKeys('offline', options);
+  const keyOf = resultKeyFunction('offline', options);
 
   async function run(ctx: Context<Input, Services>, next: Next): Promise<unknown> {
     const key = await keyOf(ctx);
@@ -44,15 +45,15 @@ export function offline<Input = unknown, Services = unknown>(
       if (text) await bestEffort(ctx, () => store.set(key, text, maxAgeMs));
       return result;
     } catch (error) {
-      if (isWithdrawn(error)) await bestEffort(ctx, () => store.delete(key));
+      if (isGoneOrForbidden(error)) await bestEffort(ctx, () => store.delete(key));
       if (isAbort(error, ctx.signal) || !on(error)) throw error;
-      const kept = decodeResult(await bestEffort(ctx, () => store.get(key)), ctx);
-      if (!kept || ageOf(kept) > maxAgeMs) throw error;
-      if (!(await mayReuse(kept.nested, ctx, { mayAsk: true }))) throw error;
+      const stored = decodeResult(await bestEffort(ctx, () => store.get(key)), ctx);
+      if (!stored || ageOf(stored) > maxAgeMs) throw error;
+      if (!(await mayReuse(stored.nested, ctx, { mayAsk: true }))) throw error;
       reportSuppressed(error, ctx);
-      if (kept.note) ctx.set(modelNoteKey, kept.note);
-      markStale(ctx, ageOf(kept));
-      return kept.value;
+      if (stored.note) ctx.set(modelNoteKey, stored.note);
+      markStale(ctx, ageOf(stored));
+      return stored.value;
     }
   }
 
@@ -60,13 +61,13 @@ export function offline<Input = unknown, Services = unknown>(
 }
 
 /** What the source has since removed or forbidden must not come back in an outage. */
-function isWithdrawn(error: unknown): boolean {
+function isGoneOrForbidden(error: unknown): boolean {
   return error instanceof MediatorError && (error.code === 'not_found' || error.code === 'forbidden');
 }
 
 /** Marks the calls above this one too, since the model reads only the top one's note. */
 function markStale(stale: Context, ageMs: number): void {
-  const note = `${stale.contract.name} is unavailable, so its last known result was used, which is ${inWords(ageMs)} old.`;
+  const note = `${stale.contract.name} is unavailable, so its last known result was used, which is ${formatDuration(ageMs)} old.`;
   for (let ctx: Context | undefined = stale; ctx; ctx = ctx.parent) {
     const earlier = ctx.get(staleKey);
     if (earlier && earlier.ageMs >= ageMs) continue;
@@ -76,7 +77,7 @@ function markStale(stale: Context, ageMs: number): void {
   }
 }
 
-function inWords(durationMs: number): string {
+function formatDuration(durationMs: number): string {
   const seconds = durationMs / 1000;
   if (seconds < 120) return `${Math.round(seconds)} s`;
   return seconds < 7200 ? `${Math.round(seconds / 60)} minutes` : `${Math.round(seconds / 3600)} hours`;

@@ -7,14 +7,15 @@ import { mayReuse, recordNestedCalls } from './reuse/nested-access.js';
 import {
   decodeResult,
   encodeResult,
-  KEEP_OPTIONS,
-  type KeepOptions,
-  resultKeys,
+  resultKeyFunction,
+  STORED_RESULT_OPTIONS,
+  type StoredResultOptions,
 } from './reuse/stored-result.js';
 import { bestEffort } from './storage/store-failure.js';
 
 /** Options of `replay`. */
-export interface ReplayOptions<Input = unknown, Services = unknown> extends KeepOptions<Input, Services> {
+export interface ReplayOptions<Input = unknown, Services = unknown>
+  extends StoredResultOptions<Input, Services> {
   /** How long an item is kept. Default: one day. */
   readonly maxAgeMs?: number | undefined;
 }
@@ -26,9 +27,9 @@ const hasReplayedKey = /* @__PURE__ */ defineKey<boolean>('hasReplayed', { inher
 export function replay<Input = unknown, Services = unknown>(
   options: ReplayOptions<Input, Services> = {},
 ): StagedMiddleware<Input, Services> {
-  checkOptions('replay', options, { maxAgeMs: whole(), ...KEEP_OPTIONS });
+  checkOptions('replay', options, { maxAgeMs: whole(), ...STORED_RESULT_OPTIONS });
   const { maxAgeMs = 86_400_000, store = memoryStore() } = options;
-  const keyOf = resultKeys('replay', options);
+  const keyOf = resultKeyFunction('replay', options);
 
   async function run(ctx: Context<Input, Services>, next: Next, emit: Emit): Promise<unknown> {
     const key = await keyOf(ctx);
@@ -38,13 +39,13 @@ export function replay<Input = unknown, Services = unknown>(
       if (last && (await mayReuse(last.nested, ctx)) && !(await emit(last.value))) return undefined;
     }
     recordNestedCalls(ctx);
-    // After one failure it stops keeping items, which spares a long stream a report and a wait for each.
-    let isKeeping = true;
+    // After one failure it stops storing, or each item of a long stream would wait for the store and be reported.
+    let isStoring = true;
     return next({
       async emit(item) {
-        const text = isKeeping && encodeResult(item, ctx);
-        isKeeping =
-          !!text && !!(await bestEffort(ctx, () => store.set(key, text, maxAgeMs).then(() => true)));
+        const text = isStoring && encodeResult(item, ctx);
+        const stored = text && (await bestEffort(ctx, () => store.set(key, text, maxAgeMs).then(() => true)));
+        isStoring = stored === true;
         return emit(item);
       },
     });

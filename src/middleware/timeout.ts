@@ -43,6 +43,7 @@ function runWithin(timeoutMs: number, ctx: Context, next: Next): Promise<unknown
       clearTimeout(timer);
       const wantsMore = await ctx.emit?.(item);
       clearTimeout(timer);
+      // Once the stream has ended, `timer` is undefined and is not started again.
       timer &&= setTimeout(expire, timeoutMs);
       return !!wantsMore;
     }

@@ -1,26 +1,35 @@
 import type * as BullMq from 'bullmq';
 import { MediatorError } from '../core/contracts/errors.js';
 import { isReplicaError, type RedisConnection } from '../stores/redis/connection.js';
-import { type Backend, until } from './backend.js';
-import type { QueueRuntime } from './create-queue.js';
+import type { Backend } from './backend.js';
+import type { QueueRuntime } from './runtime.js';
+import { waitUntil } from './wait-until.js';
 
-/** What stands in place of a cancelled job's data. */
+/** Replaces the data of a cancelled job. */
 export const CANCELLED = 'cancelled';
 
-/** A job that has outlived this many workers may be what kills them, and goes to the failed set. */
+/** A job whose worker has died more often than this may be the cause, so it goes to the failed set. */
 const MAX_REDELIVERIES = 5;
 
 /** What `reconnectOnError` answers to have ioredis send the command again on the new connection. */
 const RECONNECT_AND_RESEND = 2;
 
+interface ConsumerOptions {
+  /** The BullMQ queue's name. */
+  readonly name: string;
+  readonly leaseMs: number;
+  /** The connection that adds jobs. The consumer opens its own, to the same server. */
+  readonly sender: RedisConnection;
+  readonly runtime: QueueRuntime;
+}
+
 /** Takes jobs from a BullMQ queue and hands them to the worker. */
 export function consume(
   bullmq: typeof BullMq,
-  name: string,
-  leaseMs: number,
-  { redis, timeoutMs }: RedisConnection,
-  { worker, maxConcurrent, report }: QueueRuntime,
+  { name, leaseMs, sender, runtime }: ConsumerOptions,
 ): Pick<Backend, 'finish' | 'close'> {
+  const { redis, timeoutMs } = sender;
+  const { worker, maxConcurrent, report } = runtime;
   // Unlike a sender, a worker waits out an outage, so that it can record what it has done meanwhile.
   const connection = redis.duplicate({
     lazyConnect: false,
@@ -48,7 +57,7 @@ export function consume(
     running++;
     const outcome = isStopping
       ? ({ state: 'postponed', delayMs: 0 } as const)
-      : await worker.run({ id: String(job.id), text: job.data, count: job.attemptsStarted });
+      : await worker.run({ id: String(job.id), text: job.data, attempt: job.attemptsStarted });
     running--;
     if (outcome.state === 'done') return;
     // A fresh error, because BullMQ gives some error names and messages a special meaning.
@@ -68,7 +77,7 @@ export function consume(
   connection.on('ready', () => {
     isOutageReported = false;
   });
-  // BullMQ's listener leaves when it closes, and an error that nobody hears is printed.
+  // BullMQ removes its listener when it closes, and ioredis prints an error that has no listener.
   connection.on('error', () => {});
   consumer.on('error', (cause) => {
     if (isStopping) return;
@@ -93,18 +102,18 @@ export function consume(
     };
     // BullMQ takes a few turns to send a job's outcome.
     setTimeout(() => connection.ping().then(answered, answered));
-    await until(() => isAnswered, timeoutMs);
+    await waitUntil(() => isAnswered, timeoutMs);
   }
 
   return {
     async finish(maxWaitMs) {
       isStopping = true;
       await consumer.pause(true);
-      await until(() => running === 0, maxWaitMs);
+      await waitUntil(() => running === 0, maxWaitMs);
     },
-    // BullMQ's gentle close never ends while Redis is down or a handler hangs.
+    // BullMQ's graceful close never ends while Redis is down or a handler hangs.
     async close() {
-      await until(() => running === 0, timeoutMs);
+      await waitUntil(() => running === 0, timeoutMs);
       // Twice: a job that was on its way here arrives before the first answer, and is then sent back.
       await flush();
       await flush();

@@ -5,8 +5,8 @@ import { BOOLEAN, checkOptions, DELAY } from '../core/setup/option-rules.js';
 import { REDIS_ADDRESS, type RedisAddress } from '../stores/redis/address.js';
 import { connectRedis } from '../stores/redis/connection.js';
 import { CANCELLED, consume } from './bull-consumer.js';
-import { QUEUE_OPTIONS, queueRuntime } from './create-queue.js';
 import type { Queue, QueueOptions } from './queue.js';
+import { createQueueRuntime, QUEUE_OPTIONS } from './runtime.js';
 
 /** Options of `bullQueue`. */
 export interface BullQueueOptions extends QueueOptions, RedisAddress {
@@ -32,7 +32,7 @@ const OPTIONS = {
 /** BullMQ scores a delayed job with its due time multiplied by this, plus a counter. */
 const DELAYED_SCORES_PER_MS = 0x1000;
 
-// BullMQ's own removal answers alike for a job that it removed and for one that has run and gone.
+// BullMQ's `remove` gives the same answer for a job that it removed and for one that has already run.
 // This marks a waiting job as cancelled in one atomic step, so that the answer is true whatever a worker does next.
 const CANCEL = `
   local job = redis.call('HMGET', KEYS[1], 'data', 'finishedOn')
@@ -50,11 +50,11 @@ export async function bullQueue<Services>(
 ): Promise<Queue> {
   checkOptions('bullQueue', options, OPTIONS, ['url']);
   const { name = 'tool-mediator', worker = true, leaseMs = 30_000 } = options;
-  const runtime = queueRuntime(mediator, options);
+  const runtime = createQueueRuntime(mediator, options);
   const bullmq = await loadPeer('bullmq', () => import('bullmq'));
   const connection = await connectRedis('bullQueue', options);
   const { redis, causeOf } = connection;
-  // Both checks would hold every `add` until Redis is up, and then send it.
+  // Without these two options, an `add` during an outage would wait for Redis instead of failing.
   const jobs = new bullmq.Queue(name, {
     connection: redis,
     skipWaitingForReady: true,
@@ -62,7 +62,7 @@ export async function bullQueue<Services>(
   });
   // A sender hears of an outage from the call that fails.
   jobs.on('error', () => {});
-  const consumer = worker ? consume(bullmq, name, leaseMs, connection, runtime) : undefined;
+  const consumer = worker ? consume(bullmq, { name, leaseMs, sender: connection, runtime }) : undefined;
 
   const unavailable = (error: unknown): never => {
     throw new MediatorError('unavailable', "The queue's Redis is unavailable.", { cause: causeOf(error) });
@@ -70,7 +70,7 @@ export async function bullQueue<Services>(
 
   return runtime.toQueue({
     async add({ id, name, text }, dueAt) {
-      const fate = redis.status === 'ready' ? 'may or may not have been queued' : 'was not queued';
+      const whatHappened = redis.status === 'ready' ? 'may or may not have been queued' : 'was not queued';
       const now = Date.now();
       try {
         await jobs.add(name, text, {
@@ -80,10 +80,14 @@ export async function bullQueue<Services>(
           removeOnComplete: true,
         });
       } catch (error) {
-        throw new MediatorError('unavailable', `${name} ${fate}, because the queue's Redis is unavailable.`, {
-          cause: causeOf(error),
-          details: { jobId: id },
-        });
+        throw new MediatorError(
+          'unavailable',
+          `${name} ${whatHappened}, because the queue's Redis is unavailable.`,
+          {
+            cause: causeOf(error),
+            details: { jobId: id },
+          },
+        );
       }
     },
     async cancel(id) {

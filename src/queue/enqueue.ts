@@ -15,9 +15,7 @@ import type { SendOptions } from './queue.js';
 export async function enqueue(
   dispatcher: Dispatcher,
   add: Backend['add'],
-  contract: Contract,
-  input: unknown,
-  options: SendOptions,
+  { contract, input, options }: { contract: Contract; input: unknown; options: SendOptions },
 ): Promise<string> {
   checkSend(contract, options);
   const dueAt = options.at?.getTime() ?? Date.now() + (options.delayMs ?? 0);
@@ -56,14 +54,14 @@ export async function enqueue(
   if (adding) return adding.then(() => id);
   throw new MediatorError(
     'rejected',
-    `${contract.name} was not queued, because a middleware passed it over.`,
+    `${contract.name} was not queued, because a middleware did not call next().`,
   );
 }
 
 function checkSend(contract: Contract, options: SendOptions): void {
   if (contract?.kind !== 'command')
     throw new TypeError('queue.send() needs a contract made by defineCommand.');
-  // A misplaced context would drop the caller.
+  // `send(command, input, ctx)` is an easy slip, and would lose the caller.
   if (callOf(options as Context)) throw new TypeError('queue.send: pass the context as { ctx }.');
   checkOptions('queue.send', options, {
     delayMs: whole(0),

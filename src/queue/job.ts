@@ -10,7 +10,7 @@ export interface Job {
   readonly input: unknown;
   readonly origin: Origin;
   readonly caller: Caller | undefined;
-  /** Whether a person said yes to it, or to the call that queued it. */
+  /** Whether a person approved it, or the call that queued it. */
   readonly approved: boolean;
   /** The span that queued it, if `tracing` is in use. */
   readonly trace?: TraceContext | undefined;

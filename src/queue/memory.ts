@@ -1,10 +1,11 @@
 import { MediatorError } from '../core/contracts/errors.js';
 import type { Mediator } from '../core/mediator.js';
 import { checkOptions, MAX_TIMER_MS, whole } from '../core/setup/option-rules.js';
-import { type Backend, until } from './backend.js';
-import { QUEUE_OPTIONS, type QueueRuntime, queueRuntime } from './create-queue.js';
+import type { Backend, EncodedJob } from './backend.js';
 import { readJob } from './job.js';
 import type { Queue, QueueOptions } from './queue.js';
+import { createQueueRuntime, QUEUE_OPTIONS, type QueueRuntime } from './runtime.js';
+import { waitUntil } from './wait-until.js';
 
 /** Options of `memoryQueue`. Past either limit, `send` is refused and no job is dropped. */
 export interface MemoryQueueOptions extends QueueOptions {
@@ -18,14 +19,11 @@ export interface MemoryQueueOptions extends QueueOptions {
 export function memoryQueue<Services>(mediator: Mediator<Services>, options: MemoryQueueOptions = {}): Queue {
   checkOptions('memoryQueue', options, { ...QUEUE_OPTIONS, maxJobs: whole(), maxChars: whole() });
   const { maxJobs = 10_000, maxChars = 32_000_000 } = options;
-  const runtime = queueRuntime(mediator, options);
+  const runtime = createQueueRuntime(mediator, options);
   return runtime.toQueue(new MemoryBackend(runtime, maxJobs, maxChars));
 }
 
-interface Entry {
-  readonly id: string;
-  readonly name: string;
-  readonly text: string;
+interface Entry extends EncodedJob {
   dueAt: number;
   timer?: ReturnType<typeof setTimeout>;
 }
@@ -35,7 +33,7 @@ class MemoryBackend implements Backend {
   readonly #maxJobs: number;
   readonly #maxChars: number;
   readonly #entries = new Map<string, Entry>();
-  /** Jobs that are due and wait for a free place, each with the function that starts it. */
+  /** Jobs that are due and wait for fewer than `maxConcurrent` to be running, each with the function that starts it. */
   readonly #ready = new Map<Entry, () => void>();
   readonly #running = new Set<Entry>();
   #chars = 0;
@@ -46,7 +44,7 @@ class MemoryBackend implements Backend {
     this.#maxChars = maxChars;
   }
 
-  async add(job: Omit<Entry, 'dueAt'>, dueAt: number): Promise<void> {
+  async add(job: EncodedJob, dueAt: number): Promise<void> {
     if (this.#entries.size >= this.#maxJobs) throw queueFull(job.name, `maxJobs is ${this.#maxJobs}`);
     if (this.#chars + job.text.length > this.#maxChars)
       throw queueFull(job.name, `maxChars is ${this.#maxChars}`);
@@ -68,18 +66,18 @@ class MemoryBackend implements Backend {
 
   /** No other process will take the jobs that are due, so they run too. */
   finish(maxWaitMs: number): Promise<void> {
-    return until(() => this.isIdle(), maxWaitMs);
+    return waitUntil(() => this.isIdle(), maxWaitMs);
   }
 
   async close(): Promise<void> {
     for (const entry of this.#entries.values()) {
       this.#remove(entry);
       const { id, name, text, dueAt } = entry;
-      const fate = this.#running.has(entry)
+      const whatHappened = this.#running.has(entry)
         ? 'was aborted and may or may not have taken effect'
         : 'did not run';
       this.#runtime.report(
-        new MediatorError('unavailable', `The queue closed, so ${name} (job ${id}) ${fate}.`, {
+        new MediatorError('unavailable', `The queue closed, so ${name} (job ${id}) ${whatHappened}.`, {
           details: { jobId: id, at: new Date(dueAt), job: readJob(text) },
         }),
       );
@@ -88,9 +86,9 @@ class MemoryBackend implements Backend {
 
   /** One async function per job, so that it runs in its own sender's trace and not in another's. */
   async #runJob(entry: Entry): Promise<void> {
-    for (let count = 1; this.#entries.has(entry.id); count++) {
+    for (let attempt = 1; this.#entries.has(entry.id); attempt++) {
       await new Promise<void>((start) => this.#schedule(entry, start));
-      const outcome = await this.#runtime.worker.run({ id: entry.id, text: entry.text, count });
+      const outcome = await this.#runtime.worker.run({ id: entry.id, text: entry.text, attempt });
       if (outcome.state === 'postponed') entry.dueAt = Date.now() + outcome.delayMs;
       else this.#remove(entry);
       this.#running.delete(entry);

@@ -16,10 +16,10 @@ export interface Delivery {
   readonly id: string;
   readonly text: unknown;
   /** 1 the first time. */
-  readonly count: number;
+  readonly attempt: number;
 }
 
-/** What the queue should do with a job that a worker has had. */
+/** What the backend should do with a job after a delivery. */
 export type JobOutcome =
   | { readonly state: 'done' }
   | { readonly state: 'failed'; readonly error: unknown }
@@ -36,7 +36,7 @@ export class Worker {
     this.#report = report;
   }
 
-  /** It never rejects. A job that cannot start is postponed, since a later worker may know what to do. */
+  /** Never rejects. A job that this worker cannot run is postponed, since a newer worker may have its handler. */
   async run(delivery: Delivery): Promise<JobOutcome> {
     let job: Job;
     let contract: Contract;
@@ -82,14 +82,14 @@ export class Worker {
       onStart(started) {
         ctx = started;
       },
-      // The yes was spent on queuing this job, and holds for each delivery of it.
+      // The approval was used up when the job was queued, and covers every delivery of it.
       spendApproval: approved === true ? async () => {} : undefined,
     };
     const dispatcher = this.#dispatcher;
     const send = (): Promise<never> =>
       dispatcher.run('command', { contract, input, options: { origin, caller, signal, values }, transport });
     try {
-      // Whatever call happens to be ambient here must not lend the job its caller or its approval.
+      // Leaves the ambient call, if there is one, so that the job does not inherit its caller or its approval.
       await (dispatcher.options.ambient?.run(undefined, send) ?? send());
       return { state: 'done' };
     } catch (error) {
@@ -104,7 +104,7 @@ export class Worker {
   }
 }
 
-function postponed({ count }: Delivery, retryAfterMs = 0): JobOutcome {
-  const backoffMs = Math.min(FIRST_DELAY_MS * 2 ** (count - 1), MAX_DELAY_MS);
+function postponed({ attempt }: Delivery, retryAfterMs = 0): JobOutcome {
+  const backoffMs = Math.min(FIRST_DELAY_MS * 2 ** (attempt - 1), MAX_DELAY_MS);
   return { state: 'postponed', delayMs: Math.max(backoffMs, retryAfterMs) };
 }

@@ -1,8 +1,8 @@
-import { SECOND_COPY_ADVICE } from '../core/pipeline/registry.js';
 import type { Caller } from '../core/contracts/context.js';
 import { dispatcherOf } from '../core/create-mediator.js';
 import type { Mediator } from '../core/mediator.js';
 import type { Dispatcher } from '../core/pipeline/dispatcher.js';
+import { SECOND_COPY_ADVICE } from '../core/pipeline/registry.js';
 import { checkCaller } from '../core/setup/check-options.js';
 import { type Advertised, advertise } from '../schema/tool-schema.js';
 import { type Dialect, dialectOf } from '../schema/write/dialects.js';

@@ -34,7 +34,10 @@ describe('a mediator that outlives its module', () => {
   it('names bundles to the developer, and not to the client, when a second copy is served over HTTP', async () => {
     const definition = { name: 'Find', http: { method: 'GET', path: '/find' } };
     const onError = vi.fn();
-    const mediator = page.createMediator().onError(onError).handle(page.defineRequest(definition), () => 1);
+    const mediator = page
+      .createMediator()
+      .onError(onError)
+      .handle(page.defineRequest(definition), () => 1);
     const handler = route.createHttpHandler(mediator, { contracts: [route.defineRequest(definition)] });
     const response = await handler(new Request('http://localhost/find'));
     expect(response.status).toBe(501);

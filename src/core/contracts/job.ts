@@ -1,4 +1,4 @@
-// What the queue and the middleware tell each other. It is here because neither may import the other.
+// Context keys that the queue and the middleware share. They are here because neither may import the other.
 import type { Context } from './context.js';
 import type { MediatorError } from './errors.js';
 import { builtInKey, type Key } from './keys.js';
@@ -14,7 +14,7 @@ export interface JobInfo {
 /** Set on a queued command's own call, and not on those nested in it. */
 export const jobKey: Key<JobInfo> = /* @__PURE__ */ builtInKey('job');
 
-/** The error given to `markRetryable`. Not inherited: a nested call's refusal comes after the handler began. */
+/** The error given to `markRetryable`. A nested call's does not count: by then the job's handler has started. */
 export const retryableErrorKey: Key<MediatorError> = /* @__PURE__ */ builtInKey('retryableError');
 
 /** Marks a temporary refusal that came before the handler started, so that a worker may retry the job. */

@@ -32,7 +32,7 @@ export interface StagedMiddleware<Input = unknown, Services = unknown> {
   readonly run: MiddlewareFunction<Input, Services>;
   /** Marks a guard that has no side effects, so that it also runs before a person is asked to approve. */
   readonly pure?: boolean | undefined;
-  /** Answering false keeps a tool out of the list that this caller's model is given. */
+  /** Return false to hide a tool from this caller's model. */
   readonly offers?:
     | ((offer: { readonly contract: Contract; readonly caller: Caller | undefined }) => boolean)
     | undefined;

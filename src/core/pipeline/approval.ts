@@ -1,17 +1,17 @@
 import { MediatorError } from '../contracts/errors.js';
 import type { CallContext } from './call-context.js';
 
-/** Whether this call, with its parsed input, still needs a person's yes. */
+/** Whether this call, with its parsed input, still needs a person's approval. */
 export async function needsApproval(ctx: CallContext): Promise<boolean> {
   const { approval } = ctx.contract;
   if (ctx.origin.kind !== 'ai' || ctx.call.approved) return false;
-  // Only a plain `false` waives it: a rule that forgets to return must not let a refund through.
+  // Only `false` itself skips approval: a rule that forgets to return must not let a refund through.
   return typeof approval === 'function'
     ? (await approval(ctx.input as never, ctx as never)) !== false
     : !!approval;
 }
 
-/** Lets a call pass only if it needs no approval or gets one. Its nested calls are then covered. */
+/** Lets a call pass only if it needs no approval or gets one. An approval also covers its nested calls. */
 export async function enforceApproval(ctx: CallContext): Promise<void> {
   const { call, contract } = ctx;
   if (call.transport?.spendApproval) {
@@ -31,7 +31,7 @@ export async function enforceApproval(ctx: CallContext): Promise<void> {
   call.approved = true;
 }
 
-/** The refusal of a call to which a person said no. */
+/** The error for a call that a person declined. */
 export function declined(contract: string): MediatorError {
   return new MediatorError('rejected', `A person declined ${contract}. It did not run.`);
 }

@@ -35,21 +35,22 @@ export class Call {
   #nestedIds = 0;
 
   constructor(dispatcher: Dispatcher, { contract, options, parent, transport }: CallRequest) {
-    const above = parent?.call;
-    const given = options?.origin;
-    // A nested call can gain the AI flag, as when a handler runs a model of its own, but never lose it.
-    const inherited = given?.kind === 'ai' ? undefined : above;
+    const parentCall = parent?.call;
+    const givenOrigin = options?.origin;
+    // A nested call keeps its parent's origin and approval, unless it comes from a model that the handler runs.
+    const inherited = givenOrigin?.kind === 'ai' ? undefined : parentCall;
     const { scope } = dispatcher.options;
     this.dispatcher = dispatcher;
     this.contract = contract;
     this.parent = parent;
     this.transport = transport;
-    // An adapter makes a new origin for each call. One from the user's code is theirs, so it is copied.
-    this.origin = inherited?.origin ?? (given ? Object.freeze(transport ? given : { ...given }) : APP);
-    this.caller = options?.caller ?? above?.caller;
-    this.root = above?.root ?? this;
-    this.depth = above ? above.depth + 1 : 1;
-    this.scope = scope && (above?.dispatcher === dispatcher ? above.scope : new Scope(scope));
+    // An origin from the user's code is copied, so that their own object is not frozen.
+    this.origin =
+      inherited?.origin ?? (givenOrigin ? Object.freeze(transport ? givenOrigin : { ...givenOrigin }) : APP);
+    this.caller = options?.caller ?? parentCall?.caller;
+    this.root = parentCall?.root ?? this;
+    this.depth = parentCall ? parentCall.depth + 1 : 1;
+    this.scope = scope && (parentCall?.dispatcher === dispatcher ? parentCall.scope : new Scope(scope));
     this.publish = options?.publish;
     this.askApproval = transport?.askApproval ?? inherited?.askApproval;
     this.approved = inherited?.approved ?? false;

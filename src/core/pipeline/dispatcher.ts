@@ -9,21 +9,13 @@ import { needsApproval } from './approval.js';
 import { Call } from './call.js';
 import { CallContext } from './call-context.js';
 import { isExternal, withObservers } from './failure.js';
+import { invokeHandler } from './invoke-handler.js';
 import { checkNesting, notifyWatchers } from './nesting.js';
 import type { MediatorOptions } from './options.js';
 import { runListeners } from './publish.js';
 import { Registry, SECOND_COPY_ADVICE } from './registry.js';
 import { reportSuppressed, skipErrorHooks } from './report.js';
-import {
-  admit,
-  compose,
-  disabledError,
-  invoke,
-  parseInput,
-  publishResult,
-  type Step,
-  toStep,
-} from './steps.js';
+import { admit, compose, disabledError, parseInput, publishResult, type Step, toStep } from './steps.js';
 import { toAsyncIterator } from './stream.js';
 import type { Transport } from './transport.js';
 import { usageError } from './usage-error.js';
@@ -44,7 +36,7 @@ export interface CallRequest {
   readonly options?: CallOptions | undefined;
   /** The call that this one is nested in. */
   readonly parent?: CallContext | undefined;
-  /** The adapter's part in the call, if it did not come from the application's code. */
+  /** The hooks of the adapter that made the call. Absent when the application's own code made it. */
   readonly transport?: Transport | undefined;
   /** Receives a stream's items. */
   readonly emit?: Emit | undefined;
@@ -114,7 +106,7 @@ export class Dispatcher {
   }
 
   /**
-   * Whether a call would stop at the approval gate, for transports that must ask before they run it.
+   * Whether a call would need approval, for adapters that must ask before they run it.
    * Only parsing and pure guards run. It rejects if they refuse the call.
    */
   async wouldAsk(request: CallRequest): Promise<boolean> {
@@ -161,7 +153,7 @@ export class Dispatcher {
       // Built from the handler outwards, so a call passes these lines from the bottom up.
       // The handler holds the scope too, because it may outlive its call after a timeout.
       step = registration
-        ? this.withCallScope(invoke(contract, registration.handler))
+        ? this.withCallScope(invokeHandler(contract, registration.handler))
         : (ctx) => this.#runListeners(ctx);
       step = compose(inStage('attempt'), step);
       step = publishResult(contract.publishes, step);
@@ -181,9 +173,8 @@ export class Dispatcher {
 
   #runListeners(ctx: CallContext): Promise<void> {
     const listeners = this.registry.listeners.get(ctx.contract);
-    // Listeners that wait on a second copy of the contract would otherwise miss the event in silence.
-    if (!listeners && this.registry.named(ctx.contract.name))
-      return Promise.reject(this.#noHandler(ctx));
+    // Fails if the listeners are registered on a second copy of the contract, or they would silently miss the event.
+    if (!listeners && this.registry.named(ctx.contract.name)) return Promise.reject(this.#noHandler(ctx));
     return runListeners(
       [...(listeners ?? [])],
       ctx,

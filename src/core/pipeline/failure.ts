@@ -23,8 +23,8 @@ function maskNestedUsageError(error: unknown, ctx: CallContext): unknown {
 }
 
 /**
- * The outermost part of a pipeline: its observers, and then the report of a failure, to `onError` or,
- * if it will be masked and there is no hook, to the console.
+ * Adds the outermost part of a pipeline: the `observe` stage, and around it the reporting of failures.
+ * A failure goes to `onError`. With no hook, one that will be masked goes to the console, or nobody would see it.
  */
 export function withObservers(observers: readonly StagedMiddleware[], inner: Step): Step {
   // Observers see the same error as the model, so it is masked before it reaches them.
@@ -42,8 +42,9 @@ export function withObservers(observers: readonly StagedMiddleware[], inner: Ste
     if (!external && ctx.call.dispatcher.errorHooks.length === 0) return step(ctx);
     return step(ctx).catch((thrown) => {
       const error = maskNestedUsageError(thrown, ctx);
-      if (!isAbort(error, ctx.abortSignal))
-        (external && !isPublic(error) ? reportSuppressed : reportFailure)(error, ctx);
+      if (isAbort(error, ctx.abortSignal)) throw error;
+      if (external && !isPublic(error)) reportSuppressed(error, ctx);
+      else reportFailure(error, ctx);
       throw error;
     });
   };

@@ -4,7 +4,7 @@ import { MediatorError } from '../contracts/errors.js';
 import { builtInKey } from '../contracts/keys.js';
 import type { Call } from './call.js';
 
-/** Hears of the calls nested in a call, at any depth. */
+/** Is notified of the calls nested in a call, at any depth. */
 export interface NestedCallWatcher {
   /** The nested call is about to enter its pipeline. */
   onStart?(nested: Context): void;
@@ -28,7 +28,7 @@ export function notifyWatchers(event: keyof NestedCallWatcher, ctx: Context): vo
 
 /**
  * Rejects a call that is nested too deeply. Its contract then stays rejected for the rest of the top-level
- * call, or a cycle that branches would reach the limit 2^64 times.
+ * call, because a handler that calls itself twice would otherwise make 2^64 calls before it stopped.
  */
 export function checkNesting({ depth, root, contract }: Call, maxNesting = 64): void {
   const overLimit = root.get(overLimitKey);

@@ -1,12 +1,12 @@
 import type { PublishStrategy } from '../contracts/context.js';
 import { isAbort } from '../contracts/errors.js';
-import { checkFields, type Rules } from '../setup/check-options.js';
+import { checkFields, type Rule } from '../setup/check-options.js';
 import type { CallContext } from './call-context.js';
 import { reportFailure, skipErrorHooks } from './report.js';
 import type { Step } from './steps.js';
 
-/** The rule that a `publish` option must keep. */
-export const STRATEGY: Rules[string] = [
+/** Validates a `publish` option. */
+export const PUBLISH_STRATEGY: Rule = [
   (given) => typeof given === 'function' || ['concurrent', 'sequential', 'stopOnError'].includes(given),
   'concurrent, sequential, stopOnError or a function',
 ];
@@ -31,10 +31,10 @@ function runConcurrently(listeners: readonly Step[], ctx: CallContext): Promise<
     const end = (): void => {
       if (--running > 0) return;
       if (failures.length === 0) resolve();
-      else reject(combined(failures, ctx));
+      else reject(combineErrors(failures, ctx));
     };
     const fail = (error: unknown): void => {
-      failures.push(reported(error, ctx));
+      failures.push(reportListenerError(error, ctx));
       end();
     };
     if (running === 0) resolve();
@@ -43,14 +43,14 @@ function runConcurrently(listeners: readonly Step[], ctx: CallContext): Promise<
 }
 
 async function runSequentially(listeners: readonly Step[], ctx: CallContext, publish: string): Promise<void> {
-  checkFields(ctx.contract.name, { publish }, { publish: STRATEGY });
+  checkFields(ctx.contract.name, { publish }, { publish: PUBLISH_STRATEGY });
   const failures: unknown[] = [];
   for (const listener of listeners) {
     ctx.abortSignal?.throwIfAborted();
-    await listener(ctx).catch((error) => failures.push(reported(error, ctx)));
+    await listener(ctx).catch((error) => failures.push(reportListenerError(error, ctx)));
     if (publish === 'stopOnError' && failures.length > 0) break;
   }
-  if (failures.length > 0) throw combined(failures, ctx);
+  if (failures.length > 0) throw combineErrors(failures, ctx);
 }
 
 async function runByStrategy(
@@ -58,18 +58,19 @@ async function runByStrategy(
   ctx: CallContext,
   strategy: Exclude<PublishStrategy, string>,
 ): Promise<void> {
-  const starter = (listener: Step) => async (): Promise<void> => {
-    await listener(ctx).catch((error) => Promise.reject(reported(error, ctx)));
+  const toStartFunction = (listener: Step) => async (): Promise<void> => {
+    await listener(ctx).catch((error) => Promise.reject(reportListenerError(error, ctx)));
   };
-  await strategy(listeners.map(starter), ctx);
+  await strategy(listeners.map(toStartFunction), ctx);
 }
 
-function reported(error: unknown, ctx: CallContext): unknown {
+/** Reports an error unless it is an abort, and returns it. */
+function reportListenerError(error: unknown, ctx: CallContext): unknown {
   if (!isAbort(error, ctx.abortSignal)) reportFailure(error, ctx);
   return error;
 }
 
-function combined(failures: readonly unknown[], ctx: CallContext): unknown {
+function combineErrors(failures: readonly unknown[], ctx: CallContext): unknown {
   if (failures.length === 1 || failures.every((error) => isAbort(error, ctx.abortSignal))) return failures[0];
   return skipErrorHooks(
     new AggregateError(failures, `${failures.length} listeners of ${ctx.contract.name} failed.`),

@@ -1,6 +1,7 @@
 import type { Contract } from '../contracts/contract.js';
 import type { StagedMiddleware } from '../contracts/middleware.js';
-import type { AnyHandler, Step } from './steps.js';
+import type { AnyHandler } from './invoke-handler.js';
+import type { Step } from './steps.js';
 
 /** Added to each error that can come from a module being loaded twice, which the source does not show. */
 const RELOAD_ADVICE =

@@ -35,13 +35,16 @@ export function skipErrorHooks<Wrapper extends Error>(wrapper: Wrapper, ctx: Con
   return wrapper;
 }
 
-/** False if the error has been reported before in this top-level call. */
+/** Records an error as reported. Returns false if it already was, in this top-level call. */
 function markReported(error: unknown, ctx: Context): boolean {
   const { root } = callOf(ctx);
   const reported = root.get(reportedKey) ?? { objects: new WeakSet() };
   root.set(reportedKey, reported);
-  if (Object(error) === error)
-    return !reported.objects.has(error as object) && !!reported.objects.add(error as object);
+  if (Object(error) === error) {
+    if (reported.objects.has(error as object)) return false;
+    reported.objects.add(error as object);
+    return true;
+  }
   const isNew = !('lastPrimitive' in reported) || reported.lastPrimitive !== error;
   reported.lastPrimitive = error;
   return isNew;

@@ -1,6 +1,5 @@
-import type { Context } from '../contracts/context.js';
 import type { Contract } from '../contracts/contract.js';
-import { invalid, isAbort, MediatorError } from '../contracts/errors.js';
+import { invalid, MediatorError } from '../contracts/errors.js';
 import type { StagedMiddleware } from '../contracts/middleware.js';
 import { type ParseResult, parserFor } from '../contracts/parse.js';
 import { enforceApproval } from './approval.js';
@@ -9,21 +8,8 @@ import { notifyWatchers } from './nesting.js';
 import { reportSuppressed } from './report.js';
 import { usageError } from './usage-error.js';
 
-const ALREADY_PARSED = Symbol.for('tool-mediator.alreadyParsed');
-
-/** The pipeline from some point on. It rejects; it never throws. */
+/** The rest of a pipeline, from some point to the handler. It fails by rejecting, never by throwing. */
 export type Step = (ctx: CallContext) => Promise<unknown>;
-
-/** A handler or listener of any contract. */
-export type AnyHandler = (input: unknown, ctx: Context) => unknown;
-
-/** A handler's result, or one item of it, that a remote mediator has parsed by the same schema. */
-export class AlreadyParsed {
-  /** Recognised by this, since the handler may come from another copy of the package than the mediator. */
-  readonly [ALREADY_PARSED] = true;
-
-  constructor(readonly value: unknown) {}
-}
 
 /** Makes a step of a function that may throw or return a plain value. */
 export function toStep(work: (ctx: CallContext) => unknown): Step {
@@ -99,57 +85,4 @@ export function publishResult(event: Contract | undefined, inner: Step): Step {
       .catch((error) => reportSuppressed(error, ctx));
     return result;
   };
-}
-
-/** Calls a handler and parses what it returns or yields. */
-export function invoke(contract: Contract, handler: AnyHandler): Step {
-  const parse = contract.output && parserFor(contract.output);
-  const checked = (result: ParseResult): unknown => {
-    if (!result.success) throw invalid('output', contract.name, result.error.issues);
-    return result.data;
-  };
-  const finish = (value: unknown): unknown => {
-    if (!parse) return contract.kind === 'command' ? undefined : value;
-    if ((value as AlreadyParsed | undefined)?.[ALREADY_PARSED] === true)
-      return (value as AlreadyParsed).value;
-    const result = parse(value);
-    return result instanceof Promise ? result.then(checked) : checked(result);
-  };
-  if (contract.kind === 'stream') return (ctx) => emitItems(handler, finish, ctx);
-  const needsFinish = parse || contract.kind === 'command';
-  return toStep((ctx) => {
-    ctx.abortSignal?.throwIfAborted();
-    const result = handler(ctx.input, ctx);
-    if (!needsFinish) return result;
-    return isThenable(result) ? result.then(finish) : finish(result);
-  });
-}
-
-async function emitItems(
-  handler: AnyHandler,
-  finish: (item: unknown) => unknown,
-  ctx: CallContext,
-): Promise<void> {
-  const { signal } = ctx;
-  let isWanted: boolean | undefined = true;
-  signal.throwIfAborted();
-  try {
-    for await (const item of (await handler(ctx.input, ctx)) as AsyncIterable<unknown>) {
-      signal.throwIfAborted();
-      isWanted = await ctx.emit?.(await finish(item));
-      if (!isWanted) return;
-      signal.throwIfAborted();
-    }
-  } catch (error) {
-    if (isAbort(error, signal)) throw signal.reason;
-    // The reader has left, and will not see that the handler failed to clean up.
-    if (!isWanted) reportSuppressed(error, ctx);
-    throw error;
-  }
-  // A handler that ends quietly on abort has not finished its stream.
-  signal.throwIfAborted();
-}
-
-function isThenable(value: unknown): value is PromiseLike<unknown> {
-  return typeof (value as PromiseLike<unknown> | null | undefined)?.then === 'function';
 }

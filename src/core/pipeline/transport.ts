@@ -2,15 +2,14 @@ import type { Context } from '../contracts/context.js';
 import type { ParseResult } from '../contracts/parse.js';
 
 /**
- * How an adapter takes part in one call. This is the whole seam between the core and the AI SDK, MCP,
- * HTTP and queue adapters; it is not public.
+ * The hooks by which an adapter (AI SDK, MCP, HTTP or queue) takes part in one call. They are not public.
  */
 export interface Transport {
   /** Called first, so that the adapter can read the call's id and values later. */
   onStart?(ctx: Context): void;
   /** Parses the input in place of the contract's schema, so that decoding happens inside the pipeline. */
   parse?(ctx: Context): ParseResult | Promise<ParseResult>;
-  /** Uses up a yes that was given before this call was made. Throws if it has been used already. */
+  /** Marks as used an approval that was given before this call was made. Throws if it was used already. */
   spendApproval?: (() => Promise<void>) | undefined;
   /** Asks a person now, about this call or one nested in it. */
   askApproval?: ((ctx: Context) => boolean | Promise<boolean>) | undefined;

@@ -1,7 +1,8 @@
-/** What each field of an object must be: a test, and the same in words. */
-export type Rules = Readonly<
-  Record<string, readonly [test: (value: never) => unknown, expected: string] | true>
->;
+/** What a field must be: a test, and the words that follow "must be" in the error. `true` allows any value. */
+export type Rule = readonly [test: (value: never) => unknown, expected: string] | true;
+
+/** The rule for each field that an object may have. */
+export type Rules = Readonly<Record<string, Rule>>;
 
 /**
  * Refuses a field that is unknown or of the wrong type, at set-up. Without it, a misspelt `approval`

@@ -1,11 +1,9 @@
-import { checkFields, type Rules } from './check-options.js';
-
-type Rule = Rules[string];
+import { checkFields, type Rule } from './check-options.js';
 
 /** The longest delay a timer can hold. A longer one would fire at once. */
 export const MAX_TIMER_MS: number = 2 ** 31 - 1;
 
-/** Refuses an option that is unknown, wrong or missing. The compiler sees to it that each has a rule. */
+/** Refuses an option that is unknown, wrong or missing. Its type demands a rule for every option. */
 export function checkOptions<Options extends object>(
   owner: string,
   options: Options,
@@ -30,7 +28,7 @@ export const DELAY: Rule = /* @__PURE__ */ whole(1, MAX_TIMER_MS);
 export const FUNCTION: Rule = [(value) => typeof value === 'function', 'a function'];
 export const BOOLEAN: Rule = [(value) => typeof value === 'boolean', 'true or false'];
 export const TEXT: Rule = [(value) => typeof value === 'string' && value, 'a string that is not empty'];
-/** The usual mistake is a missing `await`. */
+/** The message shows `await`, because leaving it out is the usual mistake. */
 export const STORE: Rule = [
   (store: { swap?: unknown } | null) => typeof store?.swap === 'function',
   'a Store, such as memoryStore(), await redisStore(…) or await sqliteStore(…)',

@@ -1,8 +1,8 @@
 import type { Context } from '../../core/contracts/context.js';
 import { invalid } from '../../core/contracts/errors.js';
 import type { Issue } from '../../core/contracts/schema.js';
+import { AlreadyParsed } from '../../core/pipeline/invoke-handler.js';
 import { reportFailure } from '../../core/pipeline/report.js';
-import { AlreadyParsed } from '../../core/pipeline/steps.js';
 import { decode, fits } from '../../schema/decode/decode.js';
 import { isRecord } from '../../schema/json/values.js';
 import { ownShape } from '../../schema/read/shape-of.js';

@@ -1,7 +1,7 @@
 import type { Context } from '../../core/contracts/context.js';
 import type { Contract } from '../../core/contracts/contract.js';
 import { MediatorError } from '../../core/contracts/errors.js';
-import { AlreadyParsed } from '../../core/pipeline/steps.js';
+import { AlreadyParsed } from '../../core/pipeline/invoke-handler.js';
 import { ownShape } from '../../schema/read/shape-of.js';
 import { ANY, allowsNull, type Shape } from '../../schema/shape/shape.js';
 import { type Binding, isWrite } from '../wire/binding.js';

@@ -11,10 +11,10 @@ import {
   decodeResult,
   defineReadMiddleware,
   encodeResult,
-  KEEP_OPTIONS,
-  type KeepOptions,
-  resultKeys,
+  resultKeyFunction,
+  STORED_RESULT_OPTIONS,
   type StoredResult,
+  type StoredResultOptions,
   staleKey,
 } from '../reuse/stored-result.js';
 import { bestEffort } from '../storage/store-failure.js';
@@ -25,7 +25,8 @@ import { endGeneration, type Generation, generationOf, type Label } from './inva
 export const cacheRefreshKey: Key<boolean> = /* @__PURE__ */ builtInKey('cacheRefresh');
 
 /** Options of `cache`. */
-export interface CacheOptions<Input = unknown, Services = unknown> extends KeepOptions<Input, Services> {
+export interface CacheOptions<Input = unknown, Services = unknown>
+  extends StoredResultOptions<Input, Services> {
   readonly ttlMs: number;
   /** Whether each hit starts `ttlMs` again. Default: false. */
   readonly sliding?: boolean | undefined;
@@ -48,32 +49,44 @@ const GRACE_MS = 3_600_000;
 export function cache<Input = unknown, Services = unknown>(
   options: CacheOptions<Input, Services>,
 ): Cache<Input, Services> {
-  const rules = { ttlMs: whole(), sliding: BOOLEAN, maxAgeMs: whole(), tags: FUNCTION, ...KEEP_OPTIONS };
+  const rules = {
+    ttlMs: whole(),
+    sliding: BOOLEAN,
+    maxAgeMs: whole(),
+    tags: FUNCTION,
+    ...STORED_RESULT_OPTIONS,
+  };
   checkOptions('cache', options, rules, ['ttlMs']);
   const { ttlMs, sliding, maxAgeMs = Infinity, tags = () => [], store = memoryStore() } = options;
-  const keyOf = resultKeys('cache', options);
+  const keyOf = resultKeyFunction('cache', options);
   const flights = new SingleFlight<string | undefined>();
   const labelTtlMs = ttlMs + GRACE_MS;
 
   const renew = (generations: readonly Generation[]): Promise<unknown> =>
     Promise.all(generations.map(({ key, token }) => store.swap(key, token, token, labelTtlMs)));
 
-  async function answer(
+  async function readOrCompute(
     ctx: Context,
     next: Next,
     key: string,
     generations: readonly Generation[],
   ): Promise<unknown> {
     const isRefresh = ctx.get(cacheRefreshKey);
-    let own: { value: unknown } | undefined;
+    // `load` sets one of these. Both stay undefined if this call joins another call's load.
+    let computed: { value: unknown } | undefined;
     let hit: StoredResult | undefined;
 
     const load = async (signal: AbortSignal): Promise<string | undefined> => {
       const found = isRefresh ? undefined : await bestEffort(ctx, () => store.get(key));
-      const kept = decodeResult(found, ctx);
+      const stored = decodeResult(found, ctx);
       // An entry that does not list its nested calls is replaced, unless this call may use it anyway.
-      if (found && kept && ageOf(kept) < maxAgeMs && (kept.nested || (await mayReuse(undefined, ctx)))) {
-        hit = kept;
+      if (
+        found &&
+        stored &&
+        ageOf(stored) < maxAgeMs &&
+        (stored.nested || (await mayReuse(undefined, ctx)))
+      ) {
+        hit = stored;
         if (sliding)
           await bestEffort(ctx, () =>
             Promise.all([store.swap(key, found, found, ttlMs), renew(generations)]),
@@ -81,17 +94,17 @@ export function cache<Input = unknown, Services = unknown>(
         return found;
       }
       recordNestedCalls(ctx);
-      own = { value: await next({ signal }) };
-      const text = ctx.get(staleKey) ? undefined : encodeResult(own.value, ctx);
+      computed = { value: await next({ signal }) };
+      const text = ctx.get(staleKey) ? undefined : encodeResult(computed.value, ctx);
       if (text === undefined) return undefined;
-      // A plain miss only adds, so that a slow one cannot overwrite a refresh that overtook it.
+      // A miss writes only if the key is still empty, so that it cannot overwrite a newer result from a refresh.
       const write = isRefresh || found ? 'set' : 'add';
       await bestEffort(ctx, () => Promise.all([store[write](key, text, ttlMs), renew(generations)]));
       return text;
     };
 
     const shared = await (isRefresh ? load(ctx.signal) : flights.run(key, ctx, load));
-    if (own) return own.value;
+    if (computed) return computed.value;
     hit ??= decodeResult(shared, ctx);
     // The shared result cannot be copied, or is not for this call. The stored one stays for those who may use it.
     if (!hit || !(await mayReuse(hit.nested, ctx))) return next();
@@ -108,7 +121,7 @@ export function cache<Input = unknown, Services = unknown>(
     );
     if (!generations) return next();
     const key = await storeKey(callKey, new Set(generations.map(({ token }) => token)));
-    return answer(ctx, next, key, generations);
+    return readOrCompute(ctx, next, key, generations);
   }
 
   return Object.freeze({

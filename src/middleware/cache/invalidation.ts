@@ -15,7 +15,8 @@ export interface Generation {
 
 /**
  * A label's generation is a random token that is part of the key of each result with that label. Deleting the
- * token makes them all unreachable at once, even one that is still being computed. So does losing it.
+ * token makes them all unreachable at once, even one that is still being computed. If the store evicts a token,
+ * that only causes misses.
  */
 export async function generationOf(store: Store, label: Label, ttlMs: number): Promise<Generation> {
   const key = await keyOf(label);

@@ -1,7 +1,7 @@
 import type { Context } from '../../core/contracts/context.js';
 import { defineMiddleware, type Next, type StagedMiddleware } from '../../core/contracts/middleware.js';
 import { reportSuppressed } from '../../core/middleware-api.js';
-import { type EventWindowOptions, windowKeys } from './window.js';
+import { type EventWindowOptions, windowKeyFunction } from './window.js';
 
 const MAX_OPEN_WINDOWS = 10_000;
 
@@ -9,7 +9,7 @@ const MAX_OPEN_WINDOWS = 10_000;
 export function sample<Input = unknown, Services = unknown>(
   options: EventWindowOptions<Input, Services>,
 ): StagedMiddleware<Input, Services> {
-  const keyOf = windowKeys('sample', options);
+  const keyOf = windowKeyFunction('sample', options);
   const latest = new Map<string, { ctx: Context; next: Next }>();
 
   function deliver(key: string): void {

@@ -1,12 +1,12 @@
 import { defineMiddleware, type StagedMiddleware } from '../../core/contracts/middleware.js';
 import { memoryStore } from '../../stores/memory/store.js';
-import { type EventWindowOptions, windowKeys } from './window.js';
+import { type EventWindowOptions, windowKeyFunction } from './window.js';
 
 /** Lets an event through at once, then drops those that follow within the window. */
 export function throttle<Input = unknown, Services = unknown>(
   options: EventWindowOptions<Input, Services>,
 ): StagedMiddleware<Input, Services> {
-  const keyOf = windowKeys('throttle', options);
+  const keyOf = windowKeyFunction('throttle', options);
   const windows = memoryStore();
   return defineMiddleware({
     name: 'throttle',

@@ -11,7 +11,7 @@ export interface EventWindowOptions<Input = unknown, Services = unknown> {
 }
 
 /** Checks the options, and returns the function that names an event's window. */
-export function windowKeys<Input, Services>(
+export function windowKeyFunction<Input, Services>(
   owner: string,
   options: EventWindowOptions<Input, Services>,
 ): (ctx: Context<Input, Services>) => string {

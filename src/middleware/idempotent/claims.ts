@@ -4,11 +4,11 @@ import { reportSuppressed } from '../../core/middleware-api.js';
 import type { Store } from '../../stores/store.js';
 import { storeUnavailable } from '../../stores/unavailable.js';
 
-/** Writes that wait for the store to come back. Each takes a few hundred bytes without a result. */
+/** How many failed writes are kept for retrying. Each takes a few hundred bytes, unless it holds a result. */
 const MAX_UNSETTLED = 100_000;
 /** Only this many of them hold a whole result. */
 const MAX_UNSETTLED_RESULTS = 1_000;
-/** Claims whose work never ran leave this much room for the outcomes of work that did. */
+/** Room kept for the outcomes of work that ran, which matter more than freeing a key whose work never started. */
 const RESERVED_FOR_OUTCOMES = 10_000;
 const RETRY_MS = 1_000;
 
@@ -86,7 +86,7 @@ export class Claims {
 
   async #replace({ key, text }: Claim, record: string | undefined): Promise<void> {
     if (await this.#store.swap(key, text, record, this.#ttlMs)) return;
-    // The claim has lapsed, but the work is done all the same.
+    // The claim has expired, but the work was done, so it is still recorded.
     if (record !== undefined) await this.#store.add(key, record, this.#ttlMs);
   }
 

@@ -24,23 +24,24 @@ export interface Execution {
 }
 
 /** The whole record as text, or the parts of it that matter if its result is not plain data. */
-type Held = string | Pick<Execution, 'result' | 'nested'>;
+type InMemoryResult = string | Pick<Execution, 'result' | 'nested'>;
 
 /** Writes and reads the records of finished executions. Results that the store cannot take stay in memory. */
 export class Executions {
   readonly #maxRecordChars: number;
   /** By execution id. */
-  readonly #held = new LruMap<Held>({ maxSize: MAX_HELD_CHARS });
+  readonly #held = new LruMap<InMemoryResult>({ maxSize: MAX_HELD_CHARS });
 
   constructor(maxRecordChars: number) {
     this.#maxRecordChars = maxRecordChars;
   }
 
-  done(execution: Execution, result: unknown, ctx: Context): Settlement {
+  /** The record to store for an execution that returned a result. */
+  afterSuccess(execution: Execution, result: unknown, ctx: Context): Settlement {
     const nested = nestedCallsOf(ctx);
-    const hold = (held: Held): string => {
+    const hold = (held: InMemoryResult): string => {
       this.#held.set(execution.id, held, typeof held === 'string' ? held.length : UNMEASURED_CHARS);
-      return ran(execution).record;
+      return withoutResult(execution).record;
     };
     try {
       const record = encode({ ...execution, state: 'done', result, nested });
@@ -52,22 +53,25 @@ export class Executions {
     }
   }
 
-  /** Waits for what a timeout left running. It gives nothing unless the work turns out to have happened. */
-  async failed(execution: Execution, error: unknown, ctx: Context): Promise<Settlement | undefined> {
-    let hasRun = cameAfterHandler(error);
+  /**
+   * The record to store for an execution that failed, or undefined to free its key. It first waits for any work
+   * that a timeout left running, which may still succeed.
+   */
+  async afterFailure(execution: Execution, error: unknown, ctx: Context): Promise<Settlement | undefined> {
+    let hasRun = isInvalidOutput(error);
     for (const { work, isNested } of abandonedWork(ctx, error)) {
       try {
         const result = await work;
-        if (!isNested) return this.done(execution, result, ctx);
+        if (!isNested) return this.afterSuccess(execution, result, ctx);
         hasRun = true;
       } catch (lateError) {
-        hasRun ||= cameAfterHandler(lateError);
+        hasRun ||= isInvalidOutput(lateError);
       }
     }
-    return hasRun ? ran(execution) : undefined;
+    return hasRun ? withoutResult(execution) : undefined;
   }
 
-  /** What a duplicate is given. It never runs again, so without a result that it may have, it gets `conflict`. */
+  /** The result for a duplicate call. Fails with `conflict` if that result is lost, or this call may not see it. */
   async resultOf(record: string, ctx: Context): Promise<unknown> {
     const execution = decode<Execution>(record);
     const held = execution.state === 'done' ? execution : this.#held.get(execution.id);
@@ -83,10 +87,11 @@ function alreadyRun({ contract }: Context, why: string): MediatorError {
   return new MediatorError('conflict', message, { details: { hasRun: true } });
 }
 
-function ran(execution: Execution): Settlement {
+function withoutResult(execution: Execution): Settlement {
   return { record: encode({ ...execution, state: 'ran' }) };
 }
 
-function cameAfterHandler(error: unknown): boolean {
+/** This error comes after the handler has returned, so its effects have happened. */
+function isInvalidOutput(error: unknown): boolean {
   return error instanceof MediatorError && error.code === 'invalid_output';
 }

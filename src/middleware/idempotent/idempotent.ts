@@ -73,7 +73,7 @@ export function idempotent<Input = unknown, Services = unknown>(
   const executions = new Executions(options.store ? Infinity : MAX_DEFAULT_STORE_RECORD_CHARS);
   const flights = new SingleFlight<string>();
 
-  /** Takes the key, or else gives the record of the execution that had it. */
+  /** Resolves to undefined once it has taken the key, or to the record of an earlier execution that finished. */
   async function acquire(
     claim: Claim,
     input: string,
@@ -106,22 +106,22 @@ export function idempotent<Input = unknown, Services = unknown>(
         own = { result: await next({ signal }) };
       } catch (error) {
         const settled = executions
-          .failed(execution, error, ctx)
-          .then((ran) => claims.settle(claim, ran, ctx));
+          .afterFailure(execution, error, ctx)
+          .then((outcome) => claims.settle(claim, outcome, ctx));
         // After a timeout the caller hears at once, while the key stays taken until the work has ended.
         if (!hasAbandonedWork(ctx, error)) await settled;
         throw error;
       }
-      const done = executions.done(execution, own.result, ctx);
+      const done = executions.afterSuccess(execution, own.result, ctx);
       await claims.settle(claim, done, ctx);
       return done.record;
     });
     return own ? own.result : executions.resultOf(record, ctx);
   }
 
-  async function run(given: unknown, ctx: Context, next: Next): Promise<unknown> {
+  async function run(userKey: unknown, ctx: Context, next: Next): Promise<unknown> {
     const { contract, caller } = ctx;
-    const key = await storeKey('once', contract.name, caller?.tenant, caller?.id, name, String(given));
+    const key = await storeKey('once', contract.name, caller?.tenant, caller?.id, name, String(userKey));
     const input = await storeKey('input', comparableInput(ctx));
     const use = { owner: claims, store, key, mayRepeat: false };
     refuseSharedKey(use, ctx);
@@ -140,9 +140,9 @@ export function idempotent<Input = unknown, Services = unknown>(
     name: 'idempotent',
     stage: 'reuse',
     run(ctx, next) {
-      const given = ctx.contract.kind === 'stream' ? undefined : keyOf(ctx);
-      if (given === undefined) return next();
-      if (given !== '' && /^(string|number|bigint)$/.test(typeof given)) return run(given, ctx, next);
+      const userKey = ctx.contract.kind === 'stream' ? undefined : keyOf(ctx);
+      if (userKey === undefined) return next();
+      if (userKey !== '' && /^(string|number|bigint)$/.test(typeof userKey)) return run(userKey, ctx, next);
       throw new TypeError(
         `idempotent: the key for ${ctx.contract.name} must be a number or a string that is not empty.`,
       );
@@ -170,7 +170,7 @@ function comparableInput(ctx: Context): unknown {
   return accepted === ctx.input || isPlain(ctx.input) ? ctx.input : accepted;
 }
 
-/** Otherwise a second listener would take the first one's work for its own, and never run. */
+/** Throws if two listeners of an event share a key. The second would count as a duplicate, and never run. */
 function refuseSharedKey(use: KeyUse, ctx: Context): void {
   const uses = ctx.get(usesKey) ?? [];
   const sharers = uses.filter(({ store, key }) => store === use.store && key === use.key);

@@ -96,7 +96,7 @@ export async function mayReuse(
 function record(from: Context | undefined, call: NestedCall): void {
   for (let ctx = from; ctx && ctx.contract.kind !== 'event'; ctx = ctx.parent) {
     const recording = ctx.get(recordingKey);
-    if (recording) add(recording, { ...call, caller: ifAnother(call.caller, ctx.caller) });
+    if (recording) add(recording, { ...call, caller: callerIfDifferent(call.caller, ctx.caller) });
   }
 }
 
@@ -108,8 +108,8 @@ function add(recording: Recording, call: NestedCall): void {
   recording.calls.set(JSON.stringify(kept), kept);
 }
 
-/** Only the standard fields, since an application's caller may also hold a token. */
-function ifAnother(caller: Caller | undefined, own: Caller | undefined): Caller | undefined {
+/** Undefined for the same caller. Keeps only the standard fields, since an application's caller may also hold a token. */
+function callerIfDifferent(caller: Caller | undefined, own: Caller | undefined): Caller | undefined {
   if (!caller || caller.id === own?.id) return undefined;
   const { id, roles, tenant } = caller;
   return { id, ...(roles && { roles: [...roles] }), ...(tenant !== undefined && { tenant }) };

@@ -59,7 +59,10 @@ function isSameOrNestedIn(ctx: Context | undefined, leader: Context): boolean {
   return !!ctx && (ctx.id === leader.id || isSameOrNestedIn(ctx.parent, leader));
 }
 
-/** A refusal is about whoever was refused, and any error's message may quote a nested call's result. */
+/**
+ * Whether a call that joined may be given the leader's error. A refusal, such as `forbidden`, holds only for the
+ * same requester. And any message may quote a nested call's result, so the access checks of those calls apply.
+ */
 async function mayShareFailure(error: unknown, leader: Context, ctx: Context): Promise<boolean> {
   if (!isFault(error) && requesterOf(leader) !== requesterOf(ctx)) return false;
   return mayReuse(nestedCallsOf(leader), ctx);

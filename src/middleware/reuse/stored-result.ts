@@ -20,7 +20,7 @@ export const cacheHitKey: Key<{ readonly ageMs: number }> = /* @__PURE__ */ buil
 export const staleKey: Key<{ readonly ageMs: number }> = /* @__PURE__ */ builtInKey('stale');
 
 /** Where `cache`, `offline` and `replay` keep results, and which calls share one. */
-export interface KeepOptions<Input = unknown, Services = unknown> {
+export interface StoredResultOptions<Input = unknown, Services = unknown> {
   /** Stands for the input in the key. Contract, caller and tenant stay part of it. */
   readonly key?: ((ctx: Context<Input, Services>) => unknown) | undefined;
   /** `false` shares results among all callers of a tenant. Default: true. */
@@ -29,8 +29,8 @@ export interface KeepOptions<Input = unknown, Services = unknown> {
   readonly store?: Store | undefined;
 }
 
-/** The rules for `KeepOptions`. */
-export const KEEP_OPTIONS = { key: FUNCTION, perCaller: BOOLEAN, store: STORE };
+/** The rules for `StoredResultOptions`. */
+export const STORED_RESULT_OPTIONS = { key: FUNCTION, perCaller: BOOLEAN, store: STORE };
 
 /** A result as it is stored. */
 export interface StoredResult {
@@ -43,9 +43,9 @@ export interface StoredResult {
 }
 
 /** The function that gives a call's key in the store. */
-export function resultKeys<Input, Services>(
+export function resultKeyFunction<Input, Services>(
   owner: string,
-  { key = (ctx) => ctx.input, perCaller = true }: KeepOptions<Input, Services>,
+  { key = (ctx) => ctx.input, perCaller = true }: StoredResultOptions<Input, Services>,
 ): (ctx: Context<Input, Services>) => Promise<string> {
   return async (ctx) => {
     const { contract, caller } = ctx;

@@ -3,7 +3,7 @@ import { randomId } from '../../core/text/random-id.js';
 const identities = new WeakMap<WeakKey, string>();
 
 /**
- * A value as text that only equal values share. The order of keys, and of a map's or set's members,
+ * Serializes a value so that two values give the same text only if they are equal. The order of keys, and of a map's or set's members,
  * makes no difference, and nor does a key that holds `undefined`, which a trip through JSON would drop.
  * A function or a class instance may have hidden state, so it equals only itself.
  */

@@ -4,7 +4,7 @@ import { z } from 'zod';
 import { z as v3 } from 'zod/v3';
 import { dispatcherOf } from '../../../src/core/create-mediator.js';
 import { inputBeforeTransforms, watchNestedCalls } from '../../../src/core/middleware-api.js';
-import { AlreadyParsed } from '../../../src/core/pipeline/steps.js';
+import { AlreadyParsed } from '../../../src/core/pipeline/invoke-handler.js';
 import { asModel, at, Double, failureOf, Outer, throwing } from '../support.js';
 
 describe('an adapter', () => {

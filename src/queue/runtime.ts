@@ -4,9 +4,10 @@ import { dispatcherOf } from '../core/create-mediator.js';
 import type { Mediator } from '../core/mediator.js';
 import { checkOptions, FUNCTION, whole } from '../core/setup/option-rules.js';
 import { printableError } from '../core/text/printable-error.js';
-import { type Backend, until } from './backend.js';
+import type { Backend } from './backend.js';
 import { enqueue } from './enqueue.js';
 import type { Queue, QueueOptions, SendOptions } from './queue.js';
+import { waitUntil } from './wait-until.js';
 import { Worker } from './worker.js';
 
 /** The part of a queue that does not depend on where jobs are stored. A backend is built on it. */
@@ -23,7 +24,7 @@ export interface QueueRuntime {
 export const QUEUE_OPTIONS = { maxConcurrent: /* @__PURE__ */ whole(), onError: FUNCTION };
 
 /** Makes the worker and the error reporter for one queue. */
-export function queueRuntime(
+export function createQueueRuntime(
   mediator: Mediator,
   { maxConcurrent = 5, onError = print }: QueueOptions,
 ): QueueRuntime {
@@ -34,17 +35,17 @@ export function queueRuntime(
   function toQueue(backend: Backend): Queue {
     let closing: Promise<void> | undefined;
     let isClosed = false;
-    // Open while it closes, since the jobs that it waits for may queue others.
-    const open = (): Backend => {
+    // The queue still accepts jobs while it is closing, since the jobs that it waits for may queue others.
+    const openBackend = (): Backend => {
       if (isClosed) throw new MediatorError('unavailable', 'The queue is closed.');
       return backend;
     };
-    const add: Backend['add'] = (job, dueAt) => open().add(job, dueAt);
+    const add: Backend['add'] = (job, dueAt) => openBackend().add(job, dueAt);
     return {
       send: (contract: Contract, input?: unknown, options?: SendOptions) =>
-        enqueue(dispatcher, add, contract, input, options ?? {}),
-      cancel: async (id) => open().cancel(id),
-      drain: () => until(() => open().isIdle()),
+        enqueue(dispatcher, add, { contract, input, options: options ?? {} }),
+      cancel: async (id) => openBackend().cancel(id),
+      drain: () => waitUntil(() => openBackend().isIdle()),
       async close(options = {}) {
         checkOptions('queue.close', options, { maxWaitMs: whole(0) });
         closing ??= backend.finish(options.maxWaitMs ?? 30_000).then(() => {
