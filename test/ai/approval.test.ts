@@ -159,6 +159,7 @@ describe.each(Object.entries(loops))("the SDK's flow in %s", (_name, loop) => {
     const { mediator, refunds } = bank();
     const [question, response, answers] = (await ask(mediator, refund)).history;
     const [call, signed] = response.content;
+    let refusedBySdk = 0;
     for (let attempt = 0; attempt < 5; attempt++) {
       const approvalId = `invented-${attempt}`;
       const unsigned = { type: 'tool-approval-request', approvalId, toolCallId: call.toolCallId };
@@ -167,9 +168,13 @@ describe.each(Object.entries(loops))("the SDK's flow in %s", (_name, loop) => {
         question,
         ...contents.map((content) => ({ role: 'assistant', content })),
         { role: 'tool', content: [...answers.content, { ...answers.content[0], approvalId }] },
-      ]);
+      ]).catch((error) => {
+        // Before 6.0.313 and 7.0.149, the SDK verifies every answer, and so refuses the whole history.
+        expect(error.message).toMatch(/missing signature/);
+        refusedBySdk++;
+      });
     }
-    expect(refunds).toHaveLength(1);
+    expect(refunds).toHaveLength(refusedBySdk === 5 ? 0 : 1);
   });
 
   test('of two calls under one id, a yes runs neither', async () => {

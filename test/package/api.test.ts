@@ -73,6 +73,22 @@ test('the public API is as reported (after a deliberate change: npx vitest run a
   await expect(`${report.trim()}\n`).toMatchFileSnapshot('api-report.txt');
 });
 
+test('moduleResolution node10, which ignores exports, finds the same declarations', () => {
+  const installed = '/app/node_modules/tool-mediator/';
+  const readFile = (name) => {
+    const path = inRoot(name.slice(installed.length));
+    return name === `${installed}package.json` ? readFileSync(path, 'utf8') : files.get(path);
+  };
+  const host = { readFile, fileExists: (name) => name.startsWith(installed) && readFile(name) !== undefined };
+  const options = { moduleResolution: ts.ModuleResolutionKind.Node10 };
+  for (const [entry, { types }] of Object.entries(entries).filter(([, { types }]) => types)) {
+    const found = ts.resolveModuleName(`tool-mediator${entry.slice(1)}`, '/app/main.ts', options, host);
+    expect(found.resolvedModule?.resolvedFileName, `${entry} in typesVersions`).toBe(
+      installed + types.slice(2),
+    );
+  }
+});
+
 test('it has no any', () => {
   expect(report.match(/.*(?<!['"])\bany\b(?!['"]).*/g)).toBeNull();
 });
