@@ -47,7 +47,7 @@ export const COMMANDS: ReadonlyMap<string, Command> = new Map(
     mcp: {
       operands: ['MODULE'],
       summary: 'Serve the tools to an MCP client over stdio',
-      flags: ['dialect', 'caller', 'name'],
+      flags: ['dialect', 'caller', 'name', 'search'],
       load: () => import('./commands/mcp.js'),
     },
     serve: {

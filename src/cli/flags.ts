@@ -32,6 +32,7 @@ export const FLAGS = {
   'max-tools': { value: 'N', help: 'Allow this many tools and no more', read: wholeNumber(1, 1_000_000) },
   'error-on-warnings': { help: 'Fail on warnings too' },
   name: { value: 'NAME', help: 'The name that clients show for the server' },
+  search: { help: 'List a search tool in place of all the tools' },
   port: { value: 'N', help: 'Default: 3000. With 0, any free port', read: wholeNumber(0, 65_535) },
   host: { value: 'ADDRESS', help: 'The address to listen on. Default: 127.0.0.1' },
   'allow-host': { value: 'NAME', multiple: true, help: 'Another name by which the server is reached' },

@@ -1,6 +1,6 @@
 import { StringDecoder } from 'node:string_decoder';
 import { printable } from '../core/text/printable.js';
-import { claimStdout } from '../mcp/claim-stdout.js';
+import { claimStdout } from '../mcp/stdio/claim-stdout.js';
 import { EXIT } from './exit.js';
 
 /** Where a command's words go. */

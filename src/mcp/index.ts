@@ -1,3 +1,3 @@
-export { createMcpHandler, type McpHandler, type McpHandlerOptions } from './handler.js';
-export type { McpOptions } from './options.js';
-export { type McpConnection, type McpStdioOptions, serveMcpStdio } from './stdio.js';
+export { createMcpHandler, type McpHandler, type McpHandlerOptions } from './http/handler.js';
+export type { McpOptions, McpSearchOptions } from './options.js';
+export { type McpConnection, type McpStdioOptions, serveMcpStdio } from './stdio/serve.js';

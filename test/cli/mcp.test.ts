@@ -1,7 +1,7 @@
 import { StdioClientTransport } from '@modelcontextprotocol/client/stdio';
 import { StdioClientTransport as StdioTransport1 } from '@modelcontextprotocol/sdk/client/stdio.js';
 import { expect, it, vi } from 'vitest';
-import { CLIENTS, connectClient, textOf, YES } from '../mcp/support.js';
+import { CLIENTS, connectClient, INITIALIZE, textOf, YES } from '../mcp/support.js';
 import { APP, IMPORTS, PATIENT, project, ROOT, startNode } from './support.js';
 
 const NOISY = `${IMPORTS}
@@ -78,4 +78,17 @@ it.each([
   ).toMatchObject([{ id: 1 }, { id: 2 }, ...after]);
   expect(stderr).toMatch(/from console.*from write.*from pino/s);
   expect(code).toBe(0);
+});
+
+it('keeps the digits of a large integer, however the input is cut into chunks', async () => {
+  const { child, seen, ended } = startNode([app.bin, 'mcp', 'app.ts', '--search'], { cwd: app.folder });
+  const line = (message) => `${JSON.stringify({ jsonrpc: '2.0', ...message })}\n`;
+  const params = { name: 'callTool', arguments: { name: 'text_echo', arguments: { text: 0 } } };
+  const call = line({ id: 7, method: 'tools/call', params }).replace(':0', ':1234567890123456789');
+  child.stdin.write(line(INITIALIZE) + call.slice(0, -15));
+  await vi.waitUntil(() => seen.stdout.includes('serverInfo'), PATIENT);
+  child.stdin.write(call.slice(-15));
+  await vi.waitUntil(() => seen.stdout.includes('"id":7'), PATIENT);
+  child.stdin.end();
+  expect((await ended).stdout).toContain('1234567890123456789');
 });

@@ -28,7 +28,10 @@ function bank() {
   return { mediator, paid, outcomes };
 }
 
-afterEach(() => vi.useRealTimers());
+afterEach(() => {
+  vi.useRealTimers();
+  vi.restoreAllMocks();
+});
 
 describe.each(WAYS)('approval with the $kind client over $over', (way) => {
   it('shows the repaired arguments, and runs once after a yes', async () => {
@@ -113,6 +116,34 @@ describe.each(WAYS.filter(({ kind }) => !isModern(kind)))('an unanswered $kind c
     const { call } = await connect(way, mediator, { answer, approvalTimeoutMs: 50 });
     expect(textOf(await call('Refund', { amount: 50 }))).toMatch(/^approval_required: .*gave no answer/);
     expect(paid).toEqual([]);
+  });
+});
+
+describe.each(WAYS)('while a person decides, the $kind client over $over', (way) => {
+  const askers = isModern(way.kind) ? ['approve'] : ['approve', 'answer'];
+
+  it.each(askers)('is sent progress that rises, when %s asks', async (asker) => {
+    const { mediator, paid } = bank();
+    let decide = null;
+    const ask = () =>
+      new Promise((resolve) => {
+        decide = () => resolve(asker === 'approve' ? true : YES);
+      });
+    const { call } = await connect(way, mediator, { [asker]: ask });
+    const timers = vi.spyOn(globalThis, 'setInterval');
+    const cleared = vi.spyOn(globalThis, 'clearInterval');
+    const seen = [];
+    const result = call('Refund', { amount: 50 }, { onprogress: (each) => seen.push(each) });
+    await vi.waitUntil(() => decide, { timeout: 20_000 });
+    const timer = timers.mock.calls.findIndex(([, ms]) => ms === 5000);
+    for (const _tick of [1, 2, 3]) timers.mock.calls[timer][0]();
+    await vi.waitUntil(() => seen.length === 3, { timeout: 20_000 });
+    decide();
+    expect([textOf(await result), paid]).toEqual([DONE, [50]]);
+    expect(seen).toEqual(
+      [1 / 2, 2 / 3, 3 / 4].map((progress) => ({ progress, message: 'Waiting for approval' })),
+    );
+    expect(cleared).toHaveBeenCalledWith(timers.mock.results[timer].value);
   });
 });
 

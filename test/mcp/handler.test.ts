@@ -1,9 +1,20 @@
+import { once } from 'node:events';
+import { getRequestListener } from '@hono/node-server';
+import express from 'express';
 import { createMediator, defineCommand, defineRequest, defineStream, MediatorError } from 'tool-mediator';
 import { createMcpHandler } from 'tool-mediator/mcp';
 import { authorize } from 'tool-mediator/middleware';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { z } from 'zod';
-import { CLIENTS, connectClient, httpTransport, listen, textOf } from './support.js';
+import {
+  CLIENTS,
+  connectClient,
+  httpTransport,
+  INITIALIZE,
+  listen,
+  textOf,
+  withoutSocket,
+} from './support.js';
 
 const WhoAmI = defineRequest({ name: 'WhoAmI', description: 'Names the caller' });
 const Wipe = defineCommand({ name: 'Wipe', description: 'Wipes' });
@@ -16,36 +27,9 @@ const app = () =>
 const byHeader = ({ headers }) =>
   headers.has('user') ? { id: headers.get('user'), tenant: headers.get('tenant') ?? undefined } : undefined;
 
-const INITIALIZE = {
-  id: 0,
-  method: 'initialize',
-  params: { protocolVersion: '2025-11-25', capabilities: {}, clientInfo: { name: 'test', version: '1' } },
-};
 const PING = { id: 1, method: 'ping' };
 
-/** Calls a handler directly, with no socket. */
-async function direct(options, mediator = app()) {
-  const handler = await createMcpHandler(mediator, options);
-  onTestFinished(() => handler.close());
-  const post = (message, headers, init) =>
-    handler(
-      new Request('http://localhost/mcp', {
-        method: 'POST',
-        headers: {
-          'content-type': 'application/json',
-          accept: 'application/json, text/event-stream',
-          ...headers,
-        },
-        body: JSON.stringify({ jsonrpc: '2.0', ...message }),
-        ...init,
-      }),
-    );
-  const open = async (headers) => ({
-    ...headers,
-    'mcp-session-id': (await post(INITIALIZE, headers)).headers.get('mcp-session-id'),
-  });
-  return { handler, post, open, status: async (...request) => (await post(...request)).status };
-}
+const direct = (options, mediator = app()) => withoutSocket(mediator, options);
 
 describe.each(CLIENTS)('the caller of the %s client', (kind) => {
   it('comes from authenticate, for each request anew', async () => {
@@ -77,6 +61,17 @@ describe('authenticate', () => {
     expect(await (await direct(throwing(new MediatorError('forbidden', 'No.')))).status(INITIALIZE)).toBe(
       403,
     );
+  });
+
+  it.each([
+    ['timeout', undefined, 504, null],
+    ['rate_limited', 1500, 429, '2'],
+    ['unavailable', 30_000, 503, '30'],
+    ['rate_limited', Infinity, 429, null],
+  ])('answers %s, to be retried in %s ms, with %i', async (code, retryAfterMs, status, retryAfter) => {
+    const { post } = await direct(throwing(new MediatorError(code, 'Later.', { details: { retryAfterMs } })));
+    const response = await post(INITIALIZE);
+    expect([response.status, response.headers.get('retry-after')]).toEqual([status, retryAfter]);
   });
 
   it('may answer with a response of its own', async () => {
@@ -184,16 +179,74 @@ describe('a session', () => {
 it('refuses a body that is broken or past the limit', async () => {
   const { status } = await direct();
   expect(await status({}, {}, { body: '{"json' })).toBe(400);
+  expect(await status({}, {}, { body: '' })).toBe(400);
+  expect(await status(INITIALIZE, { 'content-type': 'text/plain' })).toBe(415);
   expect(await status({}, {}, { body: ' '.repeat(11 * 1024 * 1024) })).toBe(413);
 });
 
+describe('a body parser', () => {
+  async function inExpress(mount) {
+    const { handler } = await direct();
+    const server = mount(express(), getRequestListener(handler)).listen(0, '127.0.0.1');
+    await once(server, 'listening');
+    onTestFinished(() => {
+      server.close();
+      server.closeAllConnections();
+    });
+    return new URL(`http://127.0.0.1:${server.address().port}/mcp`);
+  }
+
+  it.each(CLIENTS)('after the handler does not disturb the %s client', async (kind) => {
+    const url = await inExpress((app, mcp) => app.all('/mcp', mcp).use(express.json()));
+    const { call } = await connectClient(kind, httpTransport(kind, url));
+    expect(textOf(await call('WhoAmI'))).toBe('nobody');
+  });
+
+  it.each(['whole', 'in chunks'])(
+    'before the handler is named as the cause, for a body sent %s',
+    async (how) => {
+      const url = await inExpress((app, mcp) => app.use(express.json()).all('/mcp', mcp));
+      const text = JSON.stringify({ jsonrpc: '2.0', ...INITIALIZE });
+      const response = await fetch(url, {
+        method: 'POST',
+        headers: { 'content-type': 'application/json' },
+        body: how === 'whole' ? text : new Blob([text]).stream(),
+        duplex: 'half',
+      });
+      expect(response.status).toBe(500);
+      expect((await response.json()).error.message).toMatch(/read already.*before any body parser/);
+    },
+  );
+
+  it('in authenticate is named too', async () => {
+    const { post } = await direct({ authenticate: async (request) => void (await request.json()) });
+    expect(await (await post(INITIALIZE)).text()).toContain('read a clone of the request');
+  });
+});
+
 describe('set-up', () => {
+  it('uses no random values and no timers, which workerd forbids in global scope', async () => {
+    const spies = [
+      vi.spyOn(crypto, 'randomUUID'),
+      vi.spyOn(crypto, 'getRandomValues'),
+      vi.spyOn(globalThis, 'setTimeout'),
+      vi.spyOn(globalThis, 'setInterval'),
+    ];
+    onTestFinished(() => vi.restoreAllMocks());
+    // The first call loads the SDK, for which the test runner sets timers of its own.
+    await direct();
+    vi.clearAllMocks();
+    for (const stateless of [false, true]) await direct({ stateless, search: true });
+    for (const spy of spies) expect(spy).not.toHaveBeenCalled();
+  });
+
   it.each([
     [{ authentcate: () => {} }, '"authentcate" is not one of its fields'],
     [{ caller: { id: 'ann' } }, '"caller" is not one of its fields'],
     [{ secret: 'short' }, 'at least 32 characters'],
     [{ secret: 'x'.repeat(32) }, 'a secret needs a store'],
     [{ store: Promise.resolve() }, '"store" must be a Store'],
+    [{ stateless: 'yes' }, '"stateless" must be'],
     [{ maxSessions: 0 }, '"maxSessions" must be a whole number'],
     [{ approvalTimeoutMs: -1 }, '"approvalTimeoutMs" must be a whole number'],
     [{ allowedHosts: ['https://example.com'] }, 'cannot be an allowed host'],

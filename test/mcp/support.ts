@@ -19,14 +19,7 @@ export const textOf = (result) => result.content[0].text;
 /** Serves a mediator on a loopback port until the test ends. */
 export async function listen(mediator, options = {}) {
   const handler = await createMcpHandler(mediator, options);
-  const server = serve({ fetch: handler, hostname: '127.0.0.1', port: 0 });
-  await once(server, 'listening');
-  onTestFinished(async () => {
-    await handler.close();
-    server.close();
-    server.closeAllConnections();
-  });
-  return { url: new URL(`http://127.0.0.1:${server.address().port}/mcp`), handler };
+  return { url: await listenInTurns([handler]), handler };
 }
 
 export function httpTransport(kind, url, headers = {}) {
@@ -86,4 +79,48 @@ export async function connect({ kind, over }, mediator, { answer, capabilities, 
   const connection = await serveMcpStdio(mediator, { ...options, caller, transport: far });
   onTestFinished(() => connection.close());
   return connectClient(kind, near, { answer, capabilities });
+}
+
+export const INITIALIZE = {
+  id: 0,
+  method: 'initialize',
+  params: { protocolVersion: '2025-11-25', capabilities: {}, clientInfo: { name: 'test', version: '1' } },
+};
+
+/** Calls a handler directly, with no socket. */
+export async function withoutSocket(mediator, options) {
+  const handler = await createMcpHandler(mediator, options);
+  onTestFinished(() => handler.close());
+  const post = (message, headers, init) =>
+    handler(
+      new Request('http://localhost/mcp', {
+        method: 'POST',
+        headers: {
+          'content-type': 'application/json',
+          accept: 'application/json, text/event-stream',
+          ...headers,
+        },
+        body: JSON.stringify({ jsonrpc: '2.0', ...message }),
+        ...init,
+      }),
+    );
+  const open = async (headers) => ({
+    ...headers,
+    'mcp-session-id': (await post(INITIALIZE, headers)).headers.get('mcp-session-id'),
+  });
+  return { handler, post, open, status: async (...request) => (await post(...request)).status };
+}
+
+/** Serves several handlers on one port, as a load balancer does, each request going to the next. */
+export async function listenInTurns(handlers) {
+  let turn = 0;
+  const fetch = (request) => handlers[turn++ % handlers.length](request);
+  const server = serve({ fetch, hostname: '127.0.0.1', port: 0 });
+  await once(server, 'listening');
+  onTestFinished(async () => {
+    await Promise.all(handlers.map((handler) => handler.close()));
+    server.close();
+    server.closeAllConnections();
+  });
+  return new URL(`http://127.0.0.1:${server.address().port}/mcp`);
 }

@@ -3,6 +3,7 @@ import { parseJsonText } from '../../schema/json/parse-json-text.js';
 import { toJson } from '../../schema/json/to-json.js';
 import { isRecord } from '../../schema/json/values.js';
 import { ANY, type Shape } from '../../schema/shape/shape.js';
+import { announcesBody, BODY_PARSER_FIX } from '../../tools/body-parser.js';
 import type { Binding, BoundField } from '../wire/binding.js';
 import { decodeBody, readBytes } from '../wire/body.js';
 import {
@@ -42,7 +43,7 @@ export async function readBody(routed: RoutedRequest, input: SentInput, maxBytes
   if (!bytes) throw tooLarge('body', maxBytes);
   const kind = binding.body?.kind ?? 'json';
   if (bytes.length === 0) {
-    if (announcesBody(request, binding)) throw alreadyRead(binding);
+    if (announcesBody(request, !!binding.body)) throw alreadyRead(binding);
     // Empty text, an empty file and an empty form are values, if their type was named.
     if (kind === 'json' || !request.headers.has('content-type')) return false;
   }
@@ -54,20 +55,11 @@ export async function readBody(routed: RoutedRequest, input: SentInput, maxBytes
   return bytes.length > 0;
 }
 
-/** A body parser in front of us leaves an empty stream, and only the headers show that there was more. */
-function announcesBody({ method, headers }: Request, { body }: Binding): boolean {
-  if (method === 'GET' || method === 'HEAD') return false;
-  if (Number(headers.get('content-length')) > 0) return true;
-  return !!body && headers.has('transfer-encoding') && headers.has('content-type');
-}
-
 function alreadyRead({ contract }: Binding): HttpError {
-  const fix =
-    'Mount this handler before any body parser, such as express.json(), or read a clone of the request.';
   return new HttpError(
     500,
     'unavailable',
-    `The request's body was read already, so ${contract.name} did not run. ${fix}`,
+    `The request's body was read already, so ${contract.name} did not run. ${BODY_PARSER_FIX}`,
   );
 }
 

@@ -8,14 +8,14 @@ const TOKEN = /\\.|"|-?\d[\d.e+-]*/gi;
  * `{"id":1234567890123456789}` gives `{ id: '1234567890123456789' }`. Fractions and numbers written with an
  * exponent are floating point by intent, and are rounded as usual. It throws as `JSON.parse` does.
  */
-export function parseJsonText(text: string): unknown {
+export function parseJsonText(text: string, isKeptAsText = isTooLarge): unknown {
   // Parsing first refuses broken text, which quoting a number could make valid.
   const value: unknown = JSON.parse(text);
   if (!MAY_BE_TOO_LARGE.test(text)) return value;
   let isInString = false;
   const quoted = text.replace(TOKEN, (token) => {
     if (token === '"') isInString = !isInString;
-    else if (!isInString && isTooLarge(token)) return `"${token}"`;
+    else if (!isInString && isKeptAsText(token)) return `"${token}"`;
     return token;
   });
   return quoted.length === text.length ? value : JSON.parse(quoted);

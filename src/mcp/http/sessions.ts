@@ -1,21 +1,16 @@
 import type {
-  AuthInfo,
+  HandleRequestOptions,
   Server,
   WebStandardStreamableHTTPServerTransport,
 } from '@modelcontextprotocol/server';
-import type { Caller } from '../core/contracts/context.js';
+import type { Caller } from '../../core/contracts/context.js';
+import type { Sdk } from '../sdk.js';
 import { refusal } from './refusal.js';
-import type { Sdk } from './sdk.js';
 
 interface Session {
   readonly owner: string;
   readonly server: Server;
   readonly transport: WebStandardStreamableHTTPServerTransport;
-}
-
-interface Limits {
-  readonly maxSessions: number;
-  readonly maxRequestBodySize: number;
 }
 
 /**
@@ -25,27 +20,31 @@ interface Limits {
 export class Sessions {
   readonly #sdk: Sdk;
   readonly #openServer: () => Server;
-  readonly #limits: Limits;
+  readonly #maxSessions: number;
   /** By id, the least recently used first. */
   readonly #sessions = new Map<string, Session>();
 
-  constructor(sdk: Sdk, openServer: () => Server, limits: Limits) {
+  constructor(sdk: Sdk, openServer: () => Server, maxSessions: number) {
     this.#sdk = sdk;
     this.#openServer = openServer;
-    this.#limits = limits;
+    this.#maxSessions = maxSessions;
   }
 
-  async handle(request: Request, caller: Caller | undefined, authInfo: AuthInfo): Promise<Response> {
+  async handle(
+    request: Request,
+    options: HandleRequestOptions,
+    caller: Caller | undefined,
+  ): Promise<Response> {
     const owner = JSON.stringify([caller?.id, caller?.tenant]);
     const id = request.headers.get('mcp-session-id');
     // Unless the request is `initialize`, the new transport refuses it and is never kept.
-    if (id === null) return (await this.#open(owner)).handleRequest(request, { authInfo });
+    if (id === null) return (await this.#open(owner)).handleRequest(request, options);
     const session = this.#sessions.get(id);
     // Another caller's session looks like none at all.
     if (session?.owner !== owner) return refusal(404, 'Session not found. Start a new one with initialize.');
     this.#sessions.delete(id);
     this.#sessions.set(id, session);
-    return session.transport.handleRequest(request, { authInfo });
+    return session.transport.handleRequest(request, options);
   }
 
   toolsChanged(): void {
@@ -57,15 +56,13 @@ export class Sessions {
   }
 
   async #open(owner: string): Promise<Session['transport']> {
-    const { maxSessions, maxRequestBodySize } = this.#limits;
     const server = this.#openServer();
     const transport = new this.#sdk.WebStandardStreamableHTTPServerTransport({
-      maxRequestBodySize,
       sessionIdGenerator: () => crypto.randomUUID(),
       onsessioninitialized: async (id) => {
         this.#sessions.set(id, { owner, server, transport });
         server.onclose = () => void this.#sessions.delete(id);
-        if (this.#sessions.size > maxSessions) await this.#leastNeeded()?.server.close();
+        if (this.#sessions.size > this.#maxSessions) await this.#nextToEvict()?.server.close();
       },
     });
     // The SDK answers nothing to a cancelled request, and would keep its connection open for good.
@@ -77,8 +74,8 @@ export class Sessions {
     return transport;
   }
 
-  /** The stalest session of whoever has the most, so that one caller cannot push the others out. */
-  #leastNeeded(): Session | undefined {
+  /** The least recently used session of the caller who has the most, so that one caller cannot push the others out. */
+  #nextToEvict(): Session | undefined {
     const sessions = [...this.#sessions.values()];
     const held = new Map<string, number>();
     for (const { owner } of sessions) held.set(owner, (held.get(owner) ?? 0) + 1);

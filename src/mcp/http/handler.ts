@@ -1,15 +1,17 @@
 import type { AuthInfo, ServerContext } from '@modelcontextprotocol/server';
-import type { Caller } from '../core/contracts/context.js';
-import type { Mediator } from '../core/mediator.js';
-import { FUNCTION, whole } from '../core/setup/option-rules.js';
-import type { Authenticate } from '../tools/authenticate.js';
+import type { Caller } from '../../core/contracts/context.js';
+import type { Mediator } from '../../core/mediator.js';
+import { BOOLEAN, FUNCTION, whole } from '../../core/setup/option-rules.js';
+import type { Authenticate } from '../../tools/authenticate.js';
+import { checkOptions, type McpOptions, maxMessageBytes } from '../options.js';
+import { loadSdk } from '../sdk.js';
+import { ToolServer } from '../server/tool-server.js';
 import { type HostOptions, hostCheck } from './host-check.js';
 import { identify } from './identify.js';
-import { checkOptions, type McpOptions, maxMessageBytes } from './options.js';
+import { NoSessions } from './no-sessions.js';
+import { readMessage } from './read-message.js';
 import { refusal } from './refusal.js';
-import { loadSdk } from './sdk.js';
 import { Sessions } from './sessions.js';
-import { ToolServer } from './tool-server.js';
 
 /** Options of `createMcpHandler`. */
 export interface McpHandlerOptions extends McpOptions, HostOptions {
@@ -18,6 +20,11 @@ export interface McpHandlerOptions extends McpOptions, HostOptions {
    * `MediatorError('unauthenticated', …)` or return a `Response`, such as an OAuth challenge.
    */
   readonly authenticate?: Authenticate | undefined;
+  /**
+   * Keeps no sessions, so that any process can answer any request. Clients on MCP 2025-11-25 or earlier then
+   * cannot be asked for approval. Later ones can, if the processes share a `store`. Default: false.
+   */
+  readonly stateless?: boolean | undefined;
   /** How many sessions are kept, and how many subscriptions to changes. Default: 1,000 of each. */
   readonly maxSessions?: number | undefined;
 }
@@ -39,24 +46,24 @@ export async function createMcpHandler(
     authenticate: FUNCTION,
     allowedHosts: [Array.isArray, 'an array of host names'],
     allowedOrigins: [Array.isArray, 'an array of origins'],
+    stateless: BOOLEAN,
     maxSessions: whole(),
   });
   const whyForeign = hostCheck(options);
   const sdk = await loadSdk();
   const tools = new ToolServer(sdk, mediator, options);
-  const maxRequestBodySize = maxMessageBytes(options);
-  const sessions = new Sessions(sdk, () => tools.open('legacy', callerOf), {
-    maxSessions,
-    maxRequestBodySize,
-  });
-  const stateless = sdk.createMcpHandler(() => tools.open('modern', callerOf), {
+  const maxBytes = maxMessageBytes(options);
+  // The SDK calls MCP 2025-11-25 and earlier "legacy", and later revisions "modern".
+  const legacy = options.stateless
+    ? new NoSessions(sdk, () => tools.open('legacy-stateless', callerOf))
+    : new Sessions(sdk, () => tools.open('legacy', callerOf), maxSessions);
+  const modern = sdk.createMcpHandler(() => tools.open('modern', callerOf), {
     legacy: 'reject',
-    maxRequestBodySize,
     maxSubscriptions: maxSessions,
   });
   const stopWatching = tools.watch(() => {
-    sessions.toolsChanged();
-    stateless.notify.toolsChanged();
+    if (legacy instanceof Sessions) legacy.toolsChanged();
+    modern.notify.toolsChanged();
   });
   let isClosed = false;
 
@@ -65,16 +72,19 @@ export async function createMcpHandler(
     if (foreign) return refusal(403, foreign);
     const { caller, refused } = await identify(request, authenticate);
     if (refused) return refused;
-    const isLegacy = await sdk.isLegacyRequest(request, undefined, { maxRequestBodySize });
+    const { parsedBody, refused: unreadable } = await readMessage(sdk, request, maxBytes);
+    if (unreadable) return unreadable;
+    const isLegacy = await sdk.isLegacyRequest(request, parsedBody);
     if (isClosed) return refusal(503, 'This MCP server has been closed.');
     const authInfo: AuthInfo = { token: '', clientId: caller?.id ?? '', scopes: [], extra: { caller } };
-    return isLegacy ? sessions.handle(request, caller, authInfo) : stateless.fetch(request, { authInfo });
+    const read = { authInfo, parsedBody };
+    return isLegacy ? legacy.handle(request, read, caller) : modern.fetch(request, read);
   }
 
   async function close(): Promise<void> {
     isClosed = true;
     stopWatching();
-    await Promise.all([sessions.close(), stateless.close()]);
+    await Promise.all([legacy.close(), modern.close()]);
   }
 
   return Object.assign(handle, { close });

@@ -1,6 +1,6 @@
 import type { Tool as McpTool } from '@modelcontextprotocol/server';
-import { examplesOf } from '../tools/examples.js';
-import type { Tool } from '../tools/tool.js';
+import { examplesOf } from '../../tools/examples.js';
+import type { Tool } from '../../tools/tool.js';
 import { outputOf } from './output.js';
 
 /** A tool as `tools/list` shows it. */

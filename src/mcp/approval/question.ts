@@ -1,8 +1,8 @@
-import type { Context } from '../core/contracts/context.js';
-import type { Contract } from '../core/contracts/contract.js';
-import { printable } from '../core/text/printable.js';
-import { toJson } from '../schema/json/to-json.js';
-import type { Tool } from '../tools/tool.js';
+import type { Context } from '../../core/contracts/context.js';
+import type { Contract } from '../../core/contracts/contract.js';
+import { printable } from '../../core/text/printable.js';
+import { toJson } from '../../schema/json/to-json.js';
+import type { Tool } from '../../tools/tool.js';
 
 /** What a person is asked. The input is shown whole: what is cut could be what matters. */
 export function questionAbout({ name, description, tool }: Contract, input: unknown): string {

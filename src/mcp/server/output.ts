@@ -1,11 +1,11 @@
-import type { Contract } from '../core/contracts/contract.js';
-import { fits } from '../schema/decode/decode.js';
-import type { JsonSchema } from '../schema/json/json-schema.js';
-import { isRecord } from '../schema/json/values.js';
-import { plainJsonSchema } from '../schema/plain-json-schema.js';
-import { readJsonSchema } from '../schema/read/read-json-schema.js';
-import { RULE_KEYWORDS, ruleInWords } from '../schema/shape/rules.js';
-import { sizeOf } from '../tools/call/truncate.js';
+import type { Contract } from '../../core/contracts/contract.js';
+import { fits } from '../../schema/decode/decode.js';
+import type { JsonSchema } from '../../schema/json/json-schema.js';
+import { isRecord } from '../../schema/json/values.js';
+import { plainJsonSchema } from '../../schema/plain-json-schema.js';
+import { readJsonSchema } from '../../schema/read/read-json-schema.js';
+import { RULE_KEYWORDS, ruleInWords } from '../../schema/shape/rules.js';
+import { sizeOf } from '../../tools/call/truncate.js';
 
 /** A tool's output schema, with the way to make structured content that always fits it. */
 export interface Output {

@@ -1,11 +1,12 @@
 import type { Server, Transport } from '@modelcontextprotocol/server';
-import type { Caller } from '../core/contracts/context.js';
-import type { Mediator } from '../core/mediator.js';
-import { printable } from '../core/text/printable.js';
+import type { Caller } from '../../core/contracts/context.js';
+import type { Mediator } from '../../core/mediator.js';
+import { printable } from '../../core/text/printable.js';
+import { checkOptions, type McpOptions, maxMessageBytes } from '../options.js';
+import { loadSdk } from '../sdk.js';
+import { ToolServer } from '../server/tool-server.js';
 import { claimStdout } from './claim-stdout.js';
-import { checkOptions, type McpOptions, maxMessageBytes } from './options.js';
-import { loadSdk } from './sdk.js';
-import { ToolServer } from './tool-server.js';
+import { exactStdin } from './exact-stdin.js';
 
 /** Options of `serveMcpStdio`. */
 export interface McpStdioOptions extends McpOptions {
@@ -35,9 +36,9 @@ export async function serveMcpStdio(
   const tools = new ToolServer(await loadSdk(), mediator, options);
   const { serveStdio, StdioServerTransport } = await import('@modelcontextprotocol/server/stdio');
   const stdout = options.transport ? undefined : claimStdout();
-  const transport =
-    options.transport ??
-    new StdioServerTransport(process.stdin, stdout?.stream, { maxBufferSize: maxMessageBytes(options) });
+  const maxBufferSize = maxMessageBytes(options);
+  const stdin = options.transport ? undefined : exactStdin(maxBufferSize);
+  const transport = options.transport ?? new StdioServerTransport(stdin, stdout?.stream, { maxBufferSize });
 
   let server: Server | undefined;
   const stopWatching = tools.watch(() => server?.sendToolListChanged().catch(() => {}));
@@ -53,6 +54,7 @@ export async function serveMcpStdio(
     transport.onclose = () => {
       onclose?.();
       stopWatching();
+      stdin?.destroy();
       // Handlers are being aborted, and what they log on their way out must not reach the client either.
       setTimeout(() => {
         stdout?.release();
