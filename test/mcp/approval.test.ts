@@ -44,6 +44,19 @@ describe.each(WAYS)('approval with the $kind client over $over', (way) => {
     expect([paid, outcomes]).toEqual([[50], ['ok']]);
   });
 
+  it('refuses a key that the client added, unless ignoreKeys names it', async () => {
+    const { mediator, paid } = bank();
+    const sent = { amount: 50, toolCallId: 'call_1' };
+    const strict = await connect(way, mediator, { answer: () => YES });
+    expect(textOf(await strict.call('Refund', sent))).toMatch(/^invalid_input: .*toolCallId/);
+    const { call, questions } = await connect(way, mediator, {
+      answer: () => YES,
+      ignoreKeys: ['toolCallId'],
+    });
+    expect([textOf(await call('Refund', sent)), paid]).toEqual([DONE, [50]]);
+    expect(questions[0].message).not.toContain('toolCallId');
+  });
+
   it('runs nothing after any other answer', async () => {
     const { mediator, paid, outcomes } = bank();
     const answers = [
@@ -240,7 +253,7 @@ describe('the state that a 2026 client carries', () => {
     expect(await reply(state)).toContain('has expired');
   });
 
-  it('passes between servers only if they share a secret, and then once', async () => {
+  it('passes between servers only if they share a store, and then once', async () => {
     const options = shared();
     const [first, second, stranger] = [await start(options), await start(options), await start()];
     const state = await first.ask();

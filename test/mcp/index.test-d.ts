@@ -11,6 +11,10 @@ const handler = await createMcpHandler(withServices, {
 expectTypeOf(handler).toExtend<(request: Request) => Promise<Response>>();
 expectTypeOf(await serveMcpStdio(createMediator(), { caller: { id: 'ann' } })).toEqualTypeOf<McpConnection>();
 
+await createMcpHandler(withServices, { stateless: true, search: { callName: 'run', maxResults: 3 } });
+
+// @ts-expect-error stdio has one client, so there is nothing to be stateless about
+await serveMcpStdio(withServices, { stateless: true });
 // @ts-expect-error over HTTP, each request has a caller of its own
 await createMcpHandler(withServices, { caller: { id: 'ann' } });
 // @ts-expect-error stdio has no requests to authenticate

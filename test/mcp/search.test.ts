@@ -141,6 +141,21 @@ describe('search', () => {
 });
 
 describe('callTool', () => {
+  it('repairs a name, but never into that of a hidden tool', async () => {
+    const { run } = await shop();
+    expect(textOf(await run('functions.orders.find', { id: 7 }))).toBe('{"id":7,"repairs":1}');
+    expect(textOf(await run('wipe'))).toMatch(/^not_found: /);
+    expect(textOf(await (await shop(undefined, { repair: false })).run('help'))).toMatch(/^not_found: /);
+  });
+
+  it('drops ignoreKeys, as the search and a direct call do', async () => {
+    const { call } = await shop(undefined, { ignoreKeys: ['toolCallId'] });
+    const added = { toolCallId: 'call_1' };
+    expect(textOf(await call('searchTools', { query: 'explain', ...added }))).toContain('"Help"');
+    expect(textOf(await call('callTool', { name: 'Help', ...added }))).toBe('help');
+    expect(textOf(await call('Help', added))).toBe('help');
+  });
+
   it('takes arguments as JSON text, or none', async () => {
     const { run } = await shop();
     expect(textOf(await run('orders_find', '{"id":7}'))).toBe('{"id":7,"repairs":1}');

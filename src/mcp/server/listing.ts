@@ -25,3 +25,21 @@ export function toListing({ name, contract, advertised }: Tool): McpTool {
     },
   };
 }
+
+/**
+ * A search's result. Half a schema is of no use, so tools that would pass `maxChars` are only named.
+ * The first is always whole, which lets a search for a name get any tool.
+ */
+export function toSearchResult(found: readonly Tool[], maxChars: number): object {
+  const tools: object[] = [];
+  const more: string[] = [];
+  let room = maxChars;
+  for (const tool of found) {
+    const { outputSchema: _, annotations, ...listing } = toListing(tool);
+    const described = { ...listing, ...annotations };
+    room -= JSON.stringify(described).length;
+    if (room >= 0 || tools.length === 0) tools.push(described);
+    else more.push(tool.name);
+  }
+  return more.length > 0 ? { tools, more, note: 'Search for a name in "more" to get that tool.' } : { tools };
+}

@@ -8,6 +8,8 @@ import { checkFields } from '../../core/setup/check-options.js';
 import { advertise } from '../../schema/tool-schema.js';
 import { Arguments } from '../../tools/call/arguments.js';
 import { MAX_RESULT_CHARS } from '../../tools/call/result.js';
+import { withCallRepairs } from '../../tools/repair/call-repairs.js';
+import { repairName } from '../../tools/repair/repair-name.js';
 import { findTools } from '../../tools/search/find-tools.js';
 import { MAX_RESULTS, SEARCH_OPTIONS, SEARCH_TOOL_NAME, TOOL_NAME } from '../../tools/search/options.js';
 import { searchContract } from '../../tools/search/search-contract.js';
@@ -15,7 +17,7 @@ import type { Tool } from '../../tools/tool.js';
 import { ToolCall } from '../../tools/tool-call.js';
 import type { Toolbox } from '../../tools/toolbox.js';
 import type { McpOptions, McpSearchOptions } from '../options.js';
-import { toListing } from './listing.js';
+import { toListing, toSearchResult } from './listing.js';
 import { toErrorResult, unknownTool } from './result.js';
 
 type Sent = Record<string, unknown>;
@@ -85,7 +87,7 @@ export class SearchTools {
     const ranked = await findTools({ query, candidates: () => [...offered().keys()], rank, onWarning });
     const current = offered();
     const found = ranked.flatMap((contract) => current.get(contract) ?? []).slice(0, maxResults);
-    return { content: [{ type: 'text', text: JSON.stringify(describeFound(found, maxResultChars)) }] };
+    return { content: [{ type: 'text', text: JSON.stringify(toSearchResult(found, maxResultChars)) }] };
   }
 
   /** Runs the tool that a call names, as if the client had called it directly. */
@@ -99,12 +101,25 @@ export class SearchTools {
       );
     }
     const { name, arguments: repaired } = json as { name: string; arguments?: Sent };
-    const tool = tools.find((each) => each.name === name);
-    if (!tool)
+    const call = this.#callOf(name, inner ?? repaired ?? {}, tools);
+    if (!call)
       return toErrorResult(`not_found: ${unknownTool(name)}. Find its name with ${this.searchName}.`);
-    const result = await run(new ToolCall(tool, inner ?? repaired ?? {}));
+    const result = await run(call);
     // No output schema was listed for it, and a client might show it to the model in place of the capped text.
     return 'structuredContent' in result ? { ...result, structuredContent: undefined } : result;
+  }
+
+  /** The model writes this name itself, so it is repaired if only one offered tool can be meant. */
+  #callOf(name: string, sent: unknown, tools: readonly Tool[]): ToolCall | undefined {
+    const named = tools.find((tool) => tool.name === name);
+    if (named) return new ToolCall(named, sent);
+    if (this.#options.repair === false) return undefined;
+    const offered = tools.flatMap((tool) => (tool.isOffered ? tool.name : []));
+    const repairedName = repairName(name, offered, (each) => this.#toolbox.catalog.has(each));
+    const meant = tools.find((tool) => tool.name === repairedName);
+    if (!meant) return undefined;
+    const normalized = withCallRepairs(meant.arguments.normalize(sent), { name: true, syntax: false });
+    return new ToolCall(meant, normalized.json, normalized);
   }
 
   #isOwn({ name }: Tool): boolean {
@@ -118,22 +133,4 @@ export class SearchTools {
   #normalize(contract: HandledContract, sent: Sent) {
     return new Arguments(contract, advertise(contract, this.#toolbox.dialect), this.#options).normalize(sent);
   }
-}
-
-/**
- * A search's result. Half a schema is of no use, so tools that would pass `maxChars` are only named.
- * The first is always whole, which lets a search for a name get any tool.
- */
-function describeFound(found: readonly Tool[], maxChars: number): object {
-  const tools: object[] = [];
-  const more: string[] = [];
-  let room = maxChars;
-  for (const tool of found) {
-    const { outputSchema: _, annotations, ...listing } = toListing(tool);
-    const described = { ...listing, ...annotations };
-    room -= JSON.stringify(described).length;
-    if (room >= 0 || tools.length === 0) tools.push(described);
-    else more.push(tool.name);
-  }
-  return more.length > 0 ? { tools, more, note: 'Search for a name in "more" to get that tool.' } : { tools };
 }
