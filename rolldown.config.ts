@@ -15,7 +15,7 @@ const entryPoints = [
 const installedWithUs = Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies });
 
 /** Packages that are copied into dist, with their licence files. As installed, they would slow each start. */
-const BUNDLED = { cockatiel: 'LICENSE', stemmer: 'license' };
+const BUNDLED = { stemmer: 'license' };
 
 export default defineConfig({
   input: Object.fromEntries(entryPoints.map((name) => [name, `src/${name}.ts`])),

@@ -1,10 +1,3 @@
-import {
-  circuitBreaker as breakerPolicy,
-  type CircuitBreakerPolicy,
-  CircuitState,
-  ConsecutiveBreaker,
-  handleWhen,
-} from 'cockatiel';
 import type { Context } from '../core/contracts/context.js';
 import type { Contract } from '../core/contracts/contract.js';
 import { MediatorError } from '../core/contracts/errors.js';
@@ -22,13 +15,19 @@ export interface CircuitBreakerOptions {
   readonly openMs?: number | undefined;
 }
 
+/** The state of one contract's circuit. */
 interface Circuit {
-  readonly policy: CircuitBreakerPolicy;
-  openUntil: number;
+  faultsInARow: number;
+  /** Set while the circuit is open. From this time on, one call may go through as a trial. */
+  openUntil: number | undefined;
+  isTrialRunning: boolean;
 }
 
 /** What a call says about the health of its source. An aborted call says nothing. */
 type Health = 'healthy' | 'fault' | 'unknown';
+
+/** How long a call is told to wait while a trial is running. */
+const TRIAL_WAIT_MS = 1_000;
 
 /** Stops calling a contract that keeps failing, and refuses with `unavailable` until a trial succeeds. */
 export function circuitBreaker(options: CircuitBreakerOptions = {}): StagedMiddleware {
@@ -41,15 +40,25 @@ export function circuitBreaker(options: CircuitBreakerOptions = {}): StagedMiddl
     // Registered on the mediator, it wraps a whole publish, so one broken listener would cut off all the others.
     const isOnMediator = registrationOf(mark, ctx)?.startsWith('*');
     if (ctx.contract.kind === 'event' && isOnMediator) return 'exempt';
-    const policy = breakerPolicy(
-      handleWhen(() => false).orWhenResult((health) => health === 'fault'),
-      { breaker: new ConsecutiveBreaker(maxFailures), halfOpenAfter: openMs },
-    );
-    const circuit = { policy, openUntil: 0 };
-    policy.onBreak(() => {
-      circuit.openUntil = Date.now() + openMs;
+    return { faultsInARow: 0, openUntil: undefined, isTrialRunning: false };
+  }
+
+  function whileClosed(circuit: Circuit, ctx: Context, next: Next): Promise<unknown> {
+    return runAndJudge(ctx, next, (health) => {
+      // Another call may have opened the circuit meanwhile, and only a trial closes it.
+      if (health === 'unknown' || circuit.openUntil !== undefined) return;
+      circuit.faultsInARow = health === 'fault' ? circuit.faultsInARow + 1 : 0;
+      if (circuit.faultsInARow >= maxFailures) circuit.openUntil = Date.now() + openMs;
     });
-    return circuit;
+  }
+
+  function asTrial(circuit: Circuit, ctx: Context, next: Next): Promise<unknown> {
+    circuit.isTrialRunning = true;
+    return runAndJudge(ctx, next, (health) => {
+      circuit.isTrialRunning = false;
+      circuit.faultsInARow = 0;
+      circuit.openUntil = health === 'healthy' ? undefined : Date.now() + openMs;
+    });
   }
 
   return defineMiddleware({
@@ -59,58 +68,43 @@ export function circuitBreaker(options: CircuitBreakerOptions = {}): StagedMiddl
     run(ctx, next) {
       const circuit = circuits.get(ctx.contract) ?? circuitFor(ctx);
       circuits.set(ctx.contract, circuit);
-      return circuit === 'exempt' ? next() : runThrough(circuit, ctx, next);
+      if (circuit === 'exempt') return next();
+      if (circuit.openUntil === undefined) return whileClosed(circuit, ctx, next);
+      const waitMs = circuit.isTrialRunning ? TRIAL_WAIT_MS : circuit.openUntil - Date.now();
+      if (waitMs > 0) throw markRetryable(ctx, circuitOpenError(ctx, waitMs));
+      return asTrial(circuit, ctx, next);
     },
   });
 }
 
-function runThrough({ policy, openUntil }: Circuit, ctx: Context, next: Next): Promise<unknown> {
-  const waitMs = openUntil - Date.now();
-  // During a trial cockatiel would hold other calls until it ends, where no abort reaches them.
-  if (waitMs > 0 || policy.state === CircuitState.HalfOpen) {
-    throw markRetryable(ctx, circuitOpenError(ctx, waitMs > 0 ? waitMs : 1_000));
-  }
-  const isTrial = policy.state === CircuitState.Open;
-  const { result, health } = attempt(ctx, next);
-  const recorded = policy
-    .execute(async () => {
-      const found = await health;
-      if (found !== 'unknown') return found;
-      // An abort is thrown, so that cockatiel leaves its count of faults alone. That would close the circuit
-      // after a trial, so an aborted trial counts as a fault.
-      if (isTrial) return 'fault';
-      throw found;
-    })
-    .catch(() => {});
-  return result.finally(() => recorded);
-}
-
-/** Runs a call. A stream's first item is proof of health, since the stream may never end. */
-function attempt(ctx: Context, next: Next): { result: Promise<unknown>; health: Promise<Health> } {
-  let decide: (health: Health) => void = () => {};
-  const health = new Promise<Health>((resolve) => {
-    decide = resolve;
-  });
+/** Runs a call and reports its health, once. A stream's first item counts, since the stream may never end. */
+async function runAndJudge(ctx: Context, next: Next, report: (health: Health) => void): Promise<unknown> {
+  let isDecided = false;
+  const decide = (health: Health): void => {
+    if (!isDecided) report(health);
+    isDecided = true;
+  };
   // A `timeout` registered before the breaker reaches it as an abort.
   const stopWatching = onAbort(ctx, (reason) =>
     decide(reason instanceof MediatorError && reason.code === 'timeout' ? 'fault' : 'unknown'),
   );
   const { emit } = ctx;
-  const result = next(
-    emit && {
-      emit(item) {
-        decide('healthy');
-        return emit(item);
-      },
+  const changes = emit && {
+    emit(item: unknown) {
+      decide('healthy');
+      return emit(item);
     },
-  );
-  result
-    .then(
-      () => decide('healthy'),
-      (error) => decide(isFault(error) ? 'fault' : 'healthy'),
-    )
-    .finally(stopWatching);
-  return { result, health };
+  };
+  try {
+    const result = await next(changes);
+    decide('healthy');
+    return result;
+  } catch (error) {
+    decide(isFault(error) ? 'fault' : 'healthy');
+    throw error;
+  } finally {
+    stopWatching();
+  }
 }
 
 function circuitOpenError({ contract }: Context, retryAfterMs: number): MediatorError {

@@ -1,4 +1,3 @@
-import { ExponentialBackoff, halfJitterGenerator, type IBackoff } from 'cockatiel';
 import type { Context } from '../core/contracts/context.js';
 import { MediatorError } from '../core/contracts/errors.js';
 import { hasEffects } from '../core/contracts/has-effects.js';
@@ -23,6 +22,9 @@ export interface RetryOptions {
   readonly on?: ((error: unknown) => boolean) | undefined;
 }
 
+/** Enough to take a delay of 1 ms past the longest that a timer can hold. */
+const MAX_DOUBLINGS = 31;
+
 /** Runs a handler again after a fault, unless that could repeat an effect or an item. */
 export function retry(options: RetryOptions = {}): StagedMiddleware {
   const wait = whole(0, MAX_TIMER_MS);
@@ -34,17 +36,16 @@ export function retry(options: RetryOptions = {}): StagedMiddleware {
     on: FUNCTION,
   });
   const { maxRetries = 2, delayMs = 200, maxDelayMs = 10_000, safe, on = () => true } = options;
-  const delays = new ExponentialBackoff({
-    initialDelay: delayMs,
-    maxDelay: maxDelayMs,
-    generator: halfJitterGenerator,
-  });
 
-  // The back-off is cockatiel's, but not the loop: its wait goes on after an abort, and then tries once more.
+  /** Exponential back-off, with jitter so that calls which failed together do not retry together. */
+  function backoffMs(retries: number): number {
+    const longest = Math.min(delayMs * 2 ** Math.min(retries, MAX_DOUBLINGS), maxDelayMs);
+    return Math.floor((longest * (1 + Math.random())) / 2);
+  }
+
   async function run(ctx: Context, next: Next): Promise<unknown> {
     let canRepeat = true;
     if (!safe) watchNestedCalls(ctx, { onStart: ({ contract }) => (canRepeat &&= !hasEffects(contract)) });
-    let backoff: IBackoff<unknown> | undefined;
     const { emit } = ctx;
     const changes = emit && {
       emit(item: unknown) {
@@ -62,8 +63,7 @@ export function retry(options: RetryOptions = {}): StagedMiddleware {
           throw error;
         // Under `idempotent`, a second attempt must not run beside one that has only timed out.
         if (!safe && hasAbandonedWork(ctx, error)) throw error;
-        backoff = backoff ? backoff.next(undefined) : delays.next();
-        await sleep(Math.max(backoff.duration, retryAfterMs ?? 0), ctx.signal);
+        await sleep(Math.max(backoffMs(retries), retryAfterMs ?? 0), ctx.signal);
       }
     }
   }

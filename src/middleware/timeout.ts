@@ -18,10 +18,7 @@ export function timeout(timeoutMs: number): StagedMiddleware {
   });
 }
 
-/**
- * Not cockatiel's timeout: that aborts with no reason, so the handler and the caller could not tell a
- * timeout from an abort, and its timer cannot start again for each item of a stream.
- */
+/** Aborts with the timeout error as the reason, so that the handler can tell a timeout from the caller's abort. */
 function runWithin(timeoutMs: number, ctx: Context, next: Next): Promise<unknown> {
   return new Promise((resolve, reject) => {
     const controller = new AbortController();

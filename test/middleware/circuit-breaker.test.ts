@@ -74,6 +74,31 @@ it('allows one trial at a time, and an aborted one does not close the circuit', 
   expect(await ask()).toBe('ok');
 });
 
+it('counts only faults in a row, and starts again from none after a good trial', async () => {
+  const { ask, handler } = await opened();
+  await pass(1_000);
+  for (let round = 0; round < 3; round++) {
+    expect(await ask()).toBe('ok');
+    handler.mockRejectedValueOnce(new MediatorError('timeout', 'Slow.'));
+    expect(await ask()).toBe('timeout');
+  }
+});
+
+it('is neither closed nor kept open by calls that began before it opened', async () => {
+  const { ask, handler } = guarded();
+  const later = (end) => () => new Promise((resolve) => setTimeout(resolve, 500)).then(end);
+  handler.mockImplementationOnce(later(() => 'ok')).mockImplementationOnce(later(fail(down())));
+  const slow = [ask(), ask()];
+  await ask();
+  await ask();
+  handler.mockReset().mockReturnValue('ok');
+  await pass(500);
+  expect(await slow[0]).toBe('ok');
+  expect(await ask()).toBe('unavailable');
+  await pass(500);
+  expect(await ask()).toBe('ok');
+});
+
 it('counts the timeouts of a timeout outside it', async () => {
   const { ask, handler } = guarded(timeout(100));
   handler.mockImplementation(never);

@@ -38,7 +38,7 @@ const SUBFOLDER_ORDER = {
 };
 
 /** Packages that the build copies into dist. */
-const BUNDLED = ['cockatiel', 'stemmer'];
+const BUNDLED = ['stemmer'];
 
 /** Each import in a file. `target` is the imported file, unless it is a package. */
 function importsOf(file) {

@@ -4,7 +4,7 @@ import { createMediator, defineCommand, defineRequest, defineStream } from 'tool
 import { toTools } from 'tool-mediator/ai';
 import { createHttpHandler } from 'tool-mediator/http';
 import { createMcpHandler } from 'tool-mediator/mcp';
-import { cache, idempotent, rateLimit, retry, timeout } from 'tool-mediator/middleware';
+import { cache, circuitBreaker, idempotent, rateLimit, retry, timeout } from 'tool-mediator/middleware';
 import { scriptedModel } from 'tool-mediator/testing';
 import { z } from 'zod';
 
@@ -29,6 +29,7 @@ const refunded: number[] = [];
 const mediator = createMediator()
   .use(rateLimit({ limit: 100, windowMs: 600_000 }))
   .use(retry())
+  .use(circuitBreaker())
   .use(timeout(60_000))
   .handle(FindOrder, ({ id }, ctx) => ({ id, origin: ctx.origin.kind }), { use: [cache({ ttlMs: 600_000 })] })
   .handle(TrackOrder, () => ['packed', 'sent'])
