@@ -118,9 +118,19 @@ export function consume(
       await flush();
       await flush();
       await consumer.close(true);
+      ignoreErrorsAfterClose(consumer);
       connection.disconnect();
     },
   };
+}
+
+/**
+ * BullMQ 5 removes its connections' listeners when it closes. One that was still starting then emits an error
+ * that has no listener, which crashes the process. BullMQ 6 does not need this.
+ */
+function ignoreErrorsAfterClose(consumer: BullMq.Worker): void {
+  for (const field of ['connection', 'blockingConnection'])
+    Reflect.get(consumer, field)?.on('error', () => {});
 }
 
 function messageOf(error: unknown): string {
