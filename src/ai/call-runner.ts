@@ -1,5 +1,6 @@
 import type { ModelMessage } from 'ai';
 import { MediatorError } from '../core/contracts/errors.js';
+import { adoptedOf } from '../tools/adopted.js';
 import { type ApprovalRecord, sharedCallId } from '../tools/approval/approval-record.js';
 import { CallOrder } from '../tools/call/call-order.js';
 import { itemsSoFar } from '../tools/call/progress.js';
@@ -7,8 +8,8 @@ import type { Actor, Invocation } from '../tools/invocation.js';
 import type { CallBudget } from '../tools/session/call-budget.js';
 import type { Tool } from '../tools/tool.js';
 import { findApproval, type PostedApproval } from './find-approval.js';
-import type { KeptNotes } from './kept-notes.js';
-import { type ModelOutput, toModelOutput } from './model-output.js';
+import { hookKey } from './hook-key.js';
+import { type Execution, forHost, isFromProgram, ProgramCalls } from './other-hosts.js';
 import { type Pending, type SdkToolCall, stepOf, toolCallOf } from './side-channels.js';
 
 /** What both SDK majors pass to a tool's hooks. */
@@ -16,13 +17,6 @@ export interface HookOptions {
   readonly toolCallId: string;
   readonly messages?: readonly ModelMessage[] | undefined;
   readonly abortSignal?: AbortSignal | undefined;
-}
-
-/** What the SDK passes to `toModelOutput`. */
-export interface ResultOptions {
-  readonly toolCallId: string;
-  readonly input: unknown;
-  readonly output: unknown;
 }
 
 /** Whose calls a runner runs, and what decides on their approvals and their budget. */
@@ -33,7 +27,6 @@ export interface CallRunnerOptions {
   /** A session's own count of calls. Without it, each step counts the calls in its messages. */
   readonly budget: CallBudget | undefined;
   readonly sequential: boolean;
-  readonly notes: KeptNotes | undefined;
 }
 
 /** Answers the SDK's hooks for one caller: it asks about calls, resumes them, counts them and runs them. */
@@ -41,6 +34,7 @@ export class CallRunner {
   readonly #options: CallRunnerOptions;
   /** Orders the calls of a host that passes no messages, and so has no steps. */
   readonly #withoutSteps: { order?: CallOrder } = {};
+  #programCalls: ProgramCalls | undefined;
 
   constructor(options: CallRunnerOptions) {
     this.#options = options;
@@ -76,28 +70,19 @@ export class CallRunner {
     const approval = postedApproval(call, hook);
     const invocation = approval
       ? this.#resumption(call, hook, approval)
-      : this.#invocation(hook, this.#refusal(call, hook));
+      : this.#invocation(tool, hook, this.#refusal(call, hook));
     call.pending = undefined;
     call.hasRun = true;
-    const { contract } = tool;
-    const order = this.#orderOf(hook);
-    if (contract.kind !== 'stream')
-      return order ? order.run(contract, () => call.run(invocation)) : call.run(invocation);
-    const items = call.stream(invocation);
-    return itemsSoFar(order ? order.stream(contract, items) : items);
+    const result = this.#start(call, invocation, this.#orderOf(hook));
+    return forHost(result, call, hook);
   }
 
-  /** The model's copy of a result, which may be new or may have come back in a UI's history. */
-  toModelOutput(
-    tool: Tool,
-    { toolCallId, input, output }: ResultOptions,
-  ): ModelOutput | Promise<ModelOutput> {
-    const { hasRun, note } = toolCallOf(tool, input);
-    const { notes } = this.#options;
-    const withNote = (text: string | undefined): ModelOutput => toModelOutput(tool.forModel(output, text));
-    if (!notes || (hasRun && !note)) return withNote(note);
-    const result = { toolName: tool.name, toolCallId, output };
-    return note ? notes.keep(result, note).then(() => withNote(note)) : notes.recall(result).then(withNote);
+  #start(call: SdkToolCall, invocation: Invocation, order: CallOrder | undefined): Execution {
+    const { contract } = call.tool;
+    if (contract.kind !== 'stream')
+      return order ? order.run(contract, () => call.run(invocation)) : call.run(invocation);
+    const items = order ? order.stream(contract, call.stream(invocation)) : call.stream(invocation);
+    return adoptedOf(contract) ? items : itemsSoFar(items);
   }
 
   #orderOf({ messages }: HookOptions): CallOrder | undefined {
@@ -113,13 +98,17 @@ export class CallRunner {
   }
 
   /** Counts a model's new call, the first time that a hook sees it. */
-  #pending(call: SdkToolCall, { messages }: HookOptions): Pending {
+  #pending(call: SdkToolCall, { messages, toolCallId }: HookOptions): Pending {
     const step = stepOf(messages);
     if (call.pending?.step === step) return call.pending;
     const { maxCalls, budget = step.budget } = this.#options;
     // A host that passes no messages has no steps, so only a session can count its calls.
     const isCounted = maxCalls !== undefined && (messages || this.#options.budget);
     if (isCounted) startFrom(messages, budget);
+    if (isCounted && messages && (this.#programCalls || isFromProgram(toolCallId))) {
+      this.#programCalls ??= new ProgramCalls();
+      this.#programCalls.carryOn(messages, budget);
+    }
     call.pending = { step, refusal: isCounted ? budget.count(maxCalls) : undefined };
     return call.pending;
   }
@@ -135,7 +124,7 @@ export class CallRunner {
   }
 
   async #recordQuestion(call: SdkToolCall, hook: HookOptions, { step, refusal }: Pending): Promise<boolean> {
-    if (!(await call.needsApproval(this.#invocation(hook, refusal)))) return false;
+    if (!(await call.needsApproval(this.#invocation(call.tool, hook, refusal)))) return false;
     const { toolCallId } = hook;
     const question = { tool: call.tool, toolCallId, input: call.input };
     if (step.askedIds.has(toolCallId)) throw sharedCallId(question);
@@ -150,14 +139,16 @@ export class CallRunner {
     // These messages are whole. Those of later steps have been through `prepareStep`.
     if (budget) startFrom(hook.messages, budget);
     return {
-      ...this.#invocation(hook, undefined),
+      ...this.#invocation(tool, hook, undefined),
       spendApproval: () =>
         approval.isAmbiguous ? Promise.reject(sharedCallId(question)) : approvals.spend(question, approval),
     };
   }
 
-  #invocation({ toolCallId, abortSignal }: HookOptions, refusal: MediatorError | undefined): Invocation {
-    return { via: 'ai-sdk', toolCallId, actor: this.#options.actor, signal: abortSignal, refusal };
+  #invocation({ contract }: Tool, hook: HookOptions, refusal: MediatorError | undefined): Invocation {
+    let { actor } = this.#options;
+    if (adoptedOf(contract)) actor = { ...actor, values: [...(actor.values ?? []), hookKey.of(hook)] };
+    return { via: 'ai-sdk', toolCallId: hook.toolCallId, actor, signal: hook.abortSignal, refusal };
   }
 }
 

@@ -1,11 +1,15 @@
 import { jsonSchema, type Tool as SdkTool } from 'ai';
+import { adoptedOf } from '../tools/adopted.js';
 import { examplesOf } from '../tools/examples.js';
 import type { Tool } from '../tools/tool.js';
-import type { CallRunner, HookOptions, ResultOptions } from './call-runner.js';
+import type { CallRunner, HookOptions } from './call-runner.js';
+import type { KeptNotes } from './kept-notes.js';
 import type { ModelOutput } from './model-output.js';
+import { hasResultSchema, resultSchema } from './output-schema.js';
+import { answerResultHook } from './result-hook.js';
 import { startCall } from './side-channels.js';
 
-type SharedParts = Pick<SdkTool, 'inputSchema' | 'inputExamples' | 'providerOptions'>;
+type SharedParts = Pick<SdkTool, 'inputSchema' | 'outputSchema' | 'inputExamples' | 'providerOptions'>;
 
 /** The SDK's marks on a schema. What `jsonSchema` itself returns has a getter, and is slower at each step. */
 const SDK_SCHEMA = { .../* @__PURE__ */ jsonSchema({}) };
@@ -20,23 +24,25 @@ const sharedParts = new WeakMap<Tool, SharedParts>();
  * Returns the function that puts tools in the AI SDK's form for one caller. It runs for every tool on every
  * request, so it shares what it can, and binds `execute` where a closure would be two objects.
  */
-export function sdkToolsFor(runner: CallRunner): (tool: Tool) => SdkTool {
+export function sdkToolsFor(runner: CallRunner, notes: KeptNotes | undefined): (tool: Tool) => SdkTool {
   function execute(this: Tool, input: unknown, hook: HookOptions = { toolCallId: '' }): unknown {
     return runner.execute(this, input, hook);
   }
 
-  function toModelOutput(this: Tool, result: ResultOptions): ModelOutput | Promise<ModelOutput> {
-    return runner.toModelOutput(this, result);
+  function toModelOutput(this: Tool, result: unknown): ModelOutput | Promise<ModelOutput> {
+    return answerResultHook(this, result, notes);
   }
 
   return (tool) => {
     const { contract, advertised } = tool;
-    const { inputSchema, inputExamples, providerOptions } = sharedParts.get(tool) ?? share(tool);
-    return {
+    const { inputSchema, outputSchema, inputExamples, providerOptions } =
+      sharedParts.get(tool) ?? share(tool);
+    const sdkTool: SdkTool = {
       description: contract.description,
       title: contract.tool ? contract.tool.title : undefined,
       strict: advertised.dialect.strict,
       inputSchema,
+      outputSchema,
       inputExamples,
       providerOptions,
       onInputAvailable: runner.watchesNewCalls(tool) ? runner.onNewCall.bind(runner, tool) : undefined,
@@ -44,6 +50,8 @@ export function sdkToolsFor(runner: CallRunner): (tool: Tool) => SdkTool {
       execute: execute.bind(tool),
       toModelOutput: toModelOutput.bind(tool),
     };
+    const adopted = adoptedOf(contract);
+    return adopted ? { ...sdkTool, ...adopted.fields } : sdkTool;
   };
 }
 
@@ -61,6 +69,10 @@ function share(tool: Tool): SharedParts {
       jsonSchema: tool.advertised.schema as never,
       validate: (sent) => ({ success: true, value: startCall(tool, sent) }),
     },
+    // Written only if a host asks. It validates nothing: the pipeline has parsed the result by then.
+    outputSchema: hasResultSchema(tool.contract)
+      ? jsonSchema(() => resultSchema(tool.contract) as never)
+      : undefined,
     inputExamples: examplesOf(tool.contract, tool.advertised),
     providerOptions: (tool.contract.tool || undefined)?.providerOptions as SdkTool['providerOptions'],
   };

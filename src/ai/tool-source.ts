@@ -34,11 +34,11 @@ export class ToolSource {
       budget: session?.budget,
       maxCalls,
       sequential,
-      // A conversation's history holds what the model read, notes included.
-      notes: ownSession ? undefined : new KeptNotes({ caller, session: session?.id, store, warn }),
     });
+    // A conversation's history holds what the model read, notes included.
+    const notes = ownSession ? undefined : new KeptNotes({ caller, session: session?.id, store, warn });
     this.toolbox = toolbox;
-    this.toSdkTool = sdkToolsFor(runner);
+    this.toSdkTool = sdkToolsFor(runner, notes);
     this.#options = options;
   }
 

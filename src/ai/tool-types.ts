@@ -42,6 +42,7 @@ type Settings =
   | 'title'
   | 'strict'
   | 'inputSchema'
+  | 'outputSchema'
   | 'inputExamples'
   | 'providerOptions'
   | 'needsApproval'

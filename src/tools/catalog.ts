@@ -4,6 +4,7 @@ import type { Dispatcher } from '../core/pipeline/dispatcher.js';
 import { portableName } from '../schema/shape/portable-names.js';
 import type { Choices } from '../schema/shape/shape.js';
 import { isAdvertised } from '../schema/tool-schema.js';
+import { adoptedOf } from './adopted.js';
 import type { Settings } from './settings.js';
 import type { Tool } from './tool.js';
 
@@ -31,8 +32,9 @@ export function catalogOf(dispatcher: Dispatcher): Catalog {
 }
 
 /** The name under which a contract is a tool. */
-export function toolNameOf({ name, tool }: Contract): string {
-  return portableName((tool || undefined)?.name ?? name);
+export function toolNameOf(contract: Contract): string {
+  const { name, tool } = contract;
+  return adoptedOf(contract)?.name ?? portableName((tool || undefined)?.name ?? name);
 }
 
 /** What is said of two contracts, by name, that would be one tool. */

@@ -1,6 +1,8 @@
 import type { AiOrigin } from '../core/contracts/context.js';
 import { modelNoteKey } from '../core/contracts/keys.js';
+import type { CallContext } from '../core/pipeline/call-context.js';
 import type { CallRequest } from '../core/pipeline/dispatcher.js';
+import { adoptedOf } from './adopted.js';
 import type { NormalizedArguments } from './call/arguments.js';
 import { type ModelResult, resultAsJson } from './call/result.js';
 import { toToolError } from './call/tool-error.js';
@@ -15,6 +17,8 @@ export class ToolCall {
   /** The sentence, if any, that middleware left for the model. */
   note: string | undefined;
   readonly #normalized: NormalizedArguments | undefined;
+  /** An adopted tool's `toModelOutput` expects the input and result themselves, and not their JSON. */
+  #latest: { readonly json: unknown; readonly input: unknown; readonly output: unknown } | undefined;
 
   /** Pass `normalized` if `input` is its `json`, so that the work is not done again. */
   constructor(tool: Tool, input: unknown, normalized?: NormalizedArguments) {
@@ -36,7 +40,7 @@ export class ToolCall {
     return dispatcher.run(contract.kind, request).then(
       (result) => {
         this.note = request.transport.ctx?.get(modelNoteKey);
-        return resultAsJson(contract, result);
+        return this.#asJson(result, request.transport);
       },
       (error) => Promise.reject(toToolError(error, request.transport.ctx, invocation.signal)),
     );
@@ -44,10 +48,10 @@ export class ToolCall {
 
   /** Runs a stream, and yields each item as JSON. It throws as `toToolError` says. */
   async *stream(invocation: Invocation): AsyncGenerator<unknown> {
-    const { dispatcher, contract } = this.tool;
+    const { dispatcher } = this.tool;
     const request = this.#request(invocation);
     try {
-      for await (const item of dispatcher.stream(request)) yield resultAsJson(contract, item);
+      for await (const item of dispatcher.stream(request)) yield this.#asJson(item, request.transport);
     } catch (error) {
       throw toToolError(error, request.transport.ctx, invocation.signal);
     }
@@ -55,8 +59,20 @@ export class ToolCall {
   }
 
   /** The model's copy of this call's result, or of its stream's items. */
-  forModel(json: unknown): ModelResult {
-    return this.tool.forModel(json, this.note);
+  forModel(json: unknown, toolCallId = ''): ModelResult | Promise<ModelResult> {
+    const toModel = adoptedOf(this.tool.contract)?.toModel;
+    if (!toModel) return this.tool.forModel(json, this.note);
+    const latest = this.#latest;
+    const { input, output } = latest && latest.json === json ? latest : { input: this.input, output: json };
+    return this.tool.forModelBy(() => toModel({ toolCallId, input, output }), this.note);
+  }
+
+  #asJson(output: unknown, { ctx }: ToolTransport): unknown {
+    const { contract } = this.tool;
+    const json = resultAsJson(contract, output);
+    if (adoptedOf(contract))
+      this.#latest = { json, input: (ctx as CallContext).call.parseResult?.data, output };
+    return json;
   }
 
   #request(invocation: Invocation): CallRequest & { readonly transport: ToolTransport } {

@@ -35,13 +35,29 @@ export class Tool {
 
   /** The model's copy of a result, or of a stream's items. It never throws, because the work is done. */
   forModel(json: unknown, note?: string): ModelResult {
-    const { maxResultChars = MAX_RESULT_CHARS, onWarning = console.warn } = this.settings;
+    const { maxResultChars = MAX_RESULT_CHARS } = this.settings;
     try {
       return forModel(this.contract, json, maxResultChars, note);
     } catch (error) {
-      onWarning(`${this.contract.name}: tool.toModel or tool.files threw ${JSON.stringify(String(error))}.`);
-      // The result itself is no fallback: `toModel` may be there to keep part of it from the model.
-      return { value: 'The call succeeded, but its result cannot be shown.', files: [] };
+      return this.#cannotShow('tool.toModel or tool.files', error);
     }
+  }
+
+  /** The same for an adopted tool that makes the model's copy itself. */
+  async forModelBy(toModel: () => Promise<ModelResult>, note?: string): Promise<ModelResult> {
+    try {
+      const own = await toModel();
+      const { value } = this.forModel(own.value, note);
+      return value === own.value ? own : { value, files: own.files };
+    } catch (error) {
+      return this.#cannotShow('toModelOutput', error);
+    }
+  }
+
+  /** The result itself is no fallback: the function that threw may be there to keep part of it from the model. */
+  #cannotShow(what: string, error: unknown): ModelResult {
+    const { onWarning = console.warn } = this.settings;
+    onWarning(`${this.contract.name}: ${what} threw ${JSON.stringify(String(error))}.`);
+    return { value: 'The call succeeded, but its result cannot be shown.', files: [] };
   }
 }

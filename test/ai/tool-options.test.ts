@@ -1,4 +1,5 @@
-import { createMediator, defineRequest } from 'tool-mediator';
+import { asSchema } from 'ai';
+import { createMediator, defineCommand, defineRequest, defineStream } from 'tool-mediator';
 import { toTools } from 'tool-mediator/ai';
 import { describe, expect, test } from 'vitest';
 import { z } from 'zod';
@@ -47,5 +48,26 @@ describe('tool.providerOptions', () => {
     expect(() => defineRequest({ name: 'Get', tool: { providerOptions: { cache: true } } })).toThrow(
       'an object for each provider',
     );
+  });
+});
+
+describe('outputSchema', () => {
+  const output = z.object({ at: z.date() });
+  const described = { type: 'object', properties: { at: { type: 'string' } }, required: ['at'] };
+  function schemaOf(define, more) {
+    const Get = define({ name: 'Get', description: 'Gets', ...more });
+    const { outputSchema } = toTools(createMediator().handle(Get, () => {})).Get;
+    return outputSchema && asSchema(outputSchema).jsonSchema;
+  }
+
+  test('describes the JSON that execute resolves to', () => {
+    expect(schemaOf(defineRequest, { output })).toMatchObject(described);
+    expect(schemaOf(defineStream, { output })).toMatchObject({ type: 'array', items: described });
+    expect(schemaOf(defineCommand)).toEqual({ type: 'string' });
+  });
+
+  test('is absent if the result is unknown or partly hidden', () => {
+    expect(schemaOf(defineRequest)).toBeUndefined();
+    expect(schemaOf(defineRequest, { output, tool: { toModel: () => 'ok' } })).toBeUndefined();
   });
 });

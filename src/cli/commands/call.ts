@@ -6,6 +6,7 @@ import { questionAtGate } from '../../mcp/approval/question.js';
 import { gather } from '../../mcp/server/progress.js';
 import { flagAiCalls } from '../../middleware/flag-ai-calls.js';
 import type { ModelResult } from '../../tools/call/result.js';
+import { streamResult } from '../../tools/adopted.js';
 import type { Invocation } from '../../tools/invocation.js';
 import type { Tool } from '../../tools/tool.js';
 import { ToolCall } from '../../tools/tool-call.js';
@@ -42,9 +43,9 @@ export const action: Action = async ([module, name = '', given = '{}'], flags, t
 
   try {
     const result = await (contract.kind === 'stream'
-      ? gather(call.stream(invocation))
+      ? gather(call.stream(invocation)).then((items) => streamResult(contract, items))
       : call.run(invocation));
-    const forModel = call.forModel(result);
+    const forModel = await call.forModel(result);
     if (json) terminal.printJson({ ok: true, result, forModel: forModel.value, repairs });
     else show(forModel, repairs, terminal);
     return EXIT.ok;

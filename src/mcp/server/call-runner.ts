@@ -9,6 +9,7 @@ import type { Caller } from '../../core/contracts/context.js';
 import { MediatorError } from '../../core/contracts/errors.js';
 import { continueTrace } from '../../core/contracts/trace-context.js';
 import { anySignal } from '../../core/pipeline/any-signal.js';
+import { streamResult } from '../../tools/adopted.js';
 import type { Invocation } from '../../tools/invocation.js';
 import type { ToolCall } from '../../tools/tool-call.js';
 import { askDuringCall, refuseWithoutSession } from '../approval/during-call.js';
@@ -108,7 +109,7 @@ export class CallRunner {
     let json: unknown;
     try {
       json = await (contract.kind === 'stream'
-        ? gather(call.stream(invocation), (item, count) => progress.item(contract, item, count))
+        ? gather(call.stream(invocation), (item, count) => progress.item(contract, item, count)).then((items) => streamResult(contract, items))
         : call.run(invocation));
     } catch (error) {
       // Anything else is the reason for an abort, which gets no answer.
@@ -118,7 +119,7 @@ export class CallRunner {
     const output = outputOf(contract);
     return toResult(
       this.#sdk,
-      call.forModel(json),
+      await call.forModel(json, invocation.toolCallId),
       output && ((text) => output.structure(json, text, this.#options.maxStructuredChars)),
     );
   }

@@ -5,6 +5,7 @@ import { isRecord } from '../../schema/json/values.js';
 import { plainJsonSchema } from '../../schema/plain-json-schema.js';
 import { readJsonSchema } from '../../schema/read/read-json-schema.js';
 import { RULE_KEYWORDS, ruleInWords } from '../../schema/shape/rules.js';
+import { reshapesResult } from '../../tools/adopted.js';
 import { sizeOf } from '../../tools/call/truncate.js';
 
 /** A tool's output schema, with the way to make structured content that always fits it. */
@@ -34,8 +35,8 @@ export function outputOf(contract: Contract): Output | undefined {
 }
 
 /** False if a contract reshapes its result for the model. A client may show a model whatever it is sent. */
-export function isShownAsIs({ tool }: Contract): boolean {
-  return !tool || !(tool.toModel || tool.files);
+export function isShownAsIs(contract: Contract): boolean {
+  return !reshapesResult(contract) && !(contract.tool || undefined)?.files;
 }
 
 function toOutput(contract: Contract): Output | undefined {

@@ -1,0 +1,65 @@
+import type { ToolSet } from 'ai';
+import type { Context } from '../../core/contracts/context.js';
+import type { Contract } from '../../core/contracts/contract.js';
+import type { HandleOptions, Handles } from '../../core/mediator.js';
+import { checkFields, type Rules } from '../../core/setup/check-options.js';
+
+/** Options of `adoptTools`. */
+export interface AdoptOptions<Services = unknown> extends HandleOptions<unknown, Services> {
+  /**
+   * Which calls need a person's yes: all, those of the named tools, or those for which a function does not
+   * answer false. It adds to a tool's own `needsApproval`, and never waives it.
+   */
+  readonly approval?:
+    | boolean
+    | readonly string[]
+    | ((input: unknown, ctx: Context) => boolean | Promise<boolean>)
+    | undefined;
+  /** The tools that change nothing, and so may be retried and cached. Any other is taken to have effects. */
+  readonly readOnly?: readonly string[] | undefined;
+}
+
+const isNames = (value: unknown): boolean =>
+  Array.isArray(value) && value.every((name) => typeof name === 'string');
+
+const RULES: Record<keyof AdoptOptions, Rules[string]> = {
+  approval: [
+    (rule) => typeof rule === 'boolean' || typeof rule === 'function' || isNames(rule),
+    'a boolean, an array of tool names or a function',
+  ],
+  readOnly: [isNames, 'an array of tool names'],
+  use: [Array.isArray, 'an array of middleware'],
+};
+
+/**
+ * Registers existing AI SDK tools with a mediator or a group, so that their calls pass its middleware.
+ * Resolves to their contracts. If any tool cannot be adopted, it rejects and registers none.
+ */
+export async function adoptTools<Services>(
+  target: Handles<Services>,
+  tools: ToolSet,
+  options: NoInfer<AdoptOptions<Services>> = {},
+): Promise<Contract<'request' | 'stream'>[]> {
+  if (typeof target?.handle !== 'function')
+    throw new TypeError('adoptTools: the first argument must be a mediator or a group.');
+  checkFields('adoptTools', options, RULES);
+  checkNames(tools, options);
+  // Loaded on demand, to keep the JSON Schema reader away from applications that adopt nothing.
+  const { toContracts } = await import('./to-contracts.js');
+  const adopted = await toContracts(tools, options);
+  for (const { contract, handler } of adopted)
+    target.handle(contract, handler as never, { use: options.use ?? [] });
+  return adopted.map(({ contract }) => contract);
+}
+
+/** A misspelt name in `approval` would leave a tool unguarded. */
+function checkNames(tools: ToolSet, { approval, readOnly = [] }: Omit<AdoptOptions, 'use'>): void {
+  if (typeof tools !== 'object' || tools === null || Array.isArray(tools) || tools instanceof Promise) {
+    throw new TypeError('adoptTools: pass a record of tools by name, such as await mcpClient.tools().');
+  }
+  const named = [...(Array.isArray(approval) ? approval : []), ...readOnly];
+  const unknown = named.find((name) => !Object.hasOwn(tools, name));
+  if (unknown === undefined) return;
+  const names = JSON.stringify(Object.keys(tools));
+  throw new TypeError(`adoptTools: the options name "${unknown}", which is not among the tools: ${names}.`);
+}

@@ -1,0 +1,117 @@
+import type { ToolSet } from 'ai';
+import type { Context } from '../../core/contracts/context.js';
+import type { Contract, ToolOptions } from '../../core/contracts/contract.js';
+import { define } from '../../core/contracts/define.js';
+import { argumentsShape } from '../../schema/arguments-shape.js';
+import { portableName } from '../../schema/shape/portable-names.js';
+import { ADOPTED, type Adopted } from '../../tools/adopted.js';
+import { fromModelOutput } from './from-model-output.js';
+import { handlerOf, isStreaming, sdkOptionsOf } from './handler.js';
+import { toInputSchema } from './input-schema.js';
+
+type SdkTool = ToolSet[string];
+
+/** The options of `adoptTools` that shape a contract. */
+interface ContractOptions {
+  readonly approval?: Contract['approval'] | readonly string[];
+  readonly readOnly?: readonly string[] | undefined;
+}
+
+/** A tool as a mediator takes it. */
+interface Adoption {
+  readonly contract: Contract<'request' | 'stream'>;
+  readonly handler: ReturnType<typeof handlerOf>;
+}
+
+/** A name that OpenAI, Anthropic and Google all accept. */
+const ACCEPTED_NAME = /^[a-z_][\w-]{0,63}$/i;
+
+/** What only the AI SDK and a UI read. `toTools` hands these on as they are. */
+const PASSED_ON = [
+  'type',
+  'metadata',
+  '_meta',
+  'outputSchema',
+  'contextSchema',
+  'deferLoading',
+  'onInputStart',
+  'onInputDelta',
+];
+
+/** Makes a contract and a handler of each tool. One error names all the tools that cannot have them. */
+export async function toContracts(tools: ToolSet, options: ContractOptions): Promise<Adoption[]> {
+  const adopted: Adoption[] = [];
+  const problems: string[] = [];
+  for (const [name, tool] of Object.entries(tools)) {
+    try {
+      adopted.push({ contract: await toContract(name, tool, options), handler: handlerOf(name, tool) });
+    } catch (error) {
+      problems.push(`${JSON.stringify(name)}: ${(error as Error).message}`);
+    }
+  }
+  if (problems.length > 0) throw new TypeError(`adoptTools adopted nothing.\n${problems.join('\n')}`);
+  return adopted;
+}
+
+async function toContract(
+  name: string,
+  tool: SdkTool,
+  options: ContractOptions,
+): Promise<Adoption['contract']> {
+  if (typeof tool?.execute !== 'function' || tool.type === 'provider') {
+    const reason = tool?.type === 'provider' ? 'Its provider defines it' : 'It has no execute function';
+    throw new TypeError(
+      `${reason}. Leave it out, and pass it to the AI SDK beside the others: { ...toTools(mediator), tool }.`,
+    );
+  }
+  const definition = {
+    name,
+    // A contract needs a description to be a tool.
+    description:
+      (typeof tool.description === 'string' && tool.description.trim() && tool.description) || name,
+    input: await toInputSchema(tool.inputSchema),
+    tool: toolOptionsOf(tool, options.readOnly?.includes(name) ?? false),
+    approval: approvalOf(
+      tool,
+      Array.isArray(options.approval) ? options.approval.includes(name) : options.approval,
+    ),
+    [ADOPTED]: keptOf(name, tool),
+  };
+  const contract = define<Adoption['contract']>(isStreaming(tool) ? 'stream' : 'request', definition);
+  // An input that JSON cannot carry throws now, and not from the first request's `toTools`.
+  argumentsShape(contract);
+  return contract;
+}
+
+/** An MCP server's hints are its own claims, so only the one that asks for more care is believed. */
+function toolOptionsOf(tool: SdkTool, readOnly: boolean): ToolOptions {
+  const hints = tool.metadata?.annotations as { destructiveHint?: boolean } | undefined;
+  return {
+    title: tool.title,
+    examples: tool.inputExamples?.map(({ input }) => input),
+    providerOptions: tool.providerOptions,
+    readOnly,
+    destructive: !readOnly && hints?.destructiveHint === true ? true : undefined,
+  };
+}
+
+function approvalOf({ needsApproval }: SdkTool, added: ContractOptions['approval']): Contract['approval'] {
+  if (added === true || needsApproval === true) return true;
+  const rule = typeof added === 'function' ? added : undefined;
+  if (!needsApproval) return rule;
+  return async (input: never, ctx: Context) =>
+    !!(await needsApproval(input, sdkOptionsOf(ctx))) ||
+    (!!rule && (await rule(input, ctx as never)) !== false);
+}
+
+function keptOf(name: string, tool: SdkTool): Adopted {
+  const { toModelOutput } = tool;
+  const isPassedOn = ([key, value]: [string, unknown]): boolean =>
+    PASSED_ON.includes(key) || (key === 'description' && typeof value === 'function');
+  return {
+    name: ACCEPTED_NAME.test(name) ? name : portableName(name),
+    toModel:
+      toModelOutput && (async (call) => fromModelOutput(await toModelOutput.call(tool, call as never))),
+    fields: Object.fromEntries(Object.entries(tool).filter(isPassedOn)),
+  };
+}
