@@ -27,14 +27,26 @@ describe('any schema', () => {
       .transform((n) => n * 100),
   });
   const validate = ({ euros }) =>
-    euros === 13 ? { issues: [{ message: 'Unlucky', path: [{ key: 'euros' }] }] } : { value: { euros: euros * 100 } };
+    euros === 13
+      ? { issues: [{ message: 'Unlucky', path: [{ key: 'euros' }] }] }
+      : { value: { euros: euros * 100 } };
   const schemas = {
     'Zod 4': zod,
-    'Zod 3': z3.object({ euros: z3.number().refine((n) => n !== 13, 'Unlucky').transform((n) => n * 100) }),
+    'Zod 3': z3.object({
+      euros: z3
+        .number()
+        .refine((n) => n !== 13, 'Unlucky')
+        .transform((n) => n * 100),
+    }),
     'zodSchema()': zodSchema(zod),
     'a lazy schema': () => zodSchema(zod),
     'a Standard Schema': {
-      '~standard': { version: 1, vendor: 'other', validate, jsonSchema: { input: () => structuredClone(EUROS) } },
+      '~standard': {
+        version: 1,
+        vendor: 'other',
+        validate,
+        jsonSchema: { input: () => structuredClone(EUROS) },
+      },
     },
     'jsonSchema() with validate': jsonSchema(Promise.resolve(EUROS), {
       validate: async ({ euros }) =>
@@ -46,13 +58,18 @@ describe('any schema', () => {
 
   test.each(Object.keys(schemas))('%s gains repair, and keeps its rules and one transform', async (name) => {
     const execute = vi.fn(() => 'paid');
-    const mediator = await adopt({ pay: tool({ inputSchema: schemas[name], execute, needsApproval: () => false }) });
+    const mediator = await adopt({
+      pay: tool({ inputSchema: schemas[name], execute, needsApproval: () => false }),
+    });
     const { seen } = await play(toTools(mediator), [
       { tool: 'pay', input: { euros: '2' } },
       { tool: 'pay', input: { euros: 13 } },
     ]);
     expect(execute.mock.calls.map(([input]) => input)).toEqual([{ euros: 200 }]);
-    expect(seen.map(({ value }) => value)).toEqual(['paid', 'invalid_input: Invalid input for pay. euros: Unlucky']);
+    expect(seen.map(({ value }) => value)).toEqual([
+      'paid',
+      'invalid_input: Invalid input for pay. euros: Unlucky',
+    ]);
   });
 
   test('a bare jsonSchema() gains validation, and its defaults are left to the tool', async () => {
@@ -75,7 +92,10 @@ test('a provider is sent the same name and settings as before', async () => {
     'no description!': dynamicTool({ inputSchema: anything, execute }),
   });
   const { model, content } = await play(toTools(mediator), [{ tool: 'no_description_' }]);
-  expect(model.requests[0].tools).toMatchObject([{ name: 'get-sum', ...settings }, { name: 'no_description_' }]);
+  expect(model.requests[0].tools).toMatchObject([
+    { name: 'get-sum', ...settings },
+    { name: 'no_description_' },
+  ]);
   expect(content.find(({ type }) => type === 'tool-result')).toMatchObject({ dynamic: true, output: 1 });
 });
 
@@ -117,13 +137,16 @@ describe('approval', () => {
     [undefined, true, true],
     [undefined, ['pay'], true],
     [undefined, [], false],
-  ])('needsApproval %s with approval %s asks: %s, whatever a server hints', async (needsApproval, approval, asks) => {
-    const execute = vi.fn();
-    const pay = tool({ inputSchema: jsonSchema(EUROS), execute, needsApproval, metadata });
-    const mediator = await adopt({ pay }, { approval });
-    expect(asked(await play(toTools(mediator), [{ tool: 'pay', input: { euros: 2 } }]))).toBe(asks);
-    expect(execute).toHaveBeenCalledTimes(asks ? 0 : 1);
-  });
+  ])(
+    'needsApproval %s with approval %s asks: %s, whatever a server hints',
+    async (needsApproval, approval, asks) => {
+      const execute = vi.fn();
+      const pay = tool({ inputSchema: jsonSchema(EUROS), execute, needsApproval, metadata });
+      const mediator = await adopt({ pay }, { approval });
+      expect(asked(await play(toTools(mediator), [{ tool: 'pay', input: { euros: 2 } }]))).toBe(asks);
+      expect(execute).toHaveBeenCalledTimes(asks ? 0 : 1);
+    },
+  );
 
   test('an approved call runs once, with its transform applied once', async () => {
     const execute = vi.fn();
@@ -144,7 +167,10 @@ describe('results', () => {
   const dated = tool({
     inputSchema: z.object({ n: z.number().transform((n) => n * 2) }),
     execute: () => ({ at: new Date(0), secret: 'hidden' }),
-    toModelOutput: async ({ input, output }) => ({ type: 'text', value: `${input.n} in ${output.at.getUTCFullYear()}` }),
+    toModelOutput: async ({ input, output }) => ({
+      type: 'text',
+      value: `${input.n} in ${output.at.getUTCFullYear()}`,
+    }),
   });
 
   test('toModelOutput gets the parsed input and the result itself, on any transport', async () => {
@@ -184,14 +210,19 @@ describe('results', () => {
     });
     const model = scriptedModel([{ tool: 'slow' }, { tool: 'wrapped' }, 'Done.']);
     const { parts } = await loops.streamText({ model, tools: toTools(mediator), prompt: 'Go.' });
-    expect(parts.filter(({ preliminary }) => preliminary).map(({ output }) => output)).toEqual(['working', 'done']);
+    expect(parts.filter(({ preliminary }) => preliminary).map(({ output }) => output)).toEqual([
+      'working',
+      'done',
+    ]);
     expect(model.results.map(({ value }) => value)).toEqual(['done', 'done']);
     expect((await toFunctions(mediator).call('slow', {})).text).toBe('done');
   });
 
   test("an MCP server's isError is a failure that the model reads", async () => {
     const execute = () => ({ isError: true, content: [{ type: 'text', text: 'No such file' }] });
-    const { seen } = await play(toTools(await adopt({ read: tool({ inputSchema: anything, execute }) })), [{ tool: 'read' }]);
+    const { seen } = await play(toTools(await adopt({ read: tool({ inputSchema: anything, execute }) })), [
+      { tool: 'read' },
+    ]);
     expect(seen).toEqual([{ tool: 'read', type: 'error-text', value: 'rejected: No such file' }]);
   });
 });
@@ -201,8 +232,14 @@ describe('set-up', () => {
 
   test('every tool that cannot be adopted is named, and none is registered', async () => {
     const mediator = createMediator();
-    const tools = { good, ask: tool({ inputSchema: anything }), odd: { ...good, inputSchema: z.object({ f: z.symbol() }) } };
-    await expect(adoptTools(mediator, tools)).rejects.toThrow(/"ask": It has no execute function\. Leave it out.*\n"odd": /);
+    const tools = {
+      good,
+      ask: tool({ inputSchema: anything }),
+      odd: { ...good, inputSchema: z.object({ f: z.symbol() }) },
+    };
+    await expect(adoptTools(mediator, tools)).rejects.toThrow(
+      /"ask": It has no execute function\. Leave it out.*\n"odd": /,
+    );
     expect(toTools(mediator)).toEqual({});
   });
 

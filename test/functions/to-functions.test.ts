@@ -46,7 +46,11 @@ test('a function describes itself, and runs through the pipeline', async () => {
   const { functions, calls } = shop({ session: 'chat' });
   expect(functions.map(({ name }) => name)).toEqual(['Find', 'Refund', 'Count']);
   const [{ call, ...find }] = functions;
-  expect(find).toMatchObject({ description: 'Finds an order', strict: false, parameters: { type: 'object' } });
+  expect(find).toMatchObject({
+    description: 'Finds an order',
+    strict: false,
+    parameters: { type: 'object' },
+  });
   expect(await call({ id: 7 }, { id: 'call_1' })).toEqual({
     text: '{"status":"sent"}',
     isError: false,

@@ -1,7 +1,7 @@
 import type { ToolSet } from 'ai';
 import type { Context } from '../../core/contracts/context.js';
 import type { Contract } from '../../core/contracts/contract.js';
-import type { HandleOptions, Handles } from '../../core/mediator.js';
+import type { Group, HandleOptions, Mediator } from '../../core/mediator.js';
 import { checkFields, type Rules } from '../../core/setup/check-options.js';
 
 /** Options of `adoptTools`. */
@@ -36,7 +36,7 @@ const RULES: Record<keyof AdoptOptions, Rules[string]> = {
  * Resolves to their contracts. If any tool cannot be adopted, it rejects and registers none.
  */
 export async function adoptTools<Services>(
-  target: Handles<Services>,
+  target: Mediator<Services> | Group<Services>,
   tools: ToolSet,
   options: NoInfer<AdoptOptions<Services>> = {},
 ): Promise<Contract<'request' | 'stream'>[]> {

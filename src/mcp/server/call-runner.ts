@@ -109,7 +109,9 @@ export class CallRunner {
     let json: unknown;
     try {
       json = await (contract.kind === 'stream'
-        ? gather(call.stream(invocation), (item, count) => progress.item(contract, item, count)).then((items) => streamResult(contract, items))
+        ? gather(call.stream(invocation), (item, count) => progress.item(contract, item, count)).then(
+            (items) => streamResult(contract, items),
+          )
         : call.run(invocation));
     } catch (error) {
       // Anything else is the reason for an abort, which gets no answer.
