@@ -1,6 +1,5 @@
 import { jsonSchema, type Tool as SdkTool } from 'ai';
 import { adoptedOf } from '../tools/adopted.js';
-import { examplesOf } from '../tools/examples.js';
 import type { Tool } from '../tools/tool.js';
 import type { CallRunner, HookOptions } from './call-runner.js';
 import type { KeptNotes } from './kept-notes.js';
@@ -73,7 +72,7 @@ function share(tool: Tool): SharedParts {
     outputSchema: hasResultSchema(tool.contract)
       ? jsonSchema(() => resultSchema(tool.contract) as never)
       : undefined,
-    inputExamples: examplesOf(tool.contract, tool.advertised),
+    inputExamples: tool.advertised.examples,
     providerOptions: (tool.contract.tool || undefined)?.providerOptions as SdkTool['providerOptions'],
   };
   sharedParts.set(tool, parts);

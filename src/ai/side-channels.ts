@@ -8,6 +8,7 @@ import { type CallRepairs, withCallRepairs } from '../tools/repair/call-repairs.
 import { CallBudget } from '../tools/session/call-budget.js';
 import type { Tool } from '../tools/tool.js';
 import { ToolCall } from '../tools/tool-call.js';
+import { hiddenField } from './hidden-field.js';
 
 /** A tool call, with what its earlier hooks have decided. */
 export class SdkToolCall extends ToolCall {
@@ -37,7 +38,7 @@ export interface Step {
 }
 
 /** The input is the one thing that every hook gets, from `validate` to `toModelOutput`. */
-const calls = new WeakMap<object, SdkToolCall>();
+const calls = /* @__PURE__ */ hiddenField<SdkToolCall>();
 
 /** The calls of a step are not in its messages yet, but they all get the same array. */
 const steps = new WeakMap<readonly ModelMessage[], Step>();

@@ -24,21 +24,21 @@ export function parseJson(
 
 /**
  * Runs a parser once, and only on a value of the right structure. On a refusal, `withRules` decodes
- * again with constraints on, so that the sender hears of every fault and one retry can mend them all.
+ * again with constraints on, so that the sender hears of every issue and one retry can fix them all.
  */
 export function parseDecoded(
-  { value, issues }: Decoded,
+  { value, issues }: Pick<Decoded, 'value' | 'issues'>,
   parse: Parser,
   withRules: () => Decoded,
 ): ParseResult | Promise<ParseResult> {
   if (issues.length > 0) {
-    const places = new Set(issues.map(placeOf));
-    return refusal([...issues, ...withRules().issues.filter((issue) => !places.has(placeOf(issue)))]);
+    const paths = new Set(issues.map(pathKey));
+    return refusal([...issues, ...withRules().issues.filter((issue) => !paths.has(pathKey(issue)))]);
   }
   const result = parse(value);
   return result instanceof Promise
-    ? result.then((parsed) => reworded(parsed, withRules))
-    : reworded(result, withRules);
+    ? result.then((parsed) => withClearerMessages(parsed, withRules))
+    : withClearerMessages(result, withRules);
 }
 
 /** A failed parse. */
@@ -46,15 +46,15 @@ export function refusal(issues: readonly Issue[]): ParseResult {
   return { success: false, error: { issues } };
 }
 
-/** Of a union or a date, and in `zod/mini` of anything, Zod says only "Invalid", and not what is wanted. */
-function reworded(result: ParseResult, withRules: () => Decoded): ParseResult {
+/** Replaces Zod's bare "Invalid" (for a union or a date, and for anything in `zod/mini`) with what was expected. */
+function withClearerMessages(result: ParseResult, withRules: () => Decoded): ParseResult {
   if (result.success) return result;
-  const worded = new Map(withRules().issues.map((issue) => [placeOf(issue), issue]));
+  const ownIssues = new Map(withRules().issues.map((issue) => [pathKey(issue), issue]));
   const clearer = (issue: Issue): Issue =>
-    (/^Invalid( input|( ISO)? date(time)?)?$/.test(issue.message) && worded.get(placeOf(issue))) || issue;
+    (/^Invalid( input|( ISO)? date(time)?)?$/.test(issue.message) && ownIssues.get(pathKey(issue))) || issue;
   return refusal(result.error.issues.map(clearer));
 }
 
-function placeOf({ path }: Issue): string {
+function pathKey({ path }: Issue): string {
   return JSON.stringify(path);
 }

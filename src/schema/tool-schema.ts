@@ -1,18 +1,24 @@
 import type { Contract } from '../core/contracts/contract.js';
 import { type ArgumentsShape, argumentsShape } from './arguments-shape.js';
 import type { JsonSchema } from './json/json-schema.js';
+import { hasSlowRecursiveUnion } from './recursive-union.js';
+import { type Examples, examplesFor } from './tool-examples.js';
 import { type Dialect, type DialectName, dialectOf, dialects } from './write/dialects.js';
 import { type Measures, measure } from './write/measure.js';
 import { type Written, writeJsonSchema } from './write/write-json-schema.js';
 
-/** A contract's arguments as one provider is told of them. */
+/** A contract's arguments as they are described to one provider. */
 export interface Advertised extends ArgumentsShape, Omit<Written, 'nonStrictReason'> {
   /** The dialect asked for, or `portable` if that one is strict and this contract cannot be. */
   readonly dialect: Dialect;
   readonly measures: Measures;
+  readonly examples: Examples['examples'];
   /** False once its live targets have changed. */
   isCurrent(): boolean;
 }
+
+/** About 8,000 tokens, which every request would pay for. */
+const LARGE_SCHEMA_CHARS = 32_000;
 
 const cache = new WeakMap<Contract, WeakMap<Dialect, Advertised>>();
 
@@ -54,14 +60,34 @@ function convert(contract: Contract, dialect: Dialect): Advertised {
     );
   }
   const measures = measure(written.schema);
-  const nonStrictReason = dialect.strict && (written.nonStrictReason ?? overspent(measures, dialect));
+  const nonStrictReason =
+    dialect.strict && (written.nonStrictReason ?? exceededStrictLimit(measures, dialect));
   if (nonStrictReason) return withoutStrict(contract, nonStrictReason);
   const seen = written.choices.map(({ current }) => current);
   const isCurrent = (): boolean => written.choices.every(({ current }, index) => current === seen[index]);
-  return { ...input, ...written, dialect, measures, isCurrent };
+  const { examples, unfit } = examplesFor(contract, input, written.schema, dialect);
+  const warnings = [...written.warnings, ...costWarnings(contract, written.schema)];
+  // An example that names a target fits only while that target is there, which is nobody's mistake.
+  for (const index of written.choices.length === 0 ? unfit : [])
+    warnings.push(`tool.examples[${index}] is not sent, because it does not fit the tool's JSON Schema`);
+  return { ...input, ...written, warnings, examples, dialect, measures, isCurrent };
 }
 
-function overspent(measures: Measures, { name, perTool, perRequest }: Dialect): string | undefined {
+function costWarnings({ input }: Contract, schema: JsonSchema): string[] {
+  const warnings = [];
+  const { length } = JSON.stringify(schema);
+  if (length > LARGE_SCHEMA_CHARS)
+    warnings.push(
+      `its schema has ${length} characters, too large for a prompt. Narrow its input, or split it`,
+    );
+  if (input && hasSlowRecursiveUnion(input))
+    warnings.push(
+      'has a recursive z.union, which takes Zod twice as long with each level. Use z.discriminatedUnion',
+    );
+  return warnings;
+}
+
+function exceededStrictLimit(measures: Measures, { name, perTool, perRequest }: Dialect): string | undefined {
   const limits: Partial<Measures> = { ...perRequest, ...perTool };
   const over = (Object.keys(measures) as (keyof Measures)[]).find(
     (each) => measures[each] > (limits[each] ?? Infinity),

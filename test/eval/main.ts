@@ -1,7 +1,16 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 
-const PARTS = ['wire', 'conversations', 'slips', 'valid-calls', 'dialects', 'search', 'openapi'];
+const PARTS = [
+  'wire',
+  'conversations',
+  'slips',
+  'valid-calls',
+  'dialects',
+  'json-schema',
+  'search',
+  'openapi',
+];
 const [folder, ...chosen] = process.argv.slice(2);
 
 if (!folder || !existsSync(join(folder, 'SOURCES.md')) || chosen.some((part) => !PARTS.includes(part))) {

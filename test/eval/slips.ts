@@ -35,7 +35,8 @@ function score(name, outcomes) {
   const judged = reached.filter(({ slip }) => slip.truth);
   const changed = outcomes.filter(
     ({ slip, ran, got }) =>
-      ran && (!arrived(slip.sent, got, slip.tool.parameters, saysTheSame) || hasUndeclaredKey(slip)),
+      ran &&
+      (!arrived(withoutPlaceholders(slip), got, slip.tool.parameters, saysTheSame) || hasUndeclaredKey(slip)),
   );
   const refused = outcomes.filter(({ ran }) => !ran);
   const vague = refused.filter((outcome) => !namesAField(outcome));
@@ -71,6 +72,14 @@ function saysTheSame(sent, got) {
   return sent === null || isDeepStrictEqual(words(sent), words(got));
 }
 
+/** What was sent, with null for each "null" or "N/A" that the data marks as invalid for an optional field. */
+function withoutPlaceholders({ sent, issues, tool }) {
+  const isPlaceholder = (field) =>
+    ['', 'null', 'None', 'N/A'].includes(sent[field]) && !tool.parameters.required?.includes(field);
+  const fields = issues.map(({ path }) => path.slice(1)).filter(isPlaceholder);
+  return fields.length > 0 ? { ...sent, ...Object.fromEntries(fields.map((field) => [field, null])) } : sent;
+}
+
 /** A handler never reads a key that it did not declare, so running with one loses its value. */
 function hasUndeclaredKey({ kinds }) {
   return kinds.includes('unknown_key');
@@ -87,7 +96,7 @@ function namesAField({ slip, told }) {
 function matchesTruth({ slip, got }) {
   const fields = slip.issues.map(({ path }) => path.split('/')[1]);
   const accepts = (accepted, field) =>
-    (slip.sent[field] === null && accepted.includes('')) ||
+    (withoutPlaceholders(slip)[field] === null && accepted.includes('')) ||
     accepted.some((value) => isDeepStrictEqual(value, got[field]));
   return slip.truth.some((call) => fields.every((field) => accepts(call[field] ?? [], field)));
 }

@@ -21,14 +21,16 @@ const key = fc.constantFrom(
   'naïve',
 );
 const date = fc.date({ min: new Date(0), max: new Date('9999-01-01'), noInvalidDate: true });
+/** A number past 2^53 may be refused as rounded, so it is no valid value. */
+const keptExact = (_key, part) => (typeof part === 'number' && Math.abs(part) >= 2 ** 53 ? 1 / part : part);
 const json = fc
   .jsonValue({ maxDepth: 2 })
-  .map((value) => JSON.parse(JSON.stringify(value).replaceAll('__proto__', 'p')));
+  .map((value) => JSON.parse(JSON.stringify(value, keptExact).replaceAll('__proto__', 'p')));
 
 const leaves = [
   sample(z.string(), text),
   sample(z.int(), fc.maxSafeInteger()),
-  sample(z.number().min(0), fc.double({ min: 0, noNaN: true, noDefaultInfinity: true })),
+  sample(z.number().min(0), fc.double({ min: 0, max: Number.MAX_SAFE_INTEGER, noNaN: true })),
   sample(z.boolean(), fc.boolean()),
   sample(z.enum(['open', 'OPEN', '1']), fc.constantFrom('open', 'OPEN', '1')),
   sample(z.literal([1, 'a', true]), fc.constantFrom(1, 'a', true)),

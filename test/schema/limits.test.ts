@@ -1,7 +1,6 @@
 import { execFile } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
-import JSON5 from 'json5';
 import { createMediator, defineRequest } from 'tool-mediator';
 import { toTools } from 'tool-mediator/ai';
 import { fromJsonSchema } from 'tool-mediator/schema';
@@ -64,7 +63,10 @@ test('nested unions cost in step with their depth, not two to its power', async 
     z.int(),
   ]);
   const Act = defineRequest({ name: 'Act', description: 'Acts', input: z.object({ term: Term }) });
-  const { inputSchema } = toTools(createMediator().handle(Act, () => {})).Act;
+  const { inputSchema } = toTools(
+    createMediator().handle(Act, () => {}),
+    { onWarning() {} },
+  ).Act;
   const readsAt = (depth) => {
     let reads = 0;
     const counted = (value) => new Proxy(value, { ownKeys: (target) => ++reads && Reflect.ownKeys(target) });
@@ -88,10 +90,11 @@ test('a recursive oneOf is judged at the deepest level allowed', async () => {
 test('text inside text is parsed once, however many options try it', async () => {
   const link = (key) => z.strictObject({ of: z.lazy(() => Term), [key]: z.int() });
   const Term = z.union([link('a'), link('b'), z.array(link('b')), z.int()]);
-  const parse = vi.spyOn(JSON5, 'parse');
+  const parse = vi.spyOn(JSON, 'parse');
   const term = wrapped(8, (of) => JSON.stringify({ of, b: 1 }), 1);
   expect((await send(z.object({ term: Term }), { term })).told).toBe('ok');
-  expect(parse).toHaveBeenCalledTimes(8);
+  // Repair hands `JSON.parse` its tokens with spaces between them.
+  expect(parse.mock.calls.filter(([text]) => text.startsWith('{ "of" :'))).toHaveLength(8);
   parse.mockRestore();
 });
 

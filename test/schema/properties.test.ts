@@ -1,7 +1,12 @@
 import fc from 'fast-check';
 import { createMediator, defineRequest, repairsKey } from 'tool-mediator';
 import { toTools } from 'tool-mediator/ai';
+import { dialects } from 'tool-mediator/schema';
 import { describe, expect, test } from 'vitest';
+import { z } from 'zod';
+import { decode } from '../../src/schema/decode/decode.js';
+import { fastPathFor } from '../../src/schema/decode/fast-path.js';
+import { inputShape } from '../../src/schema/parse-json.js';
 import { junk, schemaWithValue } from './arbitraries.js';
 import { DIALECTS, problemWith, validatorFor } from './dialect-checks.js';
 import { asModelSends } from './support.js';
@@ -16,8 +21,8 @@ function toolFor(input, dialect) {
     (got, ctx) => calls.push({ got, repairs: ctx.get(repairsKey) ?? [] }),
   );
   const tool = toTools(mediator, { dialect, onWarning() {} }).Act;
-  const tidy = (sent) => tool.inputSchema.validate(sent).value;
-  return { tool, tidy, run: (sent) => tool.execute(tidy(sent)).then(() => calls.at(-1)) };
+  const normalize = (sent) => tool.inputSchema.validate(sent).value;
+  return { tool, normalize, run: (sent) => tool.execute(normalize(sent)).then(() => calls.at(-1)) };
 }
 
 /** Turns a valid value into one with the slips that models make. */
@@ -55,16 +60,39 @@ describe.each(DIALECTS)('%s', (dialect) => {
   test('repair is idempotent, and what the history shows is what runs', async () => {
     await fc.assert(
       fc.asyncProperty(schemaWithValue, fc.infiniteStream(fc.boolean()), async ({ schema, value }, coin) => {
-        const { tool, tidy, run } = toolFor(schema, dialect);
+        const { tool, normalize, run } = toolFor(schema, dialect);
         const sent = slipped(asModelSends(schema, value, dialect), coin);
-        const history = JSON.parse(JSON.stringify(tidy(sent)));
-        expect(tidy(history)).toEqual(history);
+        const history = JSON.parse(JSON.stringify(normalize(sent)));
+        expect(normalize(history)).toEqual(history);
         const first = await run(sent).catch(() => undefined);
         if (first) expect(await run(history)).toEqual({ got: first.got, repairs: [] });
         else await expect(tool.execute(history)).rejects.toMatchObject({ code: 'invalid_input' });
       }),
       settings,
     );
+  });
+
+  test('the fast path passes only what decoding would leave as it is', () => {
+    let passed = 0;
+    fc.assert(
+      fc.property(
+        schemaWithValue,
+        junk,
+        fc.infiniteStream(fc.boolean()),
+        ({ schema, value }, other, coin) => {
+          const shape = inputShape(schema);
+          const valid = asModelSends(z.object({ schema }), { schema: value }, dialect).schema;
+          for (const sent of [valid, slipped(valid, coin), other].filter(fastPathFor(shape))) {
+            passed++;
+            const decoded = decode(shape, sent, { repair: true, revive: true, dialect: dialects[dialect] });
+            expect(decoded).toMatchObject({ issues: [], repairs: [] });
+            expect(decoded.value).toEqual(sent);
+          }
+        },
+      ),
+      settings,
+    );
+    expect(passed).toBeGreaterThan(10);
   });
 
   test('arbitrary JSON runs or is refused, is not changed, and touches no prototype', async () => {

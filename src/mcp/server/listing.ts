@@ -1,12 +1,11 @@
 import type { Tool as McpTool } from '@modelcontextprotocol/server';
-import { examplesOf } from '../../tools/examples.js';
 import type { Tool } from '../../tools/tool.js';
 import { outputOf } from './output.js';
 
 /** A tool as `tools/list` shows it. */
 export function toListing({ name, contract, advertised }: Tool): McpTool {
   const { title, readOnly, destructive } = contract.tool || {};
-  const examples = advertised.dialect.keywords.includes('examples') && examplesOf(contract, advertised);
+  const examples = advertised.dialect.keywords.includes('examples') && advertised.examples;
   const inputSchema = {
     ...advertised.schema,
     ...(examples && { examples: examples.map(({ input }) => input) }),

@@ -1,7 +1,7 @@
 import { MAX_INPUT_DEPTH } from '../json/limits.js';
 import { fingerprint, isRecord } from '../json/values.js';
 import { type ArrayShape, alternatives, resolve } from '../shape/shape.js';
-import { mismatch } from './decode-scalar.js';
+import { mismatch } from './mismatch.js';
 import { looksLikeLiteral, readLiteral } from './read-literal.js';
 import type { Walk } from './walk.js';
 
@@ -11,7 +11,7 @@ const NOT_ONE_ITEM = /[,;|\n\t，、；]|^\s*((null|none|undefined)\s*)?$/i;
 /** Reads a list or a tuple. */
 export function decodeArray(shape: ArrayShape, value: unknown, walk: Walk): unknown {
   if (Array.isArray(value)) return decodeItems(shape, value, walk);
-  if (shape.isTypeImplied && !walk.options.dialect) return value;
+  if (shape.isTypeImplied && !walk.isFromModel) return value;
   // With no keys to go by, an empty map is always written as an object.
   if (shape.native === 'map' && isRecord(value) && Object.keys(value).length === 0)
     return decodeItems(shape, [], walk);
@@ -37,7 +37,7 @@ export function parseText(text: string, walk: Walk): unknown {
   const levels = (walk.options.maxDepth ?? MAX_INPUT_DEPTH) - walk.path.length;
   // Each option of a union must get the same value, also one that tries it as the only item of a list.
   const place = walk.path.filter((step) => step !== 0).join();
-  return walk.once(readLiteral, `${place} ${text}`, () => readLiteral(text, levels));
+  return walk.memoize(readLiteral, `${place} ${text}`, () => readLiteral(text, levels));
 }
 
 function mayBeOneItem({ items }: ArrayShape, value: unknown): boolean {
@@ -63,6 +63,6 @@ function decodeItems(shape: ArrayShape, sent: readonly unknown[], walk: Walk): u
     walk.refuse(() => `expected no ${native === 'set' ? 'item' : 'key'} twice`);
     return sent;
   }
-  if (!walk.options.revive) return decoded;
+  if (!walk.revives()) return decoded;
   return native === 'set' ? new Set(decoded) : new Map(decoded as [unknown, unknown][]);
 }

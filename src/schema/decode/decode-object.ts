@@ -1,20 +1,12 @@
-import { closest, distance } from 'fastest-levenshtein';
 import { isRecord, setOwn } from '../json/values.js';
-import { aliasesOf, foldKey, portableKey } from '../shape/portable-names.js';
-import {
-  allowsNull,
-  annotation,
-  type Field,
-  isOpen,
-  isPlainRecord,
-  type ObjectShape,
-  resolve,
-} from '../shape/shape.js';
-import { LEFT_OUT } from '../write/dialects.js';
-import { expected, listed } from '../write/expected.js';
+import { aliasesOf, foldKey } from '../shape/portable-names.js';
+import { annotation, isOpen, isPlainRecord, type ObjectShape, resolve } from '../shape/shape.js';
+import { expected } from '../write/expected.js';
 import { fits } from './decode.js';
 import { parseText } from './decode-array.js';
-import { mismatch } from './decode-scalar.js';
+import { fieldMeantBy, recordKeyMeantBy, unknownField } from './field-names.js';
+import { mismatch } from './mismatch.js';
+import { readPlaceholder } from './placeholders.js';
 import { looksLikeLiteral } from './read-literal.js';
 import type { Walk } from './walk.js';
 
@@ -38,76 +30,31 @@ export function decodeObject(shape: ObjectShape, value: unknown, walk: Walk): un
       return value;
     }
   }
-  if (!isRecord(sent)) return shape.isTypeImplied && !dialect ? value : mismatch(shape, value, walk);
+  if (!isRecord(sent)) return shape.isTypeImplied && !walk.isFromModel ? value : mismatch(shape, value, walk);
   return (repair && unwrap(shape, sent, walk)) || decodeFields(shape, sent, walk);
 }
 
 function decodeFields(shape: ObjectShape, sent: Fields, walk: Walk): unknown {
   const known = walk.issues.length;
   const result: Fields = {};
+  const isFree = (name: string): boolean => !Object.hasOwn(sent, name) && !Object.hasOwn(result, name);
   let declared = 0;
   for (const key of Object.keys(sent)) {
-    const value = sent[key];
-    if (value === undefined) continue;
-    let name: string | undefined = key;
-    let field = shape.fields.get(key);
-    if (!field) {
-      name = fieldMeantBy(key, shape, sent, result, walk);
-      field = name === undefined ? undefined : shape.fields.get(name);
-    }
+    if (sent[key] === undefined) continue;
+    const name = shape.fields.has(key) ? key : fieldMeantBy(key, shape, isFree, walk);
+    const field = name === undefined ? undefined : shape.fields.get(name);
     if (name === undefined || !field) {
-      decodeUndeclared(shape, recordKeyMeantBy(key, shape, sent, result, walk), value, result, walk);
-    } else if (field.required || !isLeftOut(field, name, value, walk)) {
-      setOwn(result, name, walk.readAt(name, field.shape, value));
-      declared++;
+      decodeUndeclared(shape, recordKeyMeantBy(key, shape, isFree, walk), sent[key], result, walk);
+      continue;
     }
+    const value = readPlaceholder(field, name, sent[key], walk);
+    if (value === undefined) continue;
+    setOwn(result, name, walk.readAt(name, field.shape, value));
+    declared++;
   }
   if (declared < shape.fields.size) completeFields(shape, result, walk);
-  const isMap = shape.native && walk.options.revive && walk.issues.length === known;
+  const isMap = shape.native && walk.issues.length === known && walk.revives();
   return isMap ? new Map(Object.entries(result)) : result;
-}
-
-function isLeftOut({ shape }: Field, name: string, value: unknown, walk: Walk): boolean {
-  const requiresAll = walk.options.dialect?.optionals === 'null';
-  if (value === LEFT_OUT) return requiresAll && allowsNull(shape);
-  if (value !== null || !(requiresAll || walk.options.repair) || allowsNull(shape)) return false;
-  if (!requiresAll) walk.repaired('null', name);
-  return true;
-}
-
-/** The declared field that an undeclared key stands for: by its portable name, or by a repair. */
-function fieldMeantBy(
-  key: string,
-  shape: ObjectShape,
-  sent: Fields,
-  taken: Fields,
-  walk: Walk,
-): string | undefined {
-  const portable = walk.options.dialect && onlyFree(aliasesOf(shape).portable.get(key), sent, taken);
-  if (portable !== undefined || !walk.options.repair) return portable;
-  const name = onlyFree(aliasesOf(shape).folded.get(foldKey(key)), sent, taken);
-  // An open object may mean the key as it is, unless the field it resembles cannot be done without.
-  if (name === undefined || (isOpen(shape) && !shape.fields.get(name)?.required)) return undefined;
-  walk.repaired('key', name);
-  return name;
-}
-
-/** A key as it is, or as the enum of a record's keys spells it. */
-function recordKeyMeantBy(key: string, shape: ObjectShape, sent: Fields, taken: Fields, walk: Walk): string {
-  const keys = walk.options.repair ? shape.keys && resolve(shape.keys) : undefined;
-  if (keys?.kind !== 'enum' || keys.values.includes(key)) return key;
-  const wanted = foldKey(key);
-  const alike = keys.values.filter((each) => typeof each === 'string' && foldKey(each) === wanted);
-  const name = onlyFree(alike as string[], sent, taken);
-  if (name === undefined || shape.fields.has(name)) return key;
-  walk.repaired('key', name);
-  return name;
-}
-
-/** The name, if there is just one and no other key has it already. */
-function onlyFree(names: readonly string[] | undefined, sent: Fields, taken: Fields): string | undefined {
-  const name = names?.length === 1 ? names[0] : undefined;
-  return name === undefined || Object.hasOwn(sent, name) || Object.hasOwn(taken, name) ? undefined : name;
 }
 
 function decodeUndeclared(shape: ObjectShape, key: string, value: unknown, result: Fields, walk: Walk): void {
@@ -127,18 +74,7 @@ function decodeUndeclared(shape: ObjectShape, key: string, value: unknown, resul
   }
 }
 
-function unknownField(key: string, shape: ObjectShape, walk: Walk): string {
-  const names = [...shape.fields.keys()].map((name) => (walk.options.dialect ? portableKey(name) : name));
-  if (names.length === 0)
-    return isOpen(shape) ? 'not allowed as a key' : 'unknown field (there are none here)';
-  const start = key.slice(0, 64);
-  const nearest = closest(start, names);
-  const isNear = distance(foldKey(start), foldKey(nearest)) <= Math.max(start.length, nearest.length) / 2;
-  return isNear && nearest !== key
-    ? `unknown field (did you mean ${nearest}?)`
-    : `unknown field (the fields are ${listed(names)})`;
-}
-
+/** Fills in or refuses the fields that were not sent. */
 function completeFields(shape: ObjectShape, result: Fields, walk: Walk): void {
   for (const [name, field] of shape.fields) {
     if (Object.hasOwn(result, name)) continue;
@@ -151,7 +87,7 @@ function completeFields(shape: ObjectShape, result: Fields, walk: Walk): void {
       walk.refuse(() => `missing, expected ${expected(field.shape)}`, name);
     } else if (fallback !== undefined && fits(field.shape, fallback)) {
       setOwn(result, name, structuredClone(fallback));
-    } else if (walk.options.revive && name in result) {
+    } else if (name in result && walk.revives()) {
       // For a field such as `constructor`, Zod would read the inherited value.
       setOwn(result, name, undefined);
     }

@@ -3,9 +3,9 @@ import { fromBase64 } from '../json/to-json.js';
 import { fingerprint } from '../json/values.js';
 import { keepsRules } from '../shape/rules.js';
 import type { ChoiceShape, EnumShape, ScalarShape, Shape } from '../shape/shape.js';
-import { expected } from '../write/expected.js';
+import { mismatch, passThrough } from './mismatch.js';
 import { readDate, readInstant, readTime, timeSpellings } from './read-date.js';
-import { readNumber } from './read-number.js';
+import { mayBeRounded, readNumber } from './read-number.js';
 import type { Walk } from './walk.js';
 
 const DIGITS = /^-?\d+$/;
@@ -20,12 +20,6 @@ const DATE_SPELLINGS = new Map<string | undefined, (text: string) => (string | u
   ['date-time-local', (text) => timeSpellings(readTime(text))],
 ]);
 
-/** Refuses a value by saying what was wanted, and hands it back as it came. */
-export function mismatch(shape: Shape, value: unknown, walk: Walk): unknown {
-  walk.refuse(() => `expected ${expected(shape)}`);
-  return value;
-}
-
 /** Reads a value that has no parts, or one that may be anything. */
 export function decodeScalar(shape: ScalarShape, value: unknown, walk: Walk): unknown {
   switch (shape.kind) {
@@ -33,21 +27,16 @@ export function decodeScalar(shape: ScalarShape, value: unknown, walk: Walk): un
       return decodeString(shape, value, walk);
     case 'integer':
     case 'number':
-      if (isNumber(shape, value, walk)) return value;
-      return mend(shape, value, walk, 'number', () => {
-        const number = typeof value === 'string' ? readNumber(value) : undefined;
-        return isNumber(shape, number, walk) ? number : undefined;
-      });
+      return decodeNumber(shape, value, walk);
     case 'boolean':
       if (typeof value === 'boolean') return value;
-      return mend(shape, value, walk, 'boolean', () => onlyReading([true, false], value));
+      return repairWith(shape, value, walk, 'boolean', () => onlyMatch([true, false], value));
     case 'null':
       return value === null ? value : mismatch(shape, value, walk);
     case 'never':
       return mismatch(shape, value, walk);
     default:
-      // A handler that changes its input must not change the conversation's history with it.
-      return walk.options.revive && typeof value === 'object' ? structuredClone(value) : value;
+      return passThrough(value, walk);
   }
 }
 
@@ -59,10 +48,8 @@ export function decodeEnum(shape: EnumShape, value: unknown, walk: Walk): unknow
     values.includes(value) ||
     (typeof value === 'object' &&
       values.some((each) => typeof each === 'object' && fingerprint(each) === fingerprint(value)));
-  const result = isListed ? value : mend(shape, value, walk, 'enum', () => onlyReading(values, value));
-  return shape.native && walk.options.revive && walk.issues.length === known
-    ? BigInt(result as string)
-    : result;
+  const result = isListed ? value : repairWith(shape, value, walk, 'enum', () => onlyMatch(values, value));
+  return shape.native && walk.issues.length === known && walk.revives() ? BigInt(result as string) : result;
 }
 
 /** Reads the id of a live target. */
@@ -73,10 +60,26 @@ export function decodeChoice(shape: ChoiceShape, value: unknown, walk: Walk): un
   return trial.issues.length === 0 ? walk.accept(trial) : mismatch(shape, value, walk);
 }
 
+function decodeNumber(shape: ScalarShape, value: unknown, walk: Walk): unknown {
+  const isRounded = walk.isFromModel && mayBeRounded(value);
+  if (hasNumberType(shape, value, walk)) return isRounded ? mismatch(shape, value, walk) : value;
+  return repairWith(shape, value, walk, 'number', () => {
+    const number = typeof value === 'string' ? readNumber(value) : undefined;
+    if (!hasNumberType(shape, number, walk)) return undefined;
+    // A large number stays in quotes in the history, which is read again when a call resumes.
+    return walk.isFromModel && mayBeRounded(number) && !walk.revives() ? value : number;
+  });
+}
+
+function hasNumberType({ kind }: ScalarShape, value: unknown, walk: Walk): boolean {
+  if (kind === 'number') return Number.isFinite(value);
+  return walk.isFromModel ? Number.isSafeInteger(value) : Number.isInteger(value);
+}
+
 function decodeString(shape: ScalarShape, value: unknown, walk: Walk): unknown {
   const known = walk.issues.length;
   const text = shape.native === 'date' ? dateText(shape, value, walk) : plainText(shape, value, walk);
-  if (!shape.native || !walk.options.revive || walk.issues.length > known) return text;
+  if (!shape.native || walk.issues.length > known || !walk.revives()) return text;
   if (shape.native === 'date') return new Date(text as string);
   if (shape.native === 'bigint') return BigInt(text as string);
   try {
@@ -90,7 +93,7 @@ function plainText(shape: ScalarShape, value: unknown, walk: Walk): unknown {
   const { native, rules } = shape;
   if (typeof value !== 'string') {
     // A fraction has many spellings, and an unsafe integer has lost digits already.
-    return mend(shape, value, walk, 'string', () =>
+    return repairWith(shape, value, walk, 'string', () =>
       Number.isSafeInteger(value) ? String(value) : undefined,
     );
   }
@@ -98,43 +101,37 @@ function plainText(shape: ScalarShape, value: unknown, walk: Walk): unknown {
     return value.length <= MAX_DIGITS && DIGITS.test(value) ? value : mismatch(shape, value, walk);
   const spell = walk.options.repair && DATE_SPELLINGS.get(rules?.format);
   if (!rules || !spell || keepsRules(rules, value)) return value;
-  const mended = spell(value).find((spelling) => spelling && keepsRules(rules, spelling));
-  if (mended) walk.repaired('date');
-  return mended ?? value;
+  const repaired = spell(value).find((spelling) => spelling && keepsRules(rules, spelling));
+  if (repaired) walk.repaired('date');
+  return repaired ?? value;
 }
 
 function dateText(shape: ScalarShape, value: unknown, walk: Walk): unknown {
   if (typeof value !== 'string') return mismatch(shape, value, walk);
   if (keepsRules(DATE_TIME, value) && !Number.isNaN(Date.parse(value))) return value;
-  return mend(shape, value, walk, 'date', () => {
+  return repairWith(shape, value, walk, 'date', () => {
     // A day with no time is midnight UTC, as it is to JavaScript itself.
     const day = readDate(value);
     return readInstant(value) ?? (day && `${day}T00:00:00Z`);
   });
 }
 
-/** Takes the one reading that `repair` finds, if repair is on and it finds one. */
-function mend(
+/** Returns the value that `repair` finds. Refuses the one that was sent if repair is off, or finds none. */
+function repairWith(
   shape: Shape,
   value: unknown,
   walk: Walk,
   kind: Repair['kind'],
   repair: () => unknown,
 ): unknown {
-  const mended = walk.options.repair ? repair() : undefined;
-  if (mended === undefined) return mismatch(shape, value, walk);
+  const repaired = walk.options.repair ? repair() : undefined;
+  if (repaired === undefined) return mismatch(shape, value, walk);
   walk.repaired(kind);
-  return mended;
-}
-
-function isNumber({ kind }: ScalarShape, value: unknown, { options }: Walk): boolean {
-  if (kind === 'number') return Number.isFinite(value);
-  // From a model, an integer past 2^53 has been rounded on its way here.
-  return options.dialect ? Number.isSafeInteger(value) : Number.isInteger(value);
+  return repaired;
 }
 
 /** The one value, if there is one, from which a scalar differs only in case or in being quoted. */
-function onlyReading(values: readonly unknown[], sent: unknown): unknown {
+function onlyMatch(values: readonly unknown[], sent: unknown): unknown {
   if (typeof sent === 'object' || (typeof sent === 'number' && !Number.isSafeInteger(Math.trunc(sent))))
     return undefined;
   const text = String(sent).toLowerCase();

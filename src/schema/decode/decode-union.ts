@@ -3,11 +3,11 @@ import { fingerprint } from '../json/values.js';
 import { candidatesFor, discriminatorOf } from '../shape/discriminator.js';
 import type { Shape, UnionShape } from '../shape/shape.js';
 import { expected, oneOf } from '../write/expected.js';
-import { mismatch } from './decode-scalar.js';
-import { keyLostTo } from './stripped-keys.js';
+import { mismatch } from './mismatch.js';
+import { keyStrippedBy } from './stripped-keys.js';
 import type { Trial, Walk } from './walk.js';
 
-interface Reading extends Trial {
+interface OptionTrial extends Trial {
   readonly option: Shape;
 }
 
@@ -15,39 +15,39 @@ interface Reading extends Trial {
 export function decodeUnion(shape: UnionShape, value: unknown, walk: Walk): unknown {
   if (typeof value !== 'object' || value === null || !walk.isTrial) return choose(shape, value, walk);
   return walk.accept(
-    walk.once(shape.options, value, () => walk.attempt((inner) => choose(shape, value, inner))),
+    walk.memoize(shape.options, value, () => walk.attempt((inner) => choose(shape, value, inner))),
   );
 }
 
 function choose(shape: UnionShape, value: unknown, walk: Walk): unknown {
-  const readings: Reading[] = [];
+  const trials: OptionTrial[] = [];
   for (const option of candidatesFor(shape, value)) {
-    const reading = { option, ...walk.attempt((inner) => inner.read(option, value)) };
-    const isExact = reading.issues.length + reading.broken.length + reading.repairs.length === 0;
-    if (isExact) return acceptUnlessStripped(reading, readings, walk);
-    readings.push(reading);
+    const trial = { option, ...walk.attempt((inner) => inner.read(option, value)) };
+    const isExact = trial.issues.length + trial.brokenRules.length + trial.repairs.length === 0;
+    if (isExact) return acceptUnlessStripped(trial, trials, walk);
+    trials.push(trial);
   }
-  const [first, ...others] = likeliest(readings, walk);
-  if (!first) return explain(shape, readings, value, walk);
+  const [first, ...others] = likeliest(trials, walk);
+  if (!first) return reportNearest(shape, trials, value, walk);
   if (walk.options.undeclared === 'drop') {
     // Each repair is a dropped key, and the option that drops fewest is the one meant.
     return walk.accept(others.reduce((a, b) => (b.repairs.length < a.repairs.length ? b : a), first));
   }
   if (others.every((other) => fingerprint(other.value) === fingerprint(first.value))) {
     // If Zod too finds a constraint broken, it goes on to the later options.
-    const rivals = first.broken.length > 0 ? readings : readings.slice(0, readings.indexOf(first));
+    const rivals = first.brokenRules.length > 0 ? trials : trials.slice(0, trials.indexOf(first));
     return acceptUnlessStripped(first, rivals, walk);
   }
   walk.refuse(() => `can be read in more than one way, expected exactly ${expected(shape)}`);
   return value;
 }
 
-/** The readings that stand the best chance, when none is exact. */
-function likeliest(readings: readonly Reading[], { path }: Walk): readonly Reading[] {
-  const narrowed = (all: readonly Reading[], isBetter: (reading: Reading) => boolean) =>
+/** The trials that were most likely meant, when none is free of repairs and broken rules. */
+function likeliest(trials: readonly OptionTrial[], { path }: Walk): readonly OptionTrial[] {
+  const narrowed = (all: readonly OptionTrial[], isBetter: (trial: OptionTrial) => boolean) =>
     all.some(isBetter) ? all.filter(isBetter) : all;
-  const possible = readings.filter(({ issues }) => issues.length === 0);
-  const valid = possible.filter(({ broken }) => broken.length === 0);
+  const possible = trials.filter(({ issues }) => issues.length === 0);
+  const valid = possible.filter(({ brokenRules }) => brokenRules.length === 0);
   // What looks like a broken constraint is Zod's to judge: it may trim first, or ignore case.
   const unrepaired = valid.length === 0 && possible.find(({ repairs }) => repairs.length === 0);
   if (unrepaired) return [unrepaired];
@@ -59,22 +59,27 @@ function likeliest(readings: readonly Reading[], { path }: Walk): readonly Readi
 }
 
 /** Zod takes the first option that fits once it has dropped undeclared keys, and a value would be lost. */
-function acceptUnlessStripped(chosen: Reading, rivals: readonly Reading[], walk: Walk): unknown {
+function acceptUnlessStripped(chosen: OptionTrial, rivals: readonly OptionTrial[], walk: Walk): unknown {
   for (const rival of rivals) {
-    const lost = keyLostTo(rival, chosen.value);
+    const lost = keyStrippedBy(rival, chosen.value);
     if (!lost) continue;
     const message = `would be ignored, because the other fields already make ${expected(rival.option)}`;
     const issues =
-      chosen.broken.length > 0 ? chosen.broken : [{ path: lost.path, message, isStripped: false }];
-    return walk.accept({ ...chosen, issues, broken: [] });
+      chosen.brokenRules.length > 0 ? chosen.brokenRules : [{ path: lost.path, message, isStripped: false }];
+    return walk.accept({ ...chosen, issues, brokenRules: [] });
   }
   return walk.accept(chosen);
 }
 
-/** Reports the faults of the option that was most likely meant, rather than those of all. */
-function explain(shape: UnionShape, readings: readonly Reading[], value: unknown, walk: Walk): unknown {
+/** Reports the issues of the option that was most likely meant, rather than those of all. */
+function reportNearest(
+  shape: UnionShape,
+  trials: readonly OptionTrial[],
+  value: unknown,
+  walk: Walk,
+): unknown {
   const depth = walk.path.length;
-  const ofRightType = readings.filter(({ issues }) => issues.every(({ path }) => path.length > depth));
+  const ofRightType = trials.filter(({ issues }) => issues.every(({ path }) => path.length > depth));
   const tag = discriminatorOf(ofRightType.map(({ option }) => option));
   const tagged = ofRightType.filter(
     ({ issues }) => !issues.some(({ path }) => tag && path[depth] === tag.key),

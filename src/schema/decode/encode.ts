@@ -3,6 +3,7 @@ import { portableKey } from '../shape/portable-names.js';
 import {
   ANY,
   alternatives,
+  isAskedFor,
   isPlainRecord,
   nullMeansOmitted,
   type ObjectShape,
@@ -28,14 +29,15 @@ export function encode(shape: Shape, value: unknown, dialect: Dialect): unknown 
 }
 
 function encodeObject(shape: ObjectShape, value: Record<string, unknown>, dialect: Dialect): unknown {
-  const entries = Object.entries(value).map(([key, part]): [string, unknown] => {
+  const entries = Object.entries(value).flatMap(([key, part]): [string, unknown][] => {
     const field = shape.fields.get(key);
-    return [field ? portableKey(key) : key, encode(field?.shape ?? shape.rest ?? ANY, part, dialect)];
+    if (field && !isAskedFor(field) && fits(field.shape, part)) return [];
+    return [[field ? portableKey(key) : key, encode(field?.shape ?? shape.rest ?? ANY, part, dialect)]];
   });
   if (dialect.records === 'pairs' && isPlainRecord(shape))
     return entries.map(([key, part]) => ({ key, value: part }));
   for (const [key, field] of dialect.optionals === 'null' ? shape.fields : []) {
-    if (!Object.hasOwn(value, key))
+    if (!Object.hasOwn(value, key) && isAskedFor(field))
       entries.push([portableKey(key), nullMeansOmitted(field.shape) ? null : LEFT_OUT]);
   }
   return Object.fromEntries(entries);

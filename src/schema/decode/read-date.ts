@@ -8,13 +8,13 @@ const TIME = /* @__PURE__ */ new RegExp(`${CLOCK.source} ?${ZONE.source}?$`);
 const ZONED = /(Z|[+-]\d\d:\d\d)$/;
 const MAX_LENGTH = 64;
 
-/** A day as `YYYY-MM-DD`, from any spelling that has one reading. A time is accepted only if it says nothing. */
+/** A day as `YYYY-MM-DD`, from any unambiguous spelling. A time is accepted only if it is midnight. */
 export function readDate(text: string): string | undefined {
   const time = readTime(text);
-  return time ? /^(.{10})T00:00:00(\.0+)?Z?$/.exec(time)?.[1] : readDay(tidy(text));
+  return time ? /^(.{10})T00:00:00(\.0+)?Z?$/.exec(time)?.[1] : readDay(normalize(text));
 }
 
-/** A moment in RFC 3339, from any spelling that has one reading. Without a zone it has many. */
+/** A moment in RFC 3339, from any unambiguous spelling. It must have a zone. */
 export function readInstant(text: string): string | undefined {
   const time = readTime(text);
   return time && ZONED.test(time) ? time : undefined;
@@ -22,9 +22,9 @@ export function readInstant(text: string): string | undefined {
 
 /** A day and a time in ISO 8601, with a zone only if the text has one. */
 export function readTime(text: string): string | undefined {
-  const tidied = tidy(text).replace(/^(\d{8}t\d\d)(\d\d)(\d\d)/, '$1:$2:$3');
-  const time = TIME.exec(tidied);
-  const day = time && readDay(tidied.slice(0, time.index));
+  const normalized = normalize(text).replace(/^(\d{8}t\d\d)(\d\d)(\d\d)/, '$1:$2:$3');
+  const time = TIME.exec(normalized);
+  const day = time && readDay(normalized.slice(0, time.index));
   if (!time || !day) return undefined;
   const [, hour, minute = '00', second = '00', fraction = '', half, ...zoneParts] = time;
   const [zone, sign, zoneHours = '00', zoneMinutes = '00'] = zoneParts;
@@ -40,7 +40,9 @@ export function readTime(text: string): string | undefined {
 /** A time from `readTime` as it is, then in UTC, each also with any number of decimals that keeps its value. */
 export function timeSpellings(time: string | undefined): string[] {
   if (!time) return [];
-  return [time, ...(ZONED.test(time) ? [new Date(time).toISOString()] : [])].flatMap((written) => {
+  const inUtc = ZONED.test(time) ? new Date(time).toISOString() : '';
+  // In UTC, a time in the year 0 or 9999 may fall in a year that RFC 3339 cannot write.
+  return [time, ...(/^\d/.test(inUtc) ? [inUtc] : [])].flatMap((written) => {
     const [, clock, decimals = '', zone] = /^(.{19})(?:\.(\d*?)0*)?(\D.*|)$/.exec(written) ?? [];
     const padded = Array.from({ length: 10 - decimals.length }, (_, zeros) => decimals + '0'.repeat(zeros));
     const others = padded.map((digits) => `${clock}${digits && `.${digits}`}${zone}`);
@@ -48,7 +50,7 @@ export function timeSpellings(time: string | undefined): string[] {
   });
 }
 
-function tidy(text: string): string {
+function normalize(text: string): string {
   return text.length > MAX_LENGTH ? '' : text.trim().toLowerCase();
 }
 

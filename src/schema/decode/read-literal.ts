@@ -1,54 +1,68 @@
-import JSON5 from 'json5';
 import { isRecord } from '../json/values.js';
 import { readNumber } from './read-number.js';
 
-/** A string (to its end, even if it is never closed), a number, a word, or one sign that needs a look. */
+/** A string (to its end, even if it is never closed), a number, a word, or any other one character. */
 const TOKEN =
-  /"[^"\\]*(?:\\[\s\S][^"\\]*)*"?|'[^'\\]*(?:\\[\s\S][^'\\]*)*'?|[+\-.\d][\w.+-]*|[a-z_]\w*|[()[\]{}:/]/gi;
-/** Escapes that mean the same to Python and to JSON5, which would silently drop the backslash of any other. */
-const SHARED_ESCAPE = /\\[\\'"/bfnrtux]/g;
-const FROM_PYTHON: Record<string, string> = {
-  True: 'true',
-  False: 'false',
-  None: 'null',
-  '(': '[',
-  ')': ']',
-};
+  /"[^"\\]*(?:\\[\s\S][^"\\]*)*"?|'[^'\\]*(?:\\[\s\S][^'\\]*)*'?|[+\-.\d][\w.+-]*|[\p{L}_$][\p{L}\p{M}\p{N}_$]*|\S/gu;
+/** What JSON may write differently in a string. A raw line break is left for `JSON.parse` to refuse. */
+const IN_STRING = /\\x|\\[\s\S]|["\t]/g;
 
-/** Whether a text sets out to be an array or an object. */
+const JSON_SPELLINGS = new Map([
+  ['True', 'true'],
+  ['False', 'false'],
+  ['None', 'null'],
+  ['(', '['],
+  [')', ']'],
+  ['\\x', '\\u00'],
+  ["\\'", "'"],
+  ['"', '\\"'],
+  ['\t', '\\t'],
+]);
+
+/** Whether a text starts like an array or an object. */
 export function looksLikeLiteral(value: unknown): value is string {
   return typeof value === 'string' && /^\s*[[{(]/.test(value);
 }
 
 /**
- * The array or object that a text spells, in JSON or as Python prints it. Text that is cut off, or that
- * would lose a digit, a backslash or a repeated key, has no reading.
+ * Parses an array or an object that is written as JSON, or as Python or JavaScript print it: with single quotes,
+ * bare keys, tuples or trailing commas. Undefined if the text is cut off or nested too deeply, or if parsing
+ * would lose a digit, a backslash or a repeated key.
  */
 export function readLiteral(text: string, maxDepth: number): unknown {
-  let colons = 0;
+  const tokens = text.match(TOKEN) ?? [];
+  const json: string[] = [];
   let depth = 0;
-  const toJson5 = (token: string): string => {
-    if (/^["']/.test(token)) {
-      demand(!token.replace(SHARED_ESCAPE, '').includes('\\'));
-      return token.replaceAll('\u2028', '\\u2028').replaceAll('\u2029', '\\u2029');
-    }
-    if (token === ':') colons++;
-    else if ('([{'.includes(token)) demand(++depth <= maxDepth);
+  let keys = 0;
+  for (const [index, token] of tokens.entries()) {
+    if (token === ':') keys++;
+    else if ('([{'.includes(token) && ++depth > maxDepth) return undefined;
     else if (')]}'.includes(token)) depth--;
-    else if (/^[+\-.\d]/.test(token)) demand(readNumber(token) !== undefined);
-    else demand(!/^(\/|NaN|Infinity)$/.test(token));
-    return Object.hasOwn(FROM_PYTHON, token) ? (FROM_PYTHON[token] as string) : token;
-  };
+    const translated = toJsonToken(token, tokens[index - 1], tokens[index + 1]);
+    if (translated === undefined) return undefined;
+    json.push(translated);
+  }
   try {
-    const value: unknown = JSON5.parse(text.replace(TOKEN, toJson5));
-    return countKeys(value) === colons ? value : undefined;
+    const value: unknown = JSON.parse(json.join(' '));
+    return countKeys(value) === keys ? value : undefined;
   } catch {
     return undefined;
   }
 }
 
-function demand(isFaithful: boolean): void {
-  if (!isFaithful) throw new SyntaxError('The text has no faithful reading.');
+function toJsonToken(token: string, previous = '', next = ''): string | undefined {
+  if (/^["']/.test(token)) {
+    // A string that is not closed runs to the end of the text, where a bracket should be.
+    return next ? `"${token.slice(1, -1).replace(IN_STRING, jsonSpelling)}"` : undefined;
+  }
+  if (/^[+\-.\d]/.test(token)) return readNumber(token) === undefined ? undefined : token.replace(/^\+/, '');
+  if (next === ':' && /^[\p{L}_$]/u.test(token)) return `"${token}"`;
+  const isTrailingComma = token === ',' && /^[)\]}]$/.test(next) && !'([{,'.includes(previous);
+  return isTrailingComma ? '' : jsonSpelling(token);
+}
+
+function jsonSpelling(text: string): string {
+  return JSON_SPELLINGS.get(text) ?? text;
 }
 
 function countKeys(value: unknown): number {

@@ -6,9 +6,9 @@ import type { Dialect } from '../write/dialects.js';
 
 /** How to read a value against a shape. With none set, it is checked for structure and copied. */
 export interface DecodeOptions {
-  /** Mends what has one reading only. */
+  /** Fixes the common mistakes of models, where only one value can have been meant. */
   readonly repair?: boolean;
-  /** The dialect that the sender saw. Its reshaping is undone. */
+  /** The dialect that the sender, a model, was shown. Its reshaping is undone. */
   readonly dialect?: Dialect | undefined;
   /** Turns strings and arrays into the dates, bigints, sets and maps that they stand for. */
   readonly revive?: boolean;
@@ -27,34 +27,38 @@ export interface Decoded {
   readonly value: unknown;
   readonly issues: readonly Issue[];
   readonly repairs: readonly Repair[];
+  /** Whether `revive` makes a difference to this value. If not, one decoding serves both the history and Zod. */
+  readonly needsReviving: boolean;
 }
 
 /** An issue that a walk found. */
-export interface Fault extends Issue {
+export interface DecodeIssue extends Issue {
   /** It is an undeclared key that Zod would drop without a word. */
   readonly isStripped: boolean;
 }
 
-/** A reading that was tried but not yet taken. */
-export interface Trial extends Decoded {
-  readonly issues: readonly Fault[];
+/** One way to read a value, such as one option of a union, that has been tried but not yet accepted. */
+export interface Trial extends Omit<Decoded, 'needsReviving'> {
+  readonly issues: readonly DecodeIssue[];
   /** Constraints that it breaks. They tell union options apart even when they are not enforced. */
-  readonly broken: readonly Fault[];
+  readonly brokenRules: readonly DecodeIssue[];
 }
 
 /** Enough to tell the sender what is wrong; a million more would only cost time. */
 const MAX_ISSUES = 100;
 
-/** Where one reading of a value stands, and what it has found. */
+/** The state of one pass over a value: the current path, and the issues and repairs so far. */
 export class Walk {
   readonly options: DecodeOptions;
   readonly path: (string | number)[];
-  readonly issues: Fault[] = [];
-  readonly broken: Fault[] = [];
+  readonly issues: DecodeIssue[] = [];
+  readonly brokenRules: DecodeIssue[] = [];
   readonly repairs: Repair[] = [];
   readonly #visit: (shape: Shape, value: unknown, walk: Walk) => unknown;
+  /** Whether this is an `attempt`, whose findings may be thrown away. */
   readonly isTrial: boolean;
   readonly #root: Walk;
+  #needsReviving = false;
   /** Kept on the root, by options, then topic, then value. */
   #memo: Map<unknown, Map<unknown, Map<unknown, unknown>>> | undefined;
 
@@ -70,12 +74,27 @@ export class Walk {
     this.#root = outer ? outer.#root : this;
   }
 
-  /** Reads a value in this place. */
+  /** Only a model is shown a dialect. */
+  get isFromModel(): boolean {
+    return this.options.dialect !== undefined;
+  }
+
+  get needsReviving(): boolean {
+    return this.#root.#needsReviving;
+  }
+
+  /** Whether to revive the current value. Asking records that the answer matters. */
+  revives(): boolean {
+    this.#root.#needsReviving = true;
+    return this.options.revive === true;
+  }
+
+  /** Reads a value at the current path. */
   read(shape: Shape, value: unknown): unknown {
     return this.issues.length < MAX_ISSUES ? this.#visit(shape, value, this) : value;
   }
 
-  /** Reads a field or an item of the value in this place. */
+  /** Reads a field or an item of the current value. */
   readAt(step: string | number, shape: Shape, value: unknown): unknown {
     this.path.push(step);
     const result = this.read(shape, value);
@@ -83,17 +102,17 @@ export class Walk {
     return result;
   }
 
-  /** Tries a reading without taking it. */
-  attempt(reading: (walk: Walk) => unknown, options = this.options): Trial {
+  /** Reads a value without recording what is found, until `accept` is called. */
+  attempt(read: (walk: Walk) => unknown, options = this.options): Trial {
     const walk = new Walk(this.#visit, options, this);
-    return { value: reading(walk), issues: walk.issues, broken: walk.broken, repairs: walk.repairs };
+    return { value: read(walk), issues: walk.issues, brokenRules: walk.brokenRules, repairs: walk.repairs };
   }
 
   /**
-   * Works something out about a value once for all the trials that meet it. Without that, nested
+   * Computes something about a value once for all the trials that meet it. Without that, nested
    * unions and conditions take exponential time.
    */
-  once<Answer>(topic: unknown, value: unknown, work: () => Answer): Answer {
+  memoize<Answer>(topic: unknown, value: unknown, work: () => Answer): Answer {
     if (!this.isTrial) return work();
     this.#root.#memo ??= new Map();
     const answers = mapUnder(mapUnder(this.#root.#memo, this.options), topic);
@@ -101,31 +120,31 @@ export class Walk {
     return answers.get(value) as Answer;
   }
 
-  /** Takes a reading that was tried. */
+  /** Records a trial's issues and repairs, and returns its value. */
   accept(trial: Trial): unknown {
     for (const issue of trial.issues) this.issues.push(issue);
-    for (const issue of trial.broken) this.broken.push(issue);
+    for (const issue of trial.brokenRules) this.brokenRules.push(issue);
     for (const repair of trial.repairs) this.repairs.push(repair);
     return trial.value;
   }
 
-  /** Records what is wrong here, or under one key of here. The words are made only if they will be kept. */
+  /** Records an issue at the current path, or at one key under it. The message is built only if it is read. */
   refuse(message: () => string, key?: string | number, isStripped = false): void {
     if (this.issues.length < MAX_ISSUES) this.issues.push(this.#issue(message, key, isStripped));
   }
 
-  /** Records a broken constraint. */
-  breaks(message: () => string): void {
+  /** Records a broken constraint: as an issue, or only in `brokenRules` if constraints are left to Zod. */
+  breaksRule(message: () => string): void {
     if (this.options.rules) this.refuse(message);
-    else if (this.broken.length === 0) this.broken.push(this.#issue(message));
+    else if (this.brokenRules.length === 0) this.brokenRules.push(this.#issue(message));
   }
 
-  /** Records a repair made here, or under one key of here. */
+  /** Records a repair at the current path, or at one key under it. */
   repaired(kind: Repair['kind'], key?: string): void {
     this.repairs.push({ path: formatPath(key === undefined ? this.path : [...this.path, key]), kind });
   }
 
-  #issue(message: () => string, key?: string | number, isStripped = false): Fault {
+  #issue(message: () => string, key?: string | number, isStripped = false): DecodeIssue {
     return new LazyIssue(key === undefined ? [...this.path] : [...this.path, key], message, isStripped);
   }
 }
@@ -136,19 +155,19 @@ function mapUnder<Value>(maps: Map<unknown, Map<unknown, Value>>, key: unknown):
   return map;
 }
 
-/** Most issues belong to union options that are then passed over, and are never worded. */
-class LazyIssue implements Fault {
+/** Most issues belong to union options that are then passed over, so their messages are never built. */
+class LazyIssue implements DecodeIssue {
   readonly path: readonly PropertyKey[];
   readonly isStripped: boolean;
-  readonly #words: () => string;
+  readonly #message: () => string;
 
-  constructor(path: readonly PropertyKey[], words: () => string, isStripped: boolean) {
+  constructor(path: readonly PropertyKey[], message: () => string, isStripped: boolean) {
     this.path = path;
     this.isStripped = isStripped;
-    this.#words = words;
+    this.#message = message;
   }
 
   get message(): string {
-    return this.#words();
+    return this.#message();
   }
 }

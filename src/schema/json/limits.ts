@@ -31,14 +31,20 @@ function measure(value: unknown, levels: number, room: number): number {
   if (typeof value === 'string') return value.length + 2;
   if (typeof value !== 'object' || value === null) return 1;
   if (levels <= 0) return TOO_DEEP;
-  const keys = Array.isArray(value) ? undefined : Object.keys(value);
-  const count = (keys ?? (value as unknown[])).length;
   let size = 1;
-  for (let index = 0; index < count && size <= room; index++) {
-    const key = keys?.[index];
-    const part = measure((value as Record<string | number, unknown>)[key ?? index], levels - 1, room - size);
-    if (part === TOO_DEEP) return TOO_DEEP;
-    size += part + 1 + (key?.length ?? 0);
+  if (Array.isArray(value)) {
+    for (let index = 0; index < value.length && size <= room; index++) {
+      const item = measure(value[index], levels - 1, room - size);
+      if (item === TOO_DEEP) return TOO_DEEP;
+      size += item + 1;
+    }
+    return size;
+  }
+  for (const key in value) {
+    const field = measure((value as Record<string, unknown>)[key], levels - 1, room - size);
+    if (field === TOO_DEEP) return TOO_DEEP;
+    size += key.length + field + 1;
+    if (size > room) break;
   }
   return size;
 }

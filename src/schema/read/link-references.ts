@@ -126,7 +126,10 @@ export function linkReferences(document: unknown): unknown {
     const inner = (part: unknown): unknown => copy(locate(part, base), scope);
     for (const [keyword, value] of Object.entries(node)) {
       if (keyword === '__proto__' || (draft <= 7 && node.$ref && !KEPT_BESIDE_REF.test(keyword))) continue;
-      if (draft <= 3 && /^(extends|disallow|divisibleBy)$/.test(keyword))
+      if (
+        draft <= 3 &&
+        (/^(extends|disallow|divisibleBy)$/.test(keyword) || (keyword === 'required' && value === true))
+      )
         throw new TypeError(`"${keyword}" is a keyword of draft 3. Convert the schema to draft 4 or later`);
       linked[keyword] = SUBSCHEMAS.test(keyword) ? inner(value) : value;
       if (NAMED_SUBSCHEMAS.test(keyword) && isRecord(value))

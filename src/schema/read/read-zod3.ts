@@ -115,8 +115,15 @@ export function readZod3(root: Schema, side: Side): Shape {
         );
       case 'ZodIntersection':
         return intersect(inner(def.left), inner(def.right));
-      case 'ZodNullable':
-        return { kind: 'union', options: [inner(def.innerType), { kind: 'null' }] };
+      case 'ZodNullable': {
+        // zod/v3 copies a description to the wrapper, and it would be sent twice.
+        const option = inner(def.innerType);
+        const isCopied = option.description !== undefined && option.description === def.description;
+        return {
+          kind: 'union',
+          options: [isCopied ? { ...option, description: undefined } : option, { kind: 'null' }],
+        };
+      }
       case 'ZodOptional':
       case 'ZodReadonly':
         return inner(def.innerType);

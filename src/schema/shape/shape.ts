@@ -191,6 +191,12 @@ export function isPlainRecord(shape: ObjectShape): shape is ObjectShape & { rest
   return shape.fields.size === 0 && isOpen(shape);
 }
 
+/** Whether a model is asked for a field. It is not if no value is accepted, or there is no choice of target. */
+export function isAskedFor({ shape }: Field): boolean {
+  const concrete = resolve(shape);
+  return concrete.kind === 'choice' ? concrete.source.current.size > 1 : alternatives(shape).length > 0;
+}
+
 /** Whether, for an optional field of this shape, null can mean nothing but "left out". */
 export function nullMeansOmitted(shape: Shape): boolean {
   return !allowsNull(shape) || annotation(shape, 'default') === null;

@@ -44,17 +44,20 @@ const FINER_BOUNDS = ['exclusiveMinimum', 'exclusiveMaximum', 'multipleOf'];
  * Rust's or Go's engine. Each entry names a public report of the refusal.
  */
 export const REFUSED_PATTERNS: readonly RegExp[] = [
-  // Lookaround (vercel/ai#21037), and named groups, which Python spells otherwise.
+  // Lookaround (vercel/ai#21037) and named groups (pleaseai/shunt#488).
   /\(\?[^:]/,
-  // Backreferences and word boundaries (xAI's and Anthropic's guides), \p{…} (langfuse/langfuse#14770),
+  // Backreferences and word boundaries (xAI's and Anthropic's guides), \p{…} (BerriAI/litellm#40485),
   // \0 (router-for-me/CLIProxyAPI#6025), and \cX, which only JavaScript has.
   /\\[\dkbBpPc]/,
-  // \u{…} (bman654/clodex#198), and half a surrogate pair.
+  // \u{…} (pleaseai/shunt#488), and half a surrogate pair, which is no character to Rust or Go.
   /\\u(\{|[dD][89a-fA-F])/,
   // A bracket inside a character class (NangoHQ/nango#7547), and the classes [] and [^].
   /\[[^\]]*\[|\[\^?\]/,
+  // A count over 1,000 (Go's limit; Anthropic's guide and ggml-org/llama.cpp#26550 refuse large ones too).
+  /\{(\d+,)?(?!1000\D)\d{4}/,
 ];
 
+/** What OpenAI, Anthropic, Gemini, Bedrock and MCP all take in a tool that is not strict. */
 const portable: Dialect = {
   name: 'portable',
   strict: false,
@@ -66,12 +69,14 @@ const portable: Dialect = {
   enums: 'typed',
   closesObjects: true,
   refusedPatterns: REFUSED_PATTERNS,
+  // OpenAI's Chat Completions (musistudio/claude-code-router#686).
   perRequest: { tools: 128 },
 };
 
-/** The built-in dialects. docs/dialects.md gives the source and date of each rule. */
+/** The built-in dialects, as of December 2026. `owner/repository#number` is a report on GitHub. */
 export const dialects: Readonly<Record<DialectName, Dialect>> = {
   portable,
+  // From `toStrictJsonSchema` in openai 7.74.1. The formats and sizes are from its structured outputs guide.
   'openai-strict': {
     ...portable,
     name: 'openai-strict',
@@ -91,6 +96,7 @@ export const dialects: Readonly<Record<DialectName, Dialect>> = {
       largeEnumCharacters: 15_000,
     },
   },
+  // From Anthropic's structured outputs guide and `transformJSONSchema` in its SDK 1.23.0. The narrower holds.
   'anthropic-strict': {
     ...portable,
     name: 'anthropic-strict',
@@ -100,13 +106,16 @@ export const dialects: Readonly<Record<DialectName, Dialect>> = {
     enums: 'untyped',
     perRequest: { strictTools: 20, optionalFields: 24, unionFields: 16 },
   },
+  // The keywords that @google/genai lists both for JSON Schema and for the older `parameters` field.
   gemini: {
     ...portable,
     name: 'gemini',
     keywords: [...BOUNDS, 'title'],
     formats: ['date-time'],
+    // microsoft/azure-devops-mcp#139.
     enums: 'strings',
     closesObjects: false,
+    // vercel/ai#19000.
     bareUnions: true,
     // The empty string (Bobsilvio/ha-claude#32).
     refusedEnumValues: [/^$/],

@@ -11,6 +11,7 @@ import {
   type ConcreteShape,
   type EnumShape,
   type Field,
+  isAskedFor,
   isOpen,
   isPlainRecord,
   nullMeansOmitted,
@@ -215,8 +216,7 @@ class Writer {
     for (const [key, field] of shape.fields) {
       const concrete = resolve(field.shape);
       if (concrete.kind === 'choice') this.#choices.add(concrete.source);
-      const isSettled = concrete.kind === 'choice' && concrete.source.current.size < 2;
-      if (isSettled || alternatives(field.shape).length === 0) continue;
+      if (!isAskedFor(field)) continue;
       const name = keepsKeys ? key : portableKey(key);
       const rivals = keepsKeys ? [] : (aliasesOf(shape).portable.get(name) ?? []);
       if (rivals.length > 1) {

@@ -5,6 +5,8 @@ import { type ParseResult, type Parser, parserFor } from '../../core/contracts/p
 import type { Issue } from '../../core/contracts/schema.js';
 import { WRAPPER_KEY } from '../../schema/arguments-shape.js';
 import { decode } from '../../schema/decode/decode.js';
+import { fastPathFor } from '../../schema/decode/fast-path.js';
+import { withOptionalHints } from '../../schema/decode/placeholders.js';
 import type { Decoded, DecodeOptions } from '../../schema/decode/walk.js';
 import { exceededLimit } from '../../schema/json/limits.js';
 import { fingerprint, isRecord } from '../../schema/json/values.js';
@@ -19,6 +21,8 @@ const OVER_LIMIT = '(over the limit)';
 /** Holds invalid arguments that are not an object, since providers refuse a history that has such. */
 const NOT_AN_OBJECT = '(not an object)';
 
+const NONE: readonly never[] = [];
+
 /** A model's arguments as plain JSON, before the contract's schema has parsed them. */
 export interface NormalizedArguments {
   readonly json: object;
@@ -26,6 +30,8 @@ export interface NormalizedArguments {
   readonly repairs: readonly Repair[];
   /** They are within the limits and have the right structure. The schema may still refuse them. */
   readonly isValid: boolean;
+  /** The schema can parse `json` as it is. It holds no date to revive, and no target that may have gone. */
+  readonly isReady: boolean;
 }
 
 /** Reads what a model sent to one tool. */
@@ -33,6 +39,7 @@ export class Arguments {
   readonly #advertised: Advertised;
   readonly #limits: Settings;
   readonly #parser: Parser;
+  readonly #needsNoDecoding: (value: unknown) => boolean;
   readonly #asJson: DecodeOptions;
   readonly #revived: DecodeOptions;
 
@@ -41,6 +48,7 @@ export class Arguments {
     this.#advertised = advertised;
     this.#limits = options;
     this.#parser = argumentsParser(contract, advertised.form);
+    this.#needsNoDecoding = fastPathFor(advertised.shape);
     this.#asJson = { repair, dialect: advertised.dialect, maxDepth, revive: false };
     this.#revived = { ...this.#asJson, revive: true };
   }
@@ -50,11 +58,12 @@ export class Arguments {
    * Invalid ones come back as they are, to be refused inside the pipeline.
    */
   normalize(sent: unknown): NormalizedArguments {
-    const limit = exceededLimit(sent, this.#limits);
-    if (limit) return { json: { [OVER_LIMIT]: limit }, repairs: [], isValid: false };
-    const { value, issues, repairs } = this.#decode(sent, this.#asJson);
-    if (issues.length === 0) return { json: value as object, repairs, isValid: true };
-    return { json: isRecord(sent) ? sent : { [NOT_AN_OBJECT]: sent ?? {} }, repairs: [], isValid: false };
+    const limit = this.#exceededLimit(sent);
+    if (limit) return invalidArguments({ [OVER_LIMIT]: limit });
+    const { value, issues, repairs, needsReviving } = this.#decode(sent, this.#asJson);
+    if (issues.length > 0) return invalidArguments(isRecord(sent) ? sent : { [NOT_AN_OBJECT]: sent ?? {} });
+    const isReady = !needsReviving && this.#advertised.choices.length === 0;
+    return { json: value as object, repairs, isValid: true, isReady };
   }
 
   /** Turns a call's arguments into the contract's parsed input. Pass `normalized` if they have been. */
@@ -64,10 +73,14 @@ export class Arguments {
     const earlier = normalized?.isValid && normalized.json === sent ? normalized : undefined;
     const limit = earlier ? undefined : this.#exceededLimit(sent);
     if (limit) return refusal([{ path: [], message: limit }]);
-    const decoded = this.#decode(sent, this.#revived);
+    const decoded = earlier?.isReady ? unchanged(sent) : this.#decode(sent, this.#revived);
     const { repairs } = earlier?.repairs.length ? earlier : decoded;
     if (repairs.length > 0) ctx.set(repairsKey, repairs);
-    return parseDecoded(decoded, this.#parser, () => this.#decode(sent, { ...this.#asJson, rules: true }));
+    const withRules = (): Decoded => this.#decode(sent, { ...this.#asJson, rules: true });
+    const result = parseDecoded(decoded, this.#parser, withRules);
+    return result instanceof Promise
+      ? result.then((parsed) => this.#withHints(parsed, decoded))
+      : this.#withHints(result, decoded);
   }
 
   /** Returns a check, for after a wait, that the targets which these arguments mean are still there. */
@@ -77,15 +90,23 @@ export class Arguments {
     return () => this.#decode(json, this.#asJson).issues;
   }
 
+  #withHints(result: ParseResult, { value }: Decoded): ParseResult {
+    if (result.success) return result;
+    const { shape, dialect } = this.#advertised;
+    return refusal(withOptionalHints(result.error.issues, shape, value, dialect));
+  }
+
   #exceededLimit(sent: unknown): string | undefined {
     const marker = (sent as Record<string, unknown> | null)?.[OVER_LIMIT];
-    return typeof marker === 'string' ? marker : exceededLimit(sent, this.#limits);
+    return exceededLimit(sent, this.#limits) ?? (typeof marker === 'string' ? marker : undefined);
   }
 
   #decode(given: unknown, options: DecodeOptions): Decoded {
     const { shape, form } = this.#advertised;
     const isHeld = isRecord(given) && NOT_AN_OBJECT in given && Object.keys(given).length === 1;
     const sent = withoutIgnoredKeys((isHeld ? given[NOT_AN_OBJECT] : given) ?? {}, shape, this.#limits);
+    // Adapters attach the call to this object, so each call gets its own. V8 is slow to add to a spread copy.
+    if (this.#needsNoDecoding(sent)) return unchanged(Object.assign({}, sent));
     const decoded = decode(shape, sent, options);
     if (decoded.issues.length === 0 || form !== 'wrapped' || !options.repair) return decoded;
     if (fingerprint(sent) === '{}') return decoded;
@@ -97,6 +118,14 @@ export class Arguments {
       ? { ...bare, repairs: [{ path: '', kind: 'wrapper' }, ...bare.repairs] }
       : decoded;
   }
+}
+
+function invalidArguments(json: object): NormalizedArguments {
+  return { json, repairs: NONE, isValid: false, isReady: false };
+}
+
+function unchanged(value: unknown): Decoded {
+  return { value, issues: NONE, repairs: NONE, needsReviving: false };
 }
 
 function argumentsParser({ input }: Contract, form: Advertised['form']): Parser {

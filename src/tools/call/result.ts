@@ -4,7 +4,7 @@ import { decode } from '../../schema/decode/decode.js';
 import { toJson, wellFormed } from '../../schema/json/to-json.js';
 import { hasOwnShape, ownShape, shapeOf } from '../../schema/read/shape-of.js';
 import type { Shape } from '../../schema/shape/shape.js';
-import { cut, sizeOf, truncateText } from './truncate.js';
+import { fitsIn, sizeOf, truncateJson, truncateText } from './truncate.js';
 
 /** What a command answers. */
 const COMMAND_DONE = 'Command executed successfully';
@@ -48,13 +48,14 @@ export function forModel({ tool }: Contract, json: unknown, maxChars: number, no
   const files = filesOf?.(json as never) ?? [];
   const shown = toModel ? toJson(toModel(json as never)) : withoutFiles(json ?? null, files);
   const whole = withNote(shown, note && wellFormed(note));
-  if (lengthOf(whole) <= maxChars) return { value: whole, files };
+  if (typeof whole === 'string' ? whole.length <= maxChars : fitsIn(whole, maxChars))
+    return { value: whole, files };
 
   const cutNote = `The call succeeded. Its result has ${lengthOf(shown)} characters and is cut to ${maxChars}; brackets say what is missing.`;
   const notes = note ? `${truncateText(wellFormed(note), maxChars / 4)} ${cutNote}` : cutNote;
   const room = maxChars - sizeOf(withNote(null, notes));
   return {
-    value: withNote(typeof shown === 'string' ? truncateText(shown, room) : cut(shown, room), notes),
+    value: withNote(typeof shown === 'string' ? truncateText(shown, room) : truncateJson(shown, room), notes),
     files,
   };
 }

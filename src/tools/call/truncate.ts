@@ -7,16 +7,37 @@ const LEAST_USEFUL = 2 * MARKER;
 /** Shared among more large fields than this, the room would leave too little of each. */
 const MOST_CUT_FIELDS = 80;
 
+const MAY_BE_ESCAPED = /[^ !#-[\]-\ud7ff]/;
+const LONGEST_ESCAPE = '\\u0000'.length;
+const LONGEST_NUMBER = '-0.0000012345678901234567'.length;
+
 /** A JSON value's length as text. */
 export function sizeOf(value: unknown): number {
   return JSON.stringify(value).length;
 }
 
+/** Whether a JSON value's text fits in `room` characters. Most are seen to fit without being written out. */
+export function fitsIn(value: unknown, room: number): boolean {
+  return sizeAtMost(value) <= room || sizeOf(value) <= room;
+}
+
+function sizeAtMost(value: unknown): number {
+  if (typeof value === 'string') return value.length * (MAY_BE_ESCAPED.test(value) ? LONGEST_ESCAPE : 1) + 2;
+  if (typeof value !== 'object' || value === null) return LONGEST_NUMBER;
+  let size = 2;
+  if (Array.isArray(value)) {
+    for (const item of value) size += sizeAtMost(item) + 1;
+  } else if (Object.getPrototypeOf(value) === Object.prototype) {
+    for (const key in value) size += sizeAtMost(key) + sizeAtMost(value[key as keyof object]) + 2;
+  } else return Infinity;
+  return size;
+}
+
 /** A JSON value that fits in `room` characters, each gap marked with what is missing there. */
-export function cut(value: unknown, room: number): unknown {
+export function truncateJson(value: unknown, room: number): unknown {
   if (sizeOf(value) <= room) return value;
-  if (Array.isArray(value)) return cutItems(value, room);
-  if (isRecord(value)) return cutFields(Object.entries(value), room);
+  if (Array.isArray(value)) return truncateItems(value, room);
+  if (isRecord(value)) return truncateFields(Object.entries(value), room);
   // Escapes make text longer as JSON than it is, by an amount that only trying can tell.
   let text = truncateText(String(value), room);
   for (let kept = room; kept > 0 && sizeOf(text) > room; ) {
@@ -33,14 +54,14 @@ export function truncateText(text: string, room: number): string {
   return `${kept}… [${text.length - kept.length} more characters]`;
 }
 
-function cutItems(items: readonly unknown[], room: number): unknown[] {
+function truncateItems(items: readonly unknown[], room: number): unknown[] {
   const kept = items.slice(0, countFitting(items, room - MARKER));
-  if (kept.length === 0 && room - MARKER >= LEAST_USEFUL) kept.push(cut(items[0], room - MARKER));
+  if (kept.length === 0 && room - MARKER >= LEAST_USEFUL) kept.push(truncateJson(items[0], room - MARKER));
   return kept.length < items.length ? [...kept, `[${items.length - kept.length} more items]`] : kept;
 }
 
 /** Small fields, such as a total or a cursor, stay whole wherever they stand; large ones share the rest. */
-function cutFields(fields: readonly [string, unknown][], room: number): Record<string, unknown> {
+function truncateFields(fields: readonly [string, unknown][], room: number): Record<string, unknown> {
   const sized = fields.map(([key, value]) => ({ key, value, label: sizeOf(key) + 2, size: sizeOf(value) }));
   const kept: typeof sized = [];
   let spare = room - MARKER;
@@ -49,7 +70,7 @@ function cutFields(fields: readonly [string, unknown][], room: number): Record<s
     if (spare < 0) break;
     kept.push(field);
   }
-  // Many small fields are a record's entries, and a few whole ones say more than many stumps.
+  // Many small fields are a record's entries, and a few whole ones say more than many truncated ones.
   if (kept.length < sized.length)
     kept.length = Math.min(kept.length, countFitting(fields, room - MARKER) || 1);
 
@@ -57,7 +78,10 @@ function cutFields(fields: readonly [string, unknown][], room: number): Record<s
   kept
     .toSorted((a, b) => a.size - b.size)
     .forEach((field, index) => {
-      field.value = cut(field.value, Math.max(LEAST_USEFUL, Math.floor(left / (kept.length - index))));
+      field.value = truncateJson(
+        field.value,
+        Math.max(LEAST_USEFUL, Math.floor(left / (kept.length - index))),
+      );
       left -= sizeOf(field.value);
     });
   const entries = kept.map(({ key, value }) => [key, value]);
