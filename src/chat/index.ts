@@ -1,11 +1,14 @@
 export type { History, HistoryQuery, StoredTurn } from '../stores/history.js';
 export { type MemoryHistoryOptions, memoryHistory } from '../stores/memory/history.js';
 export { type Conversation, createConversation } from './conversation/create-conversation.js';
+export type { ConversationOptions } from './conversation/options.js';
+export type { Reply } from './conversation/reply.js';
+export { type ChatHandlerOptions, createChatHandler } from './endpoint/create-chat-handler.js';
 export type {
   ApprovalRequest,
   ConversationEvent,
   ConversationStatus,
   ToolCallDetails,
-} from './conversation/events.js';
-export type { ConversationOptions } from './conversation/options.js';
-export type { Reply } from './conversation/reply.js';
+  TurnEvent,
+  TurnSummary,
+} from './turn/events.js';

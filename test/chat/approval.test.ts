@@ -118,8 +118,9 @@ test('with an approve callback the turn waits in place', async () => {
   expect(effects).toEqual([-9]);
 });
 
-test("a turn that another process's turn overtakes is not left waiting", async () => {
-  const during = async () => (await open(['Hello.'], { history: { ...history } })).chat.send('Hi.');
+test("without leases, a turn that another process's turn overtakes is not left waiting", async () => {
+  const during = async () =>
+    (await open(['Hello.'], { history: { ...history, lease: undefined } })).chat.send('Hi.');
   const { open, history, effects } = bank({ during });
   const { chat, model } = await open([pay(1), refund(9), 'Ok.']);
   await chat.send('Go.');

@@ -1,5 +1,5 @@
 import { createMediator } from 'tool-mediator';
-import { type ConversationStatus, createConversation } from 'tool-mediator/ai';
+import { type ConversationStatus, createChatHandler, createConversation } from 'tool-mediator/ai';
 import { sqliteHistory } from 'tool-mediator/sqlite';
 import { scriptedModel } from 'tool-mediator/testing';
 import { expectTypeOf } from 'vitest';
@@ -16,6 +16,17 @@ for await (const event of chat.send('Hi')) {
   else expectTypeOf(event.toolName).toEqualTypeOf<string>();
 }
 
+expectTypeOf((await chat.send({ text: 'Hi', files: [] }).summary).usage.totalTokens).toEqualTypeOf<number>();
+chat.on((event) => event.type === 'finish' && expectTypeOf(event.steps).toEqualTypeOf<number>());
+createChatHandler({
+  model: async () => model,
+  mediator,
+  system: ({ caller }) => `You help ${caller?.id}.`,
+  authenticate: () => undefined,
+}) satisfies (request: Request) => Promise<Response>;
+
+// @ts-expect-error anonymous only on purpose
+createChatHandler({ model, mediator });
 // @ts-expect-error an answer names the call that it is for
 chat.answer(true);
 // @ts-expect-error the conversation owns the messages

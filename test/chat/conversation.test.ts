@@ -222,6 +222,10 @@ describe('bad input', () => {
     [{ maxSteps: 0 }, '"maxSteps" must be'],
     [{ sytem: 'Be brief.' }, '"sytem" is not one of its fields: model, mediator, system'],
     [{ dialect: 'klingon' }, 'klingon'],
+    [{ system: 7 }, '"system" must be'],
+    [{ settings: { prepareStep() {} } }, '"settings.prepareStep" cannot be set'],
+    [{ tools: { Pay: { execute() {} } } }, '"Pay" is in tools and is also a tool of the mediator'],
+    [{ tools: { locate: {} } }, '"locate" has no execute'],
   ])('%o is refused at set-up', async (options, message) => {
     const opening = createConversation({ model: scriptedModel([]), mediator: bank().mediator, ...options });
     await expect(opening).rejects.toThrow(message);

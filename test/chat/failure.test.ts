@@ -125,7 +125,9 @@ test('a crash while a command runs leaves it in the history, with the reasoning 
     text: 'Pay.',
     providerOptions: providerMetadata,
   });
-  expect(await toldNext((script) => open(script, { history: { ...history } }))).toEqual([MAYBE]);
+  expect(await toldNext((script) => open(script, { history: { ...history, lease: undefined } }))).toEqual([
+    MAYBE,
+  ]);
 });
 
 test('a command that cannot be recorded does not run', async () => {

@@ -44,7 +44,7 @@ test.each(Object.entries(providers).filter(([, { needsAi7 }]) => isAi7 || !needs
     await (await restart()).send('I approve one of two.');
     const chat = await restart();
     expect(await chat.answer({ ...toAll(chat, false), [chat.approvals[0].id]: true })).toBe('Done.');
-    await (await restart({ maxHistoryChars: 1800 })).send('History is long.');
+    await (await restart({ maxHistoryChars: 900 })).send('History is long.');
 
     expect(effects).toEqual([1, 2, 5, -4]);
     for (const request of requests) expectPaired(request);

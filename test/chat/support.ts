@@ -1,3 +1,4 @@
+import { simulateReadableStream } from 'ai';
 import { createMediator, defineCommand, defineRequest, defineStream } from 'tool-mediator';
 import { createConversation, memoryHistory } from 'tool-mediator/ai';
 import { scriptedModel } from 'tool-mediator/testing';
@@ -31,6 +32,34 @@ export function bank({ during = (_ctx) => {}, history = memoryHistory() } = {}) 
   }
   return { effects, mediator, history, open };
 }
+
+/** A model that streams the parts that `respond` gives for each request, for what a script cannot say. */
+export function streamingModel(respond, identity = {}) {
+  const requests = [];
+  async function doStream(request) {
+    const parts = await respond(request, requests.push(request));
+    const unified = parts.some((part) => part.type === 'tool-call' && !part.providerExecuted)
+      ? 'tool-calls'
+      : 'stop';
+    const whole = parts.at(-1)?.type === 'finish' ? parts : [...parts, finish(unified)];
+    return {
+      stream: simulateReadableStream({ chunks: whole, initialDelayInMs: null, chunkDelayInMs: null }),
+    };
+  }
+  return { ...scriptedModel([]), ...identity, requests, doStream };
+}
+
+export const prose = (type, delta, providerMetadata?) => [
+  { type: `${type}-start`, id: type },
+  { type: `${type}-delta`, id: type, delta },
+  { type: `${type}-end`, id: type, providerMetadata },
+];
+
+export const finish = (unified) => ({
+  type: 'finish',
+  finishReason: { unified },
+  usage: { inputTokens: { total: 10, cacheRead: 4 }, outputTokens: { total: 3 } },
+});
 
 export async function eventsOf(reply) {
   const events = [];

@@ -32,7 +32,7 @@ const SUBFOLDER_ORDER = {
   core: ['text', 'setup', 'contracts', 'pipeline', '.'],
   stores: ['.', 'memory', 'sqlite', 'redis', 'postgres'],
   schema: ['json', 'shape', 'write', 'decode', 'read', '.'],
-  chat: ['conversation', 'endpoint', '.'],
+  chat: ['turn', 'prompt', 'conversation', 'endpoint', '.'],
   http: ['wire', 'server', 'client', '.'],
   openapi: ['import', 'export', '.'],
 };

@@ -9,20 +9,44 @@ import {
 } from 'ai';
 import { repairToolCall } from '../../ai/repair-tool-call.js';
 import { MediatorError } from '../../core/contracts/errors.js';
+import { anySignal } from '../../core/pipeline/any-signal.js';
 import type { PendingCall } from '../../tools/options.js';
-import type { ConversationStatus, Emit } from './events.js';
-import type { Setup } from './options.js';
+import { fitToModel } from '../prompt/fit-to-model.js';
+import { trim } from '../prompt/trim.js';
+import type { ConversationStatus, Emit, ToolCallDetails } from '../turn/events.js';
+import type { TurnLock } from '../turn/lock.js';
+import type { Stamp } from '../turn/stamp.js';
+import { NOT_RUN, Step, textOf } from '../turn/step.js';
+import type { Turn } from '../turn/turn.js';
+import type { Beginning } from './begin.js';
+import type { readModel, Setup } from './options.js';
 import { recordResponse } from './record-response.js';
-import { NOT_RUN, Step, textOf } from './step.js';
+import type { Tally } from './tally.js';
 import { type Ending, type SdkCall, ToolCalls } from './tool-calls.js';
 import { toolsOf } from './tools.js';
-import type { Turn } from './turn.js';
+
+/** What one run works with, beside the conversation's options. */
+export interface RunOptions extends Awaited<ReturnType<typeof readModel>> {
+  readonly lock: TurnLock;
+  readonly emit: Emit;
+  readonly tally: Tally;
+  /** Aborts when the user stops the turn. */
+  readonly signal: AbortSignal;
+}
+
+const RAN_BEFORE =
+  'This tool was called before the reply was written again, and that call has not been undone.';
 
 /** One run of the SDK's loop, which adds its steps to a turn. */
 export class Run {
   readonly #setup: Setup;
+  readonly #options: RunOptions;
   readonly #turn: Turn;
-  readonly #emit: Emit;
+  /** The earlier turns, as far as the model reads them. */
+  readonly #earlier: ModelMessage[];
+  /** Those, and this turn as it stood when the run began. */
+  readonly #messages: ModelMessage[];
+  readonly #usedIds: Set<string>;
   readonly #tools: ToolSet;
   readonly #calls: ToolCalls;
   /** Aborts for whatever ends the run early: the user, the provider or the history. Its reason is thrown. */
@@ -31,28 +55,35 @@ export class Run {
   readonly #steps: Step[] = [];
   #step: Step;
 
-  constructor(setup: Setup, turn: Turn, emit: Emit, approvedIds: readonly string[]) {
-    const { toolOptions } = setup;
+  constructor(setup: Setup, { turn, earlier, prompt, approvedIds }: Beginning, options: RunOptions) {
+    const trimmed = trim(earlier, turn.details.readsFrom, setup);
+    turn.details.readsFrom = trimmed.from;
     this.#setup = setup;
+    this.#options = options;
     this.#turn = turn;
-    this.#emit = emit;
+    this.#earlier = trimmed.messages;
+    this.#messages = [...trimmed.messages, ...prompt];
+    const calls = [...earlier, turn].flatMap(({ steps }) => steps).flatMap((step) => step.calls);
+    this.#usedIds = new Set(calls.map(({ toolCallId }) => toolCallId));
     this.#step = turn.steps.at(-1) ?? new Step();
-    this.#tools = toolsOf(setup, { ...toolOptions, approve: toolOptions.approve && this.#ask }, approvedIds);
-    this.#calls = new ToolCalls(this.#tools, this.#stop.signal, (details) => {
-      emit({ type: 'tool', ...details });
-      if (this.#asking.size > 0) this.#status('awaiting-approval');
-      else if (this.#calls.isBusy) this.#status('calling-tool');
+    this.#tools = toolsOf(setup, {
+      messages: this.#messages,
+      approve: setup.toolOptions.approve && this.#ask,
+      approvedIds,
+      confirms: turn.details.confirms,
     });
+    this.#calls = new ToolCalls(this.#tools, this.#stop.signal, (details) => this.#onCallChange(details));
   }
 
   /** Runs to the end, saves the turn however it ended, and resolves to the text that the model wrote. */
-  async start(earlier: ModelMessage[], prompt: ModelMessage[], signal: AbortSignal): Promise<string> {
+  async start(): Promise<string> {
+    const signal = anySignal(this.#options.signal, this.#options.lock.signal);
     const stopped = new Promise((resolve) => this.#stop.signal.addEventListener('abort', resolve));
     const forwardAbort = (): void => this.#fail(signal.reason);
     signal.addEventListener('abort', forwardAbort);
     if (signal.aborted) forwardAbort();
     // AI SDK 6 does not end its stream while a tool runs, so the run does not wait for that.
-    else await Promise.race([this.#loop(earlier, prompt).catch(this.#fail), stopped]);
+    else await Promise.race([this.#loop().catch(this.#fail), stopped]);
     signal.removeEventListener('abort', forwardAbort);
 
     await this.#calls.settle(this.#setup.graceMs);
@@ -65,26 +96,29 @@ export class Run {
       .join('\n\n');
   }
 
-  async #loop(earlier: ModelMessage[], prompt: ModelMessage[]): Promise<void> {
-    const messages = [...earlier, ...prompt];
-    const middleware = this.#recorder(messages);
+  async #loop(): Promise<void> {
+    const { settings, approvalSecret, maxSteps } = this.#setup;
+    const middleware = this.#middleware();
     const result = streamText({
-      ...this.#setup.request,
-      messages,
+      ...settings,
+      model: this.#options.model,
+      system: this.#options.system,
+      messages: this.#messages,
       tools: this.#tools,
       abortSignal: this.#stop.signal,
-      stopWhen: stepCountIs(this.#setup.maxSteps),
+      stopWhen: stepCountIs(maxSteps),
       prepareStep: ({ model, messages: resumed, stepNumber }) => {
         // What became of the calls that a person has just answered.
-        if (stepNumber === 0) this.#adopt(resumed.slice(messages.length));
+        if (stepNumber === 0) this.#adopt(resumed.slice(this.#messages.length));
         this.#status('thinking');
         return {
           model: wrapLanguageModel({ model: model as Exclude<typeof model, string>, middleware }),
           // The SDK would put an approved call's result after the others, and some providers match by order.
-          messages: [...earlier, ...this.#turn.prompt],
+          messages: [...this.#earlier, ...this.#turn.prompt],
         };
       },
       // These names are the ones that both majors know.
+      experimental_toolApprovalSecret: approvalSecret,
       experimental_repairToolCall: repairToolCall,
       experimental_onToolCallStart: ({ toolCall }) => this.#beforeCall(toolCall),
       experimental_onToolCallFinish: (event) => this.#afterCall(event.toolCall, event.toolOutput ?? event),
@@ -97,23 +131,38 @@ export class Run {
     }
   }
 
-  /** Begins a step for each response of the model. */
-  #recorder(messages: readonly ModelMessage[]): LanguageModelMiddleware {
-    const usedIds = new Set(Step.from(messages).flatMap(({ calls }) => calls.map((call) => call.toolCallId)));
+  /** Fits each request to the model, and begins a step for each of its responses. */
+  #middleware(): LanguageModelMiddleware {
+    let stamp: Stamp | undefined;
     return {
+      transformParams: async (request) => {
+        const fitted = fitToModel(request);
+        stamp = fitted.stamp;
+        return { ...request.params, prompt: fitted.prompt };
+      },
       wrapStream: async ({ doStream }) => {
         const response = await doStream();
         this.#stop.signal.throwIfAborted();
         this.#step = new Step();
+        this.#step.stamp = stamp;
         this.#steps.push(this.#step);
         this.#turn.steps.push(this.#step);
-        const recording = recordResponse(this.#step, usedIds, (text) => {
-          this.#status('responding');
-          this.#emit({ type: 'text', text });
+        this.#options.emit({ type: 'step' });
+        const recording = recordResponse(this.#step, this.#usedIds, (event) => {
+          if (event.type === 'text') this.#status('responding');
+          this.#options.emit(event);
         });
         return { ...response, stream: response.stream.pipeThrough(recording) };
       },
     };
+  }
+
+  #onCallChange(call: ToolCallDetails): void {
+    if (call.state === 'done' && this.#setup.keepsOutputs)
+      this.#turn.keepOutput(call.toolCallId, call.output);
+    this.#options.emit({ type: 'tool', ...call });
+    if (this.#asking.size > 0) this.#status('awaiting-approval');
+    else if (this.#calls.isBusy) this.#status('calling-tool');
   }
 
   /** A call is stored before it runs, so not even a crash hides it. If that fails, it does not run. */
@@ -121,6 +170,7 @@ export class Run {
     if (this.#stop.signal.aborted) return;
     this.#calls.start(this.#step, call);
     await this.#turn.save().catch(this.#fail);
+    await this.#options.lock.confirm().catch(this.#fail);
     if (this.#stop.signal.aborted) await this.#calls.end(this.#step, call, { error: NOT_RUN });
   }
 
@@ -130,7 +180,9 @@ export class Run {
     await this.#turn.save().catch(this.#fail);
   }
 
-  #afterStep({ response, finishReason, files }: StepResult<ToolSet>): void {
+  #afterStep(result: StepResult<ToolSet>): void {
+    const { response, finishReason, files } = result;
+    if (!this.#stop.signal.aborted) this.#options.tally.add(result);
     if (finishReason === 'error') this.#fail(new Error('The provider ended its response with an error.'));
     // AI SDK 6 repeats the earlier steps' messages, and an empty response adds none to them.
     const isEmpty = files.length === 0 && this.#step.content.every((part) => 'text' in part && !part.text);
@@ -156,6 +208,8 @@ export class Run {
     const { calls, approvals, results, isWhole } = this.#step;
     if (!this.#stop.signal.aborted && (approvals.length > 0 || calls.length === 0)) {
       this.#turn.state = approvals.length > 0 ? 'waiting' : 'finished';
+      const repeats = approvals.filter(({ toolName }) => this.#turn.details.confirms?.includes(toolName));
+      for (const { toolCallId } of repeats) this.#turn.explain(toolCallId, RAN_BEFORE);
       return;
     }
     const unrun = isWhole ? calls.filter(({ toolCallId }) => !results.has(toolCallId)) : [];
@@ -165,7 +219,7 @@ export class Run {
         ? "The model's response was cut off, so its tool calls did not run."
         : `The model was still calling tools after ${this.#setup.maxSteps} steps (maxSteps).`;
     // If the run has been stopped already, that first reason stands.
-    this.#fail(new MediatorError('rejected', why));
+    this.#stop.abort(new MediatorError('rejected', why));
   }
 
   /** Shows the wait for the user's own `approve` callback. */
@@ -181,9 +235,13 @@ export class Run {
     }
   };
 
-  readonly #fail = (error: unknown): void => this.#stop.abort(error);
+  readonly #fail = (error: unknown): void => {
+    const { tally, signal } = this.#options;
+    if (!this.#stop.signal.aborted) tally.interrupt(signal.aborted ? 'aborted' : 'error');
+    this.#stop.abort(error);
+  };
 
   #status(status: ConversationStatus): void {
-    this.#emit({ type: 'status', status });
+    this.#options.emit({ type: 'status', status });
   }
 }

@@ -1,7 +1,9 @@
 import type { ToolSet } from 'ai';
+import { toolBehind } from '../../ai/sdk-tool.js';
 import { isAbort } from '../../core/contracts/errors.js';
-import type { ToolCallDetails } from './events.js';
-import { INTERRUPTED, type Output, type Step } from './step.js';
+import { toJson, wellFormed } from '../../schema/json/to-json.js';
+import type { ToolCallDetails } from '../turn/events.js';
+import { INTERRUPTED, type Output, type Step } from '../turn/step.js';
 
 /** A call as the SDK names it. */
 export type SdkCall = Pick<ToolCallDetails, 'toolCallId' | 'toolName' | 'input'>;
@@ -49,15 +51,16 @@ export class ToolCalls {
     this.report(call, { state: 'running' });
   }
 
-  /** Records how a call ended. Only the first word on it counts. */
+  /** Records how a call ended. A second report on the same call is ignored. */
   async end(step: Step, call: SdkCall, ending: Ending): Promise<void> {
     const { toolCallId } = call;
     const running = this.#running.get(toolCallId);
     if (!running) return;
     const durationMs = performance.now() - running.startedAt;
     const error = 'error' in ending ? this.#explain(ending.error) : undefined;
-    const { output } = ending;
-    const result = error === undefined ? await this.#forModel(call, output) : undefined;
+    const result = error === undefined ? await this.#forModel(call, ending.output) : undefined;
+    // Our tools return JSON, and an application's own may return anything.
+    const output = toolBehind(this.#tools[call.toolName]) ? ending.output : toJson(ending.output);
     step.results.set(toolCallId, result ?? { type: 'error-text', value: String(error) });
     this.#running.delete(toolCallId);
     this.report(
@@ -87,6 +90,8 @@ export class ToolCalls {
 
   async #forModel({ toolCallId, toolName, input }: SdkCall, output: unknown): Promise<Output> {
     const shaped = await this.#tools[toolName]?.toModelOutput?.({ toolCallId, input, output });
-    return shaped ?? { type: 'json', value: output as never };
+    if (shaped) return shaped;
+    if (typeof output === 'string') return { type: 'text', value: wellFormed(output) };
+    return { type: 'json', value: (toJson(output) ?? null) as never };
   }
 }

@@ -1,31 +1,70 @@
-import type { ToolSet } from 'ai';
+import type { ModelMessage, ToolSet } from 'ai';
 import { liveRecord } from '../../ai/live-record.js';
 import type { ToToolsOptions } from '../../ai/options.js';
 import { ToolSource } from '../../ai/tool-source.js';
+import { hasEffects } from '../../core/contracts/has-effects.js';
 import { dispatcherOf } from '../../core/create-mediator.js';
 import { advertise } from '../../schema/tool-schema.js';
 import { dialectOf } from '../../schema/write/dialects.js';
+import { SEARCH_TOOL_NAME } from '../../tools/search/options.js';
 import { Tool } from '../../tools/tool.js';
+import { Toolbox } from '../../tools/toolbox.js';
+import { historyKey, SearchHistory, searchHistory } from '../turn/search-history.js';
 import type { Setup } from './options.js';
-import { historyKey, SearchHistory, searchHistory } from './search-history.js';
 import { conversationSession } from './session.js';
 
-/** The mediator's tools and, for a known caller, one that searches their history. */
-export function toolsOf(setup: Setup, options: ToToolsOptions, approvedIds: readonly string[] = []): ToolSet {
-  const values = [...(options.values ?? []), historyKey.of(setup.history)];
-  const source = new ToolSource(
-    setup.mediator,
-    { ...options, values },
-    conversationSession(setup.id, approvedIds),
-  );
+/** What the tools of one run depend on, beside the conversation's options. */
+export interface RunState {
+  /** What the model reads. The tools that it has found in these messages stay loaded. */
+  readonly messages?: readonly ModelMessage[];
+  readonly approve?: ToToolsOptions['approve'];
+  readonly approvedIds?: readonly string[];
+  /** Tools that need approval in this run, whatever their contracts say. */
+  readonly confirms?: readonly string[] | undefined;
+}
+
+/** The mediator's tools, the application's own and, for a known caller, one that searches their history. */
+export function toolsOf(setup: Setup, run: RunState = {}): ToolSet {
+  const { messages = [], approve, approvedIds = [], confirms = [] } = run;
+  const { values = [], search } = setup.toolOptions;
+  const options: ToToolsOptions = {
+    ...setup.toolOptions,
+    approve: approve ?? setup.toolOptions.approve,
+    values: [...values, historyKey.of(setup.history)],
+    search: search && { ...(search !== true && search), messages },
+  };
+  const source = new ToolSource(setup.mediator, options, conversationSession(setup.id, approvedIds));
   const tools = liveRecord(source.toolbox, () => source.offers());
+  for (const [name, tool] of Object.entries(setup.tools)) {
+    if (Object.hasOwn(tools, name))
+      throw new TypeError(`"${name}" is in tools and is also a tool of the mediator. Rename one of them.`);
+    tools[name] = tool;
+  }
   // An application's own tool of this name comes first.
-  const search = SearchHistory.name in tools ? undefined : historySearchTool(setup, options);
-  if (search) {
-    const description = "Searches this user's conversations by text and date, newest first";
-    tools[search.name] = Object.assign(source.toSdkTool(search), { description });
+  const searchTool = SearchHistory.name in tools ? undefined : historySearchTool(setup, options);
+  if (searchTool) {
+    const today = new Date().toISOString().slice(0, 10);
+    const description = `Searches this user's conversations by text and date, newest first. Today is ${today}, in UTC.`;
+    tools[searchTool.name] = Object.assign(source.toSdkTool(searchTool), { description });
+  }
+  for (const name of confirms) {
+    if (tools[name]) tools[name] = { ...tools[name], needsApproval: true };
   }
   return tools;
+}
+
+/** Tells by its name whether a tool may change something. Any that is not known to be a read may. */
+export function effectsTest({ mediator, toolOptions }: Setup): (toolName: string) => boolean {
+  const { search } = toolOptions;
+  const reads = new Set([
+    SearchHistory.name,
+    (typeof search === 'object' && search.name) || SEARCH_TOOL_NAME,
+  ]);
+  for (const { name, contract } of new Toolbox(mediator, toolOptions).list()) {
+    if (hasEffects(contract)) reads.delete(name);
+    else reads.add(name);
+  }
+  return (toolName) => !reads.has(toolName);
 }
 
 function historySearchTool({ mediator, caller, ...setup }: Setup, options: ToToolsOptions): Tool | undefined {

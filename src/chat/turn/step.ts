@@ -3,11 +3,16 @@ import { wellFormed } from '../../schema/json/to-json.js';
 import { asText, isRecord } from '../../schema/json/values.js';
 import { portableName } from '../../schema/shape/portable-names.js';
 import type { ApprovalRequest } from './events.js';
+import { type Stamp, stampOf, stampOptions } from './stamp.js';
 
+/** One part of a model's response. */
 export type Part = Exclude<AssistantContent, string>[number];
+/** A call's result, as the model reads it. */
 export type Output = ToolResultPart['output'];
 
+/** What the model reads of a call that never started. */
 export const NOT_RUN = 'The turn ended before this call began. It did not run.';
+/** What the model reads of a call whose end nobody saw. */
 export const INTERRUPTED = 'The turn ended while this call was running. It may or may not have taken effect.';
 
 /** A result as text, without its files. */
@@ -24,6 +29,7 @@ export class Step {
   readonly results: Map<string, Output> = new Map();
   /** False until the model's response is known to have arrived in full. */
   isWhole = false;
+  stamp: Stamp | undefined;
 
   /** The steps that these messages hold. */
   static from(messages: readonly ModelMessage[]): Step[] {
@@ -51,8 +57,10 @@ export class Step {
   }
 
   /** Takes over one of the SDK's messages for this step. A result that is known already stays. */
-  adopt({ role, content }: ModelMessage): void {
+  adopt(message: ModelMessage): void {
+    const { role, content } = message;
     if (role === 'assistant') {
+      this.stamp ??= stampOf(message);
       this.content = typeof content === 'string' ? [{ type: 'text', text: content }] : content;
       this.isWhole = true;
     }
@@ -66,7 +74,9 @@ export class Step {
   /** Messages that providers accept: each call has a result, unless it is left waiting for approval. */
   toMessages(leavesWaiting: boolean): ModelMessage[] {
     const waiting = new Set(leavesWaiting ? this.approvals.map(({ toolCallId }) => toolCallId) : []);
-    const content = this.content.flatMap((part) => (this.isWhole ? mend(part, waiting) : textOnly(part)));
+    const content = this.content.flatMap((part) =>
+      this.isWhole ? acceptable(part, waiting) : textOnly(part),
+    );
     // Reasoning is refused without the text or call that it led to.
     if (content.every(({ type }) => type === 'reasoning')) return [];
     const results = (this.isWhole ? this.calls : [])
@@ -80,19 +90,20 @@ export class Step {
         }),
       );
     const response: ModelMessage = { role: 'assistant', content };
+    if (this.stamp) response.providerOptions = stampOptions(this.stamp);
     return results.length > 0 ? [response, { role: 'tool', content: results }] : [response];
   }
 }
 
-/** Leaves out or mends what a model may write and its provider will not take back. */
-function mend(part: Part, waiting: ReadonlySet<string>): Part[] {
+/** Providers refuse some of what their own models write, such as empty text. This drops or corrects it. */
+function acceptable(part: Part, waiting: ReadonlySet<string>): Part[] {
   if (part.type === 'text') return part.text.trim() || part.providerOptions ? [part] : [];
   if (part.type === 'tool-approval-request') return waiting.has(part.toolCallId) ? [part] : [];
   if (part.type !== 'tool-call' || part.providerExecuted || waiting.has(part.toolCallId)) return [part];
   return [{ ...part, toolName: portableName(part.toolName), input: isRecord(part.input) ? part.input : {} }];
 }
 
-/** Of a response that broke off, no call ran, and its ids and signatures name what the provider never kept. */
+/** Only text is kept of a response that broke off: none of its calls ran, and the provider kept none of its ids. */
 function textOnly(part: Part): Part[] {
   return part.type === 'text' && part.text.trim() ? [{ type: 'text', text: wellFormed(part.text) }] : [];
 }

@@ -1,0 +1,70 @@
+import { createUIMessageStreamResponse } from 'ai';
+import { anySignal } from '../../core/pipeline/any-signal.js';
+import type { Setup } from '../conversation/options.js';
+import { TurnTaker } from '../conversation/turn-taker.js';
+import type { Emit } from '../turn/events.js';
+import { BusyError } from '../turn/lock.js';
+import { beginPost } from './begin-post.js';
+import type { Post } from './read-post.js';
+import { UiStream } from './ui-stream.js';
+
+/** One POST, and where its events and its failure go. */
+export interface TurnRequest {
+  readonly setup: Setup;
+  readonly post: Post;
+  /** Aborts when the client goes away. */
+  readonly signal: AbortSignal;
+  readonly onEvent: Emit;
+  /** Reports a failure, and returns what the client may read of it. */
+  readonly explain: (error: unknown) => string;
+}
+
+const RETRY_MS = 100;
+/** How long a stopped turn may take to save itself, after its grace. */
+const SAVE_MS = 1_000;
+
+/** Runs a turn and answers with its stream. It rejects if the turn cannot begin, so that the status can say so. */
+export async function streamTurn(request: TurnRequest): Promise<Response> {
+  // A user who presses stop and writes at once would meet the stopped turn, which is still being saved.
+  const giveUpAt = Date.now() + request.setup.graceMs + SAVE_MS;
+  while (true) {
+    try {
+      return createUIMessageStreamResponse({ stream: (await beginStream(request)).chunks });
+    } catch (error) {
+      if (!(error instanceof BusyError) || Date.now() > giveUpAt) throw error;
+      await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
+    }
+  }
+}
+
+/** Resolves once the turn is stored as running. From then on, a failure goes into the stream. */
+function beginStream({ setup, post, signal, onEvent, explain }: TurnRequest): Promise<UiStream> {
+  const cancelled = new AbortController();
+  const stop = anySignal(signal, cancelled.signal);
+  const stream = new UiStream(() => cancelled.abort());
+  const turns = new TurnTaker(setup);
+  let hasBegun = false;
+
+  return new Promise((resolve, reject) => {
+    const reply = turns.take(
+      async (start) => {
+        const beginning = await beginPost(setup, post, { ...start, emit: onEvent });
+        if ('answers' in post) stream.continueReply(beginning.turn);
+        else stream.startReply(beginning.turn);
+        turns.on((event) => stream.write(event));
+        turns.on(onEvent);
+        hasBegun = true;
+        resolve(stream);
+        return beginning;
+      },
+      { signal: stop },
+    );
+    reply.then(
+      async () => stream.finish(turns.approvals, await reply.summary),
+      (error) => {
+        if (!hasBegun) reject(error);
+        else stream.fail(error === stop.reason ? 'The reply was stopped.' : explain(error));
+      },
+    );
+  });
+}
