@@ -14,8 +14,15 @@ const entryPoints = [
 
 const installedWithUs = Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies });
 
-/** Packages that are copied into dist, with their licence files. As installed, they would slow each start. */
-const BUNDLED = { stemmer: 'license' };
+/**
+ * Packages that are copied into dist, with their licence files. As installed, stemmer would slow each start.
+ * Scalar's declare Node 22, which would stop an install on Node 20, although the part that we use runs there.
+ */
+const BUNDLED = {
+  stemmer: 'license',
+  '@scalar/openapi-upgrader': 'LICENSE',
+  '@scalar/helpers': 'LICENSE',
+};
 
 export default defineConfig({
   input: Object.fromEntries(entryPoints.map((name) => [name, `src/${name}.ts`])),

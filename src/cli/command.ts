@@ -59,7 +59,7 @@ export const COMMANDS: ReadonlyMap<string, Command> = new Map(
     import: {
       operands: ['SPEC'],
       summary: 'Write typed contracts for an OpenAPI document. With - for SPEC, read standard input',
-      flags: ['out', 'force', 'only', 'no-approval', 'json'],
+      flags: ['out', 'force', 'only', 'hide-parameter', 'skip-invalid', 'root-folder', 'no-approval', 'json'],
       load: () => import('./commands/import.js'),
     },
   }),

@@ -1,7 +1,7 @@
 import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { buffer } from 'node:stream/consumers';
-import { decodeBytes } from '../openapi/import/decode-bytes.js';
+import { decodeBytes } from '../openapi/import/document/decode-bytes.js';
 
 const REASONS: Record<string, string> = {
   ENOENT: 'there is no such file or folder',

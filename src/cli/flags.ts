@@ -39,6 +39,9 @@ export const FLAGS = {
   out: { value: 'FILE', short: 'o', help: 'Write to this file, not to standard output' },
   force: { help: 'Replace the file if it exists' },
   only: { value: 'NAME', multiple: true, help: 'Only this tag, operation id or contract name' },
+  'hide-parameter': { value: 'NAME', multiple: true, help: 'Leave out a parameter that your code sets' },
+  'skip-invalid': { help: 'Leave out the operations that cannot be imported' },
+  'root-folder': { value: 'DIR', help: "Let a $ref read files in this folder. Default: the document's own" },
   'no-approval': { help: 'Let a model use operations that write without asking' },
 } as const satisfies Record<string, Flag>;
 

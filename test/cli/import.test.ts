@@ -24,7 +24,10 @@ paths:
 
 const app = project({
   'pets.yaml': SPEC,
-  'swagger.json': '{"swagger":"2.0"}',
+  'swagger.json': '{"swagger":"1.2"}',
+  'split.yaml': 'swagger: "2.0"\npaths: { /a: { post: { $ref: add.yaml }, put: { $ref: absent.yaml } } }',
+  'add.yaml':
+    'parameters: [{ name: api_key, in: query, required: true, type: string }, { name: title, in: formData, type: string }]',
   'app.ts': `
     import { createMediator } from 'tool-mediator';
     import { DeletePet, GetPet } from './pets.js';
@@ -74,6 +77,22 @@ it('narrows by tag, and drops approval on request', async () => {
   expect(source).not.toContain('approval');
 });
 
+it('reads the files beside a document, skips what is invalid and hides a parameter', async () => {
+  const { code, stdout, stderr } = await app.run(
+    'import',
+    'split.yaml',
+    '--skip-invalid',
+    '--hide-parameter',
+    'api_key',
+    '--json',
+  );
+  const { contracts, skipped, source } = JSON.parse(stdout);
+  expect([code, contracts, skipped]).toEqual([0, ['postA'], [expect.stringContaining('PUT /a')]]);
+  expect(stderr).toContain('Skipped "PUT /a"');
+  expect(source).toContain('title?: string');
+  expect(source).not.toContain('api_key');
+});
+
 it('makes the folder that it writes to', async () => {
   await app.run('import', 'pets.yaml', '--out', 'generated/api/pets.ts');
   expect(app.read('generated/api/pets.ts')).toContain('DeletePet');
@@ -91,7 +110,9 @@ it('replaces a file only with --force', async () => {
 });
 
 it.each([
-  [['swagger.json'], 'Swagger 2'],
+  [['swagger.json'], 'Swagger "1.2" is not supported'],
+  [['split.yaml'], '"PUT /a": $ref "absent.yaml"'],
+  [['split.yaml', '--root-folder', 'nowhere'], 'there is no file or folder "nowhere"'],
   [['absent.yaml'], 'Cannot read absent.yaml'],
   [['http://localhost/pets.yaml'], 'nothing is fetched'],
   [['pets.yaml', '--only', 'raeding'], 'has no tag or operation "raeding"'],

@@ -7,9 +7,8 @@ import { viaHttp } from 'tool-mediator/http';
 import { importOpenApi } from 'tool-mediator/openapi';
 import { toolSchema } from 'tool-mediator/schema';
 import { parse } from 'yaml';
-import { writeContractSource } from '../../src/openapi/import/write-source.js';
 import { inputShape } from '../../src/schema/parse-json.js';
-import { compile, load } from '../openapi/compile.js';
+import { compile, load, sourceFor } from '../openapi/compile.js';
 import { objectionIn, withPrism } from './prism/judge.js';
 import { sampleOf } from './prism/sample.js';
 import { printTable } from './support.js';
@@ -32,7 +31,7 @@ export async function run(folder) {
     const contracts = await importOpenApi(bytes);
     const portable = contracts.filter((contract) => isPortable(toolSchema(contract))).length;
     const sizes = contracts.map((each) => JSON.stringify(toolSchema(each)).length).sort((a, b) => a - b);
-    const source = await writeContractSource(bytes);
+    const source = await sourceFor(bytes);
     sources[name] = source;
     const written = (await load(source)).contracts;
     const same = contracts.filter((each, index) =>

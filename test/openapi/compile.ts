@@ -4,7 +4,15 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
+import { importDocument } from '../../src/openapi/import/import-openapi.js';
+import { writeContractSource } from '../../src/openapi/import/source/write-source.js';
+
 const inProject = (path) => fileURLToPath(new URL(`../../${path}`, import.meta.url));
+
+/** The module that `tool-mediator import` writes for a document. */
+export async function sourceFor(document, options?) {
+  return writeContractSource(await importDocument(document, options));
+}
 
 /** Type-checks modules, given by name, under the project's strict settings. Answers what tsc printed. */
 export function compile(modules) {

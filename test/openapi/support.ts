@@ -1,7 +1,10 @@
+import { generateText, stepCountIs } from 'ai';
 import { createMediator } from 'tool-mediator';
+import { toTools } from 'tool-mediator/ai';
 import { viaHttp } from 'tool-mediator/http';
 import { importOpenApi } from 'tool-mediator/openapi';
 import { toolSchema } from 'tool-mediator/schema';
+import { scriptedModel } from 'tool-mediator/testing';
 import { mockApi } from '../http/support.js';
 
 export const ref = (name) => ({ $ref: `#/components/schemas/${name}` });
@@ -40,4 +43,19 @@ export function outline(contract) {
     input: toolSchema(contract),
     output: output && toolSchema({ ...contract, input: output }),
   };
+}
+
+export const accepts = (schema, value) => schema.safeParse(value).success;
+export const object = (properties, required?) => ({ type: 'object', properties, required });
+export const query = (name, schema, more = {}) => ({ name, in: 'query', schema, ...more });
+export const fieldsOf = (contract) => Object.keys(toolSchema(contract).properties);
+
+/** Lets a model call a contract against a mock. Answers the request that arrived, if any, and what the model read. */
+export async function callAsModel(contract, input, answer?) {
+  const { baseUrl, requests } = await mockApi(answer);
+  const mediator = createMediator().handle(contract, viaHttp({ baseUrl }));
+  const tools = toTools(mediator, { approve: () => true, onWarning() {} });
+  const model = scriptedModel([{ tool: Object.keys(tools)[0], input }, 'Done.']);
+  await generateText({ model, tools, prompt: 'Go.', stopWhen: stepCountIs(2) });
+  return { ...requests[0], told: model.results[0].value };
 }

@@ -38,7 +38,7 @@ const SUBFOLDER_ORDER = {
 };
 
 /** Packages that the build copies into dist. */
-const BUNDLED = ['stemmer'];
+const BUNDLED = ['stemmer', '@scalar/openapi-upgrader'];
 
 /** Each import in a file. `target` is the imported file, unless it is a package. */
 function importsOf(file) {

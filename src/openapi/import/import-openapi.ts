@@ -1,14 +1,13 @@
-import type { Contract, ToolOptions } from '../../core/contracts/contract.js';
-import { defineCommand, defineRequest, defineStream } from '../../core/contracts/define.js';
-import type { HttpOptions } from '../../core/contracts/http-options.js';
 import { BOOLEAN, checkOptions, FUNCTION, whole } from '../../core/setup/option-rules.js';
-import { bindingOf } from '../../http/wire/binding.js';
-import { fromJsonSchema } from '../../schema/read/from-json-schema.js';
-import { type Located, listOperations, type Operation } from './list-operations.js';
-import { type DocumentSource, type Node, readDocument, textOf } from './read-document.js';
-import { readInput } from './read-input.js';
-import { type ImportedOutput, readOutput } from './read-output.js';
-import { type Direction, SchemaSet } from './schema-converter.js';
+import type { ApiDocument } from './document/api-document.js';
+import { type DocumentSource, loadDocument } from './document/load-document.js';
+import {
+  type ImportedContract,
+  type ImportedOperations,
+  importOperations,
+} from './operation/import-operations.js';
+import { type Failure, listOperations, type Operation, parametersOf } from './operation/list-operations.js';
+import { hasName } from './operation/read-parameters.js';
 
 /** Options of `importOpenApi`. */
 export interface ImportOptions {
@@ -16,126 +15,106 @@ export interface ImportOptions {
   readonly filter?: ((operation: Operation) => boolean) | undefined;
   /** Which operations need a person's yes when a model calls them. Default: those that write. */
   readonly approval?: boolean | ((operation: Operation) => boolean) | undefined;
+  /** Query, header and cookie parameters to leave out of every input, because `decorate` sets them. */
+  readonly hideParameters?: readonly string[] | undefined;
+  /** Whether an operation that cannot be imported is left out with a warning. Default: false, so the import fails. */
+  readonly skipInvalid?: boolean | undefined;
+  /** The folder in which a `$ref` may read files. Default: the document's own. */
+  readonly rootFolder?: string | URL | undefined;
   /** Whether replies are checked against the document, and trimmed to it for a model. Default: true. */
   readonly checkOutput?: boolean | undefined;
-  /** Default: 50 MiB. */
+  /** The limit for all of the document's files together. Default: 50 MiB. */
   readonly maxDocumentBytes?: number | undefined;
-}
-
-/** A contract whose types are known only at run time. Narrow it by `kind` to call it from code. */
-export type ImportedContract = Contract<'request'> | Contract<'command'> | Contract<'stream'>;
-
-/** An operation as plain data, from which both a contract and its source code are made. */
-export interface Definition extends ImportedOutput {
-  readonly name: string;
-  readonly description: string;
-  readonly input: Node | undefined;
-  readonly tool: ToolOptions;
-  readonly approval: true | undefined;
-  readonly http: HttpOptions;
-}
-
-/** What a document holds for us. */
-export interface Imported {
-  readonly document: Node;
-  readonly schemas: Record<Direction, SchemaSet>;
-  readonly operations: readonly { readonly definition: Definition; readonly contract: ImportedContract }[];
+  /** Is told of each skipped operation, and of bytes that are not UTF-8. Default: `console.warn`. */
+  readonly onWarning?: ((message: string) => void) | undefined;
 }
 
 const MAX_DOCUMENT_BYTES = 50 * 1024 * 1024;
-const DEFINE = { request: defineRequest, command: defineCommand, stream: defineStream };
 
 /**
- * Makes a contract of each operation in an OpenAPI 3.0 or 3.1 document, ready for `viaHttp`. It takes JSON or
- * YAML, as text, bytes or an object. It fetches nothing, and never uses the document's servers.
+ * Makes a contract of each operation in a Swagger 2 or OpenAPI 3 document, ready for `viaHttp`. It takes JSON or
+ * YAML, as a `file:` URL, text, bytes or an object. It fetches nothing, and never uses the document's servers.
  */
 export async function importOpenApi(
   source: DocumentSource,
   options?: ImportOptions,
 ): Promise<ImportedContract[]> {
-  return importDocument(source, options).operations.map(({ contract }) => contract);
+  const { operations } = await importDocument(source, options);
+  return operations.map(({ contract }) => contract);
 }
 
-/** Reads a document and proves each operation by making its contract. */
-export function importDocument(source: DocumentSource, options: ImportOptions = {}): Imported {
-  const { filter = () => true, maxDocumentBytes = MAX_DOCUMENT_BYTES } = options;
+/** Does the work of `importOpenApi`, and also returns what is needed to write the contracts as source code. */
+export async function importDocument(
+  source: DocumentSource,
+  options: ImportOptions = {},
+): Promise<ImportedOperations> {
   checkOptions('importOpenApi', options, {
     filter: FUNCTION,
     approval: [(given) => /^(boolean|function)$/.test(typeof given), 'true, false or a function'],
+    hideParameters: [
+      (given) => Array.isArray(given) && (given as unknown[]).every((name) => typeof name === 'string'),
+      'an array of parameter names',
+    ],
+    skipInvalid: BOOLEAN,
+    rootFolder: [
+      (given: unknown) => given instanceof URL || (typeof given === 'string' && given),
+      'a path or a file: URL',
+    ],
     checkOutput: BOOLEAN,
     maxDocumentBytes: whole(),
+    onWarning: FUNCTION,
   });
-  const document = explained('the document', '', () => readDocument(source, maxDocumentBytes));
-  const schemas = {
-    request: new SchemaSet(document, 'request'),
-    response: new SchemaSet(document, 'response'),
-  };
-  const operations = explained('the document', '', () => listOperations(document))
-    .filter(({ operation }) => filter(operation))
-    .map((located) => {
-      const { method, path } = located.operation;
-      return explained(
-        JSON.stringify(`${method} ${path}`),
-        ' Or leave the operation out with a filter.',
-        () => {
-          const definition = readDefinition(document, located, schemas, options);
-          return { definition, contract: toContract(definition, schemas) };
-        },
-      );
-    });
-  return { document, schemas, operations };
-}
+  const { filter = () => true, approval, hideParameters = [], checkOutput = true, rootFolder } = options;
+  const { maxDocumentBytes: maxBytes = MAX_DOCUMENT_BYTES, onWarning = console.warn } = options;
+  // Only a plain `false` waives approval, so that a function which forgets to return fails safe.
+  const needsApproval = (operation: Operation): boolean =>
+    (typeof approval === 'function' ? approval(operation) : (approval ?? operation.writes)) !== false;
 
-function readDefinition(
-  document: Node,
-  located: Located,
-  schemas: Imported['schemas'],
-  options: ImportOptions,
-): Definition {
-  const { operation, node, item } = located;
-  const { name, method, path, tags, writes, deprecated } = operation;
-  const { approval = writes, checkOutput = true } = options;
-  const words = [textOf(node.summary), textOf(node.description)].filter(Boolean);
-  const description = [...new Set(words)].join('\n\n') || textOf(item.summary) || `${method} ${path}`;
-  const { kind, output } = readOutput(document, located, schemas.response);
-  return {
-    kind,
-    name,
-    description: deprecated ? `Deprecated. ${description}` : description,
-    ...readInput(document, located, schemas.request),
-    output: checkOutput ? output : undefined,
-    tool: {
-      ...(tags.length > 0 && { tags }),
-      readOnly: !writes,
-      ...(method === 'DELETE' && { destructive: true }),
-    },
-    // Only a plain `false` waives it, so that a rule which forgets to return fails safe.
-    approval: (typeof approval === 'function' ? approval(operation) : approval) === false ? undefined : true,
-  };
-}
-
-function toContract(
-  { kind, input, output, ...rest }: Definition,
-  schemas: Imported['schemas'],
-): ImportedContract {
-  // A default in the document is the server's to apply. Sent with a PATCH, it would overwrite a stored value.
-  const schemaOf = (schema: Node, { $defs }: SchemaSet) =>
-    fromJsonSchema({ ...schema, $defs }, { defaults: false });
-  const define = DEFINE[kind] as (definition: object) => ImportedContract;
-  const contract = define({
-    ...rest,
-    input: input && schemaOf(input, schemas.request),
-    output: output && schemaOf(output, schemas.response),
-  });
-  bindingOf(contract);
-  return contract;
-}
-
-function explained<Value>(subject: string, wayOut: string, read: () => Value): Value {
+  let document: ApiDocument;
   try {
-    return read();
+    document = await loadDocument(source, { maxBytes, rootFolder, onWarning });
+    checkParametersExist(document, hideParameters);
   } catch (cause) {
-    const reason = (cause as Error).message.replace(/\.$/, '');
-    throw new TypeError(`Cannot import ${subject}: ${reason}.${wayOut}`, { cause });
+    throw new TypeError(`Cannot import the document: ${reasonOf(cause)}`, { cause });
   }
+
+  const imported = importOperations(document, { filter, needsApproval, checkOutput, hideParameters });
+  if (imported.failures.length > 0 && !options.skipInvalid) throw errorFor(imported.failures);
+  for (const failure of imported.failures) onWarning(`Skipped ${describeFailure(failure)}`);
+  return imported;
+}
+
+/** Why an operation was not imported, in one sentence that names it. */
+export function describeFailure({ subject, error }: Failure): string {
+  return `${JSON.stringify(subject)}: ${reasonOf(error)}`;
+}
+
+/** A misspelt name would leave the real parameter for a model to fill. */
+function checkParametersExist(document: ApiDocument, names: readonly string[]): void {
+  if (names.length === 0) return;
+  const parameters = listOperations(document).listed.flatMap((listed) => {
+    try {
+      return parametersOf(document, listed).filter((each) => each.in !== 'formData' && each.in !== 'body');
+    } catch {
+      // It is reported when the operation is read.
+      return [];
+    }
+  });
+  const missing = names.find(
+    (name) => !parameters.some((each) => each.in === 'querystring' || hasName(each, name)),
+  );
+  if (missing !== undefined) {
+    throw new Error(`it has no query, header or cookie parameter ${JSON.stringify(missing)} to hide`);
+  }
+}
+
+function errorFor(failures: readonly Failure[]): TypeError {
+  const lines = failures.map(describeFailure);
+  const what = lines.length === 1 ? lines[0] : `${lines.length} operations:\n- ${lines.join('\n- ')}`;
+  const advice = 'To import the other operations, use skipInvalid, --skip-invalid or a filter.';
+  return new TypeError(`Cannot import ${what}\n${advice}`, { cause: failures[0]?.error });
+}
+
+function reasonOf(error: unknown): string {
+  return (error as Error).message.replace(/\.?$/, '.');
 }

@@ -6,13 +6,21 @@ import { importOpenApi } from 'tool-mediator/openapi';
 import { toolSchema } from 'tool-mediator/schema';
 import { describe, expect, it } from 'vitest';
 import { client, collect, json, mockApi } from '../../http/support.js';
-import { callMock, documentOf, importOne, jsonOf, ref, text } from '../support.js';
+import {
+  accepts,
+  callMock,
+  documentOf,
+  fieldsOf,
+  importOne,
+  jsonOf,
+  object,
+  query,
+  ref,
+  text,
+} from '../support.js';
 
 const library = readFileSync(new URL('library.yaml', import.meta.url));
 const [ListBooks, AddBook, DeleteBook] = await importOpenApi(library);
-const accepts = (schema, value) => schema.safeParse(value).success;
-const object = (properties, required?) => ({ type: 'object', properties, required });
-const query = (name, schema, more = {}) => ({ name, in: 'query', schema, ...more });
 
 describe('operations', () => {
   it('become tools, of which those that write need approval', () => {
@@ -334,5 +342,111 @@ describe('bodies and replies', () => {
       response.writeHead(200, { 'content-type': 'text/event-stream' }).end('data: {"a":"1"}\n\n'),
     );
     expect(await collect(client(contract, { baseUrl }).stream(contract, {}))).toEqual([{ a: '1' }]);
+  });
+});
+
+describe('operations that cannot be imported', () => {
+  const schemas = {
+    Good: object({ a: text }, ['a']),
+    Broken: object({ good: ref('Good'), gone: ref('Gone') }),
+    Loop: ref('Loop'),
+  };
+  const document = documentOf(
+    {
+      '/a': {
+        post: { requestBody: jsonOf(ref('Broken')) },
+        put: { requestBody: jsonOf(object({ b: ref('Broken') })) },
+      },
+      '/b': {
+        get: { responses: { 200: jsonOf(ref('Loop')) } },
+        post: { requestBody: jsonOf(object({ good: ref('Good') })) },
+      },
+      '/c': { $ref: '#/nowhere' },
+      '/d': { get: { $ref: '#/openapi' }, additionalOperations: { COPY: {} } },
+    },
+    schemas,
+  );
+  const subjects = ['"/c"', '"POST /a"', '"PUT /a"', '"GET /b"', '"GET /d"', '"COPY /d"'];
+
+  it('are all named at once', async () => {
+    const { message } = await importOpenApi(document).catch((error) => error);
+    expect(message.match(/(?<=^- )".*?"/gm)).toEqual(subjects);
+    expect(message).toContain('skipInvalid');
+  });
+
+  it('can be skipped, each with a warning, and leave the others whole', async () => {
+    const warnings = [];
+    const contracts = await importOpenApi(document, {
+      skipInvalid: true,
+      onWarning: (text) => warnings.push(text),
+    });
+    expect(warnings.map((text) => /^Skipped (".*?")/.exec(text)[1])).toEqual(subjects);
+    expect(contracts.map(({ name }) => name)).toEqual(['postB']);
+    expect([{ a: 'a' }, {}].map((good) => accepts(contracts[0].input, { good }))).toEqual([true, false]);
+  });
+});
+
+describe('hideParameters', () => {
+  const parameters = [
+    query('api_key', text, { required: true }),
+    { name: 'X-Tenant', in: 'header', required: true, schema: text },
+    query('q', text),
+  ];
+
+  it('leaves a parameter to the application, and lets no model set it', async () => {
+    const contract = await importOne(
+      'get /a',
+      { parameters },
+      {},
+      { hideParameters: ['api_key', 'x-tenant'] },
+    );
+    expect(fieldsOf(contract)).toEqual(['q']);
+    expect(accepts(contract.input, { api_key: 'mine' })).toBe(false);
+    const { baseUrl, requests } = await mockApi();
+    const decorate = ({ url }) => url.searchParams.set('api_key', 'secret');
+    await client(contract, { baseUrl, decorate }).request(contract, { q: 'x' });
+    expect(requests[0].url).toBe('/a?q=x&api_key=secret');
+  });
+
+  it.each([
+    [['apikey'], 'no query, header or cookie parameter "apikey"'],
+    [['id'], '"id" cannot be hidden, because it is part of the path'],
+    ['api_key', 'an array of parameter names'],
+  ])('refuses %j', async (hideParameters, words) => {
+    const operation = { parameters: [...parameters, { name: 'id', in: 'path', schema: text }] };
+    await expect(importOne('get /a/{id}', operation, {}, { hideParameters })).rejects.toThrow(words);
+  });
+});
+
+describe('OpenAPI 3.2', () => {
+  it('has the QUERY method, which only reads', async () => {
+    const contract = await importOne('query /a', { requestBody: jsonOf(object({ q: text })) });
+    expect([contract.approval, contract.tool.readOnly]).toEqual([undefined, true]);
+    expect(await callMock(contract, { q: 'x' })).toMatchObject({ method: 'QUERY', body: '{"q":"x"}' });
+  });
+
+  it('describes the whole query as a form, and has a style for cookies', async () => {
+    const list = { type: 'array', items: text };
+    const content = {
+      'application/x-www-form-urlencoded': { schema: object({ q: text, tag: list }, ['q']) },
+    };
+    const parameters = [
+      { name: 'all', in: 'querystring', content },
+      { name: 'seen', in: 'cookie', style: 'cookie', schema: list },
+    ];
+    const contract = await importOne('post /a', { parameters });
+    expect(toolSchema(contract).required).toEqual(['q']);
+    expect(await callMock(contract, { q: 'x', tag: ['a', 'b'], seen: ['c', 'd'] })).toMatchObject({
+      url: '/a?q=x&tag=a&tag=b',
+      headers: { cookie: 'seen=c; seen=d' },
+    });
+  });
+
+  it('describes the data of an event', async () => {
+    const itemSchema = object({ data: { ...text, contentSchema: object({ a: text }, ['a']) } });
+    const { output } = await importOne('get /a', {
+      responses: { 200: { content: { 'text/event-stream': { itemSchema } } } },
+    });
+    expect([accepts(output, { a: 'a' }), accepts(output, {})]).toEqual([true, false]);
   });
 });

@@ -1,8 +1,9 @@
-import { isRecord } from '../../schema/json/values.js';
-import { type Definition, type ImportOptions, importDocument } from './import-openapi.js';
-import { pascalCase } from './list-operations.js';
-import { type DocumentSource, followed, type Node, textOf } from './read-document.js';
-import type { Direction, SchemaSet } from './schema-converter.js';
+import { isRecord } from '../../../schema/json/values.js';
+import type { ApiDocument } from '../document/api-document.js';
+import { type Node, textOf } from '../document/nodes.js';
+import type { Definition, ImportedOperations } from '../operation/import-operations.js';
+import { pascalCase } from '../operation/list-operations.js';
+import type { Direction, SchemaConverter } from '../schemas/schema-converter.js';
 import { Code, writeComment, writeLiteral } from './write-literal.js';
 import { type NameOf, writeType } from './write-type.js';
 
@@ -11,29 +12,28 @@ type Namer = (wanted: string) => string;
 const DEFINE = { command: 'defineCommand', request: 'defineRequest', stream: 'defineStream' };
 
 /** Writes a TypeScript module with the contracts that `importOpenApi` makes, each exported with its types. */
-export async function writeContractSource(source: DocumentSource, options?: ImportOptions): Promise<string> {
-  const { document, schemas, operations } = importDocument(source, options);
+export function writeContractSource({ document, converters, operations }: ImportedOperations): string {
   const definitions = operations.map(({ definition }) => definition);
   const [valueName, typeName] = [namer(), namer()];
   // Replies are named first, so that `Pet` is what comes back and `PetInput` is what is sent.
-  const responses = writeSide(
+  const responses = writeDirection(
     'response',
-    schemas.response,
+    converters.response,
     definitions.map(({ output }) => output),
     typeName,
   );
-  const requests = writeSide(
+  const requests = writeDirection(
     'request',
-    schemas.request,
+    converters.request,
     definitions.map(({ input }) => input),
     typeName,
   );
 
   const exported: Code[] = [];
-  const contracts = definitions.flatMap(({ kind, name, description, http, approval, tool, ...sides }) => {
+  const contracts = definitions.flatMap(({ kind, name, description, http, approval, tool, ...schemas }) => {
     const exportName = valueName(name);
-    const input = sides.input && requests.use(sides.input, `${exportName}Input`);
-    const output = sides.output && responses.use(sides.output, `${exportName}Output`);
+    const input = schemas.input && requests.use(schemas.input, `${exportName}Input`);
+    const output = schemas.output && responses.use(schemas.output, `${exportName}Output`);
     const fields = { name, description, http, approval, tool, input: input?.code, output: output?.code };
     exported.push(new Code(exportName));
     return [
@@ -55,13 +55,13 @@ export async function writeContractSource(source: DocumentSource, options?: Impo
 }
 
 /** The source for one direction: what its schemas share, and a way to write each of them. */
-function writeSide(
+function writeDirection(
   direction: Direction,
-  set: SchemaSet,
+  converter: SchemaConverter,
   roots: readonly (Node | undefined)[],
   typeName: Namer,
 ) {
-  const $defs = set.reachedFrom(roots);
+  const $defs = converter.definitionsUsedBy(roots);
   const suffix = direction === 'request' ? 'Input' : '';
   const names = new Map(Object.keys($defs).map((name) => [`#/$defs/${name}`, typeName(name + suffix)]));
   const nameOf: NameOf = (reference) => names.get(reference) ?? 'unknown';
@@ -80,8 +80,8 @@ function writeSide(
   };
 }
 
-function writeHeader(document: Node, definitions: readonly Definition[]): string {
-  const { title, version } = followed(document, document.info);
+function writeHeader(document: ApiDocument, definitions: readonly Definition[]): string {
+  const { title, version } = document.follow(document.root.info);
   const api = [textOf(title) ?? 'an API', textOf(version)].filter(Boolean).join(' ');
   const used = Object.entries(DEFINE).filter(([kind]) => definitions.some((each) => each.kind === kind));
   const comment = writeComment(`Contracts for ${api}, written by \`tool-mediator import\`.`);

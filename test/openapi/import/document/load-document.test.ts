@@ -2,10 +2,10 @@ import { readFileSync } from 'node:fs';
 import { importOpenApi } from 'tool-mediator/openapi';
 import { expect, it } from 'vitest';
 import { parse } from 'yaml';
-import { mockApi } from '../../http/support.js';
-import { documentOf, importOne, jsonOf, outline, ref } from '../support.js';
+import { mockApi } from '../../../http/support.js';
+import { documentOf, importOne, jsonOf, outline, ref } from '../../support.js';
 
-const yaml = readFileSync(new URL('library.yaml', import.meta.url), 'utf8');
+const yaml = readFileSync(new URL('../library.yaml', import.meta.url), 'utf8');
 const json = JSON.stringify(parse(yaml), null, '\t');
 const outlines = async (source) => (await importOpenApi(source)).map(outline);
 const utf16 = (text) => Buffer.from(text, 'utf16le');
@@ -20,11 +20,29 @@ it.each([
   ['UTF-16 with no BOM', utf16],
   ['an object', parse],
   ['3.1', (text) => text.replace('3.0.3', '3.1.0')],
+  ['3.2', (text) => text.replace('3.0.3', '3.2.0')],
 ])('gives the same contracts for YAML and JSON with %s', async (_, save) => {
   const expected = await outlines(yaml);
   expect(expected[0].description).toBe('Lists books.\nNewest first, with prices in €.');
   expect(await outlines(save(yaml))).toEqual(expected);
   expect(await outlines(save(json))).toEqual(expected);
+});
+
+it.each([
+  [
+    'one byte of Windows-1252 among UTF-8',
+    [Buffer.from('€ 😀 it'), [0x92], Buffer.from('s é')],
+    '€ 😀 it’s é',
+  ],
+  ['Windows-1252 throughout', [Buffer.from('\x93Gr\xF6\xDFe\x94 \x96 5 \x80', 'latin1')], '“Größe” – 5 €'],
+])('reads %s, and warns of it', async (_, bytes, description) => {
+  const start = Buffer.from('openapi: 3.0.3\npaths:\n  /a:\n    get:\n      summary: ');
+  const warnings = [];
+  const source = Buffer.concat([start, ...bytes.map((part) => Buffer.from(part))]);
+  expect(await importOpenApi(source, { onWarning: (text) => warnings.push(text) })).toMatchObject([
+    { description },
+  ]);
+  expect(warnings).toEqual([expect.stringContaining('not UTF-8, first on line 5')]);
 });
 
 it('does not change the object that it is given', async () => {
@@ -38,14 +56,18 @@ const bomb = [...'abcdefghi']
   .join('\n');
 
 it.each([
-  ['swagger: "2.0"', 'Swagger 2'],
+  ['swaggerVersion: "1.2"', 'Swagger "1.2" is not supported'],
   ['openapi: 4.0.0', 'OpenAPI "4.0.0" is not supported'],
   ['{"name":"a"}', 'no "openapi" field'],
   ['', 'empty'],
   ['./openapi.yaml', 'Pass its content'],
   ['{\n"openapi": "3.1.0",\n"paths": {]\n}', 'line 3'],
   [bomb, 'alias'],
-  [Buffer.from(yaml, 'latin1'), 'line 3 is not valid UTF-8'],
+  [
+    Buffer.from(yaml.replace('Bibliothèque', '\xC1\xE8\xE1\xEB\xE8\xEE'), 'latin1'),
+    'line 3 is not valid UTF-8',
+  ],
+  [new URL('http://127.0.0.1/openapi.yaml'), 'a URL is not fetched'],
   [utf16(`\uFEFF${yaml}`).toString(), 'Pass the bytes'],
 ])('refuses what it cannot read, by name: %#', async (source, words) => {
   await expect(importOpenApi(source)).rejects.toThrow(words);

@@ -1,11 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { importOpenApi } from 'tool-mediator/openapi';
 import { expect, it } from 'vitest';
-import { writeContractSource } from '../../../src/openapi/import/write-source.js';
-import { compile, load } from '../compile.js';
-import { documentOf, jsonOf, outline, ref, text } from '../support.js';
+import { compile, load, sourceFor } from '../../compile.js';
+import { documentOf, jsonOf, outline, ref, text } from '../../support.js';
 
-const library = readFileSync(new URL('library.yaml', import.meta.url));
+const library = readFileSync(new URL('../library.yaml', import.meta.url));
 
 const words = `*/ throw 1; /* '"\\ \${x} \`\n// @ts-expect-error\u2028\u202e`;
 const odd = {
@@ -45,13 +44,13 @@ it.each([
   ['a plain document', library],
   ['awkward names and words', awkward],
 ])('writes the contracts that importOpenApi makes of %s', async (_, document) => {
-  const { contracts } = await load(await writeContractSource(document));
+  const { contracts } = await load(await sourceFor(document));
   expect(contracts.map(outline)).toEqual((await importOpenApi(document)).map(outline));
 });
 
 it('leaves defaults to the server, and takes the options of importOpenApi', async () => {
   const options = { filter: ({ name }) => name === 'addBook', approval: false };
-  const { AddBook, contracts } = await load(await writeContractSource(library, options));
+  const { AddBook, contracts } = await load(await sourceFor(library, options));
   expect([contracts, AddBook.approval, AddBook.input.parse({ title: 'A' })]).toEqual([
     [AddBook],
     undefined,
@@ -76,8 +75,6 @@ it('writes source that compiles, with the types of the document', async () => {
     await mediator.send(DeleteBooksById);
     // @ts-expect-error
     book.code;`;
-  const sources = await Promise.all(
-    [library, awkward, documentOf({})].map((each) => writeContractSource(each)),
-  );
+  const sources = await Promise.all([library, awkward, documentOf({})].map((each) => sourceFor(each)));
   expect(compile({ usage, library: sources[0], awkward: sources[1], empty: sources[2] })).toBe('');
 }, 240_000);

@@ -1,5 +1,5 @@
-import { isRecord } from '../../schema/json/values.js';
-import { entriesOf, itemsOf, type Node } from './read-document.js';
+import { isRecord } from '../../../schema/json/values.js';
+import { entriesOf, itemsOf, type Node } from '../document/nodes.js';
 import { writeComment, writeKey, writeLiteral } from './write-literal.js';
 
 /** The TypeScript name of what a `$ref` points at. */
