@@ -24,6 +24,12 @@ const BUNDLED = {
   '@scalar/helpers': 'LICENSE',
 };
 
+const PARTS_OF_AI = {
+  adapter: /src[\\/]ai[\\/](?!index)[\w-]+\.ts$/,
+  chat: /src[\\/](chat[\\/]|stores[\\/]memory[\\/](history|leases))/,
+  ui: /src[\\/]ui[\\/]/,
+};
+
 export default defineConfig({
   input: Object.fromEntries(entryPoints.map((name) => [name, `src/${name}.ts`])),
   external: [/^node:/, ...installedWithUs.map((name) => new RegExp(`^${name}(/|$)`))],
@@ -41,6 +47,12 @@ export default defineConfig({
         { name: 'core', test: /src[\\/]core[\\/]/ },
         // `toTools` loads the ranking on demand. esbuild would load it up front if `/ai` itself imported it.
         { name: 'tool-index', test: /tool-index\.ts$/, includeDependenciesRecursively: false },
+        // The adapter, and what `/ai` exports beside it, each apart, so that a bundler can drop an unused part whole.
+        ...Object.entries(PARTS_OF_AI).map(([name, test]) => ({
+          name,
+          test,
+          includeDependenciesRecursively: false,
+        })),
       ],
     },
     minify: false,
