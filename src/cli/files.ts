@@ -17,17 +17,25 @@ export async function readBytes(path: string): Promise<Uint8Array> {
   return (path === '-' ? buffer(process.stdin) : readFile(path)).catch(explain('read', path));
 }
 
-/** The JSON in a file or in standard input, in UTF-8 or UTF-16. */
-export async function readJson(path: string): Promise<unknown> {
+/** The text of a file or of standard input, in UTF-8 or UTF-16. */
+export async function readText(path: string): Promise<string> {
   const bytes = await readBytes(path);
-  const text = await Promise.resolve(bytes).then(decodeBytes).catch(explain('read', path));
-  return parseJson(text, path === '-' ? 'Standard input' : path);
+  return Promise.resolve(bytes).then(decodeBytes).catch(explain('read', path));
+}
+
+/** The JSON in a file or in standard input. */
+export async function readJson(path: string): Promise<unknown> {
+  return parseJson(await readText(path), path === '-' ? 'Standard input' : path);
 }
 
 /** Parses JSON, naming where it came from if it is broken. */
-export function parseJson(text: string, source: string): unknown {
+export function parseJson(
+  text: string,
+  source: string,
+  parse: (text: string) => unknown = JSON.parse,
+): unknown {
   try {
-    return JSON.parse(text.trim());
+    return parse(text.trim());
   } catch (error) {
     throw new Error(`${source} is not JSON: ${(error as Error).message}.`);
   }

@@ -26,6 +26,8 @@ export const FLAGS = {
     help: 'Act for this id, or for JSON such as {"id":"ann","roles":["admin"]}',
     read: readCaller,
   },
+  env: { value: 'FILE', multiple: true, help: 'Read variables from this file, not from .env and .env.local' },
+  'no-env': { help: 'Do not read .env and .env.local' },
   approve: { help: 'Say yes to any approval that the call needs' },
   against: { value: 'FILE', help: 'Report changes since this snapshot that would break callers' },
   save: { value: 'FILE', help: 'Write a snapshot, unless there are errors' },

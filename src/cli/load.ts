@@ -1,4 +1,5 @@
 import { statSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import { createJiti } from 'jiti';
 import { dispatcherOf } from '../core/create-mediator.js';
@@ -19,7 +20,9 @@ export async function load(path: string): Promise<Application> {
     throw new Error(`There is no file ${path}. Give a .ts or .js module whose default export is a mediator.`);
   }
   // The module gets this very copy of the package. One compiled by jiti would have its own context keys.
-  const jiti = createJiti(file, { virtualModules: ownEntries(), tsconfigPaths: true, jsx: true });
+  const virtualModules = ownEntries();
+  allowServerOnly(virtualModules);
+  const jiti = createJiti(file, { virtualModules, tsconfigPaths: true, jsx: true });
   let exported: { default?: unknown; authenticate?: Authenticate };
   let mediator: Mediator;
   try {
@@ -40,7 +43,17 @@ export async function load(path: string): Promise<Application> {
   return { mediator, authenticate: exported.authenticate };
 }
 
-/** The error's words, and the frames that are in the user's own code. */
+/** `import 'server-only'` is a marker for bundlers. Outside one it throws, if it is installed at all. */
+function allowServerOnly(virtualModules: Record<string, unknown>): void {
+  virtualModules['server-only'] = {};
+  // jiti leaves plain JavaScript, such as the packages that import the marker, to Node's own loader.
+  const { extensions } = createRequire(import.meta.url);
+  const loadScript = extensions['.js'];
+  extensions['.js'] = (module, file) =>
+    /[\\/]node_modules[\\/]server-only[\\/]index\.js$/.test(file) ? undefined : loadScript(module, file);
+}
+
+/** The error's message, and the stack frames that are in the user's own code. */
 function describe(error: unknown): string {
   if (!(error instanceof Error)) return String(error);
   const frames = error.stack

@@ -4,7 +4,7 @@ import { FLAGS, type Flag, type FlagName, type Flags } from './flags.js';
 import { helpOf, overview, usageOf } from './help.js';
 import { manifest } from './own-package.js';
 
-/** What a command line asks for: some text, or a command's work. */
+/** What a command line asks for: text to print, such as the help, or a command to run. */
 export type Parsed =
   | { readonly text: string }
   | { readonly command: Command; readonly operands: Operands; readonly flags: Flags };
@@ -16,7 +16,7 @@ const OPTIONS = Object.fromEntries(
   ]),
 );
 
-/** Reads a command line. A mistake in it throws, with the way to mend it. */
+/** Reads a command line. A mistake in it throws, saying how to fix it. */
 export function parse(args: readonly string[]): Parsed {
   if (args[0] === '--version' || args[0] === '-v') return { text: manifest.version };
   const { values, positionals } = split(args);
@@ -33,10 +33,10 @@ export function parse(args: readonly string[]): Parsed {
 
   const required = command.operands.filter((operand) => !operand.startsWith('['));
   if (operands.length < required.length || operands.length > command.operands.length) {
-    const fault = required[operands.length]
+    const problem = required[operands.length]
       ? `${required[operands.length]} is missing`
       : 'There are too many arguments';
-    throw new Error(`${fault}. Usage: tool-mediator ${usageOf(name, command)}`);
+    throw new Error(`${problem}. Usage: tool-mediator ${usageOf(name, command)}`);
   }
   const flags = Object.entries(values).map(([flag, given]) => {
     if (command.flags.includes(flag as FlagName)) return [flag, read(flag as FlagName, given)];

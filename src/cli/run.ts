@@ -1,3 +1,4 @@
+import { loadEnv } from './env.js';
 import { EXIT, type ExitCode } from './exit.js';
 import { parse } from './parse.js';
 import type { Terminal } from './terminal.js';
@@ -10,8 +11,10 @@ export async function run(args: readonly string[], terminal: Terminal): Promise<
       terminal.print(parsed.text);
       return EXIT.ok;
     }
-    const { action } = await parsed.command.load();
-    return await action(parsed.operands, parsed.flags, terminal);
+    const { command, operands, flags } = parsed;
+    if (command.operands[0] === 'MODULE') await loadEnv(operands[0], flags, terminal);
+    const { action } = await command.load();
+    return await action(operands, flags, terminal);
   } catch (error) {
     const message = error instanceof Error ? error.message : String(error);
     terminal.tell(`tool-mediator: ${message}`);

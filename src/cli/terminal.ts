@@ -3,7 +3,7 @@ import { printable } from '../core/text/printable.js';
 import { claimStdout } from '../mcp/stdio/claim-stdout.js';
 import { EXIT } from './exit.js';
 
-/** Where a command's words go. */
+/** Where a command writes its output. */
 export interface Terminal {
   /** Writes a line of the result to standard output. */
   print(text: string): void;
@@ -28,7 +28,7 @@ export function openTerminal(): Terminal {
   stderr.write = (chunk: string | Uint8Array, ...rest: unknown[]) => {
     const text = typeof chunk === 'string' ? chunk : decoder.write(chunk);
     // Loggers colour their own lines, which would be unreadable as escapes.
-    return Reflect.apply(write, stderr, [harmless(text.replace(COLOURS, '')), ...rest]);
+    return Reflect.apply(write, stderr, [escapeControls(text.replace(COLOURS, '')), ...rest]);
   };
   const { stream: stdout } = claimStdout();
   // A reader such as `head` may leave early. Any other failure to write must not pass for success.
@@ -37,7 +37,7 @@ export function openTerminal(): Terminal {
     stderr.write(`tool-mediator: cannot write the output: ${error.message}\n`);
     process.exit(EXIT.unusable);
   });
-  const print = (text: string): void => void stdout.write(`${harmless(text)}\n`);
+  const print = (text: string): void => void stdout.write(`${escapeControls(text)}\n`);
   return {
     print,
     printJson: (value) => print(JSON.stringify(value, null, 2)),
@@ -68,6 +68,6 @@ export function counted(count: number, noun: string): string {
   return `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
 }
 
-function harmless(text: string): string {
+function escapeControls(text: string): string {
   return printable(text.replaceAll('\r\n', '\n'));
 }

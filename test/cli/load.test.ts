@@ -13,6 +13,22 @@ const app = project({
   'aliased/lib/made.ts': `${IMPORTS} export ${ONE_TOOL}`,
   'aliased/main.ts': `export { mediator as default } from '@/made.js';`,
   'held.ts': `${IMPORTS}${ONE_TOOL} setInterval(() => {}, 1000); export default mediator;`,
+  'guarded/main.ts': `import 'server-only'; import './db.js'; import 'guarded-sdk'; ${IMPORTS}${ONE_TOOL} export default mediator;`,
+  'guarded/db.js': `import 'server-only';`,
+  'guarded/node_modules/guarded-sdk/index.js': `require('server-only');`,
+  'guarded/node_modules/server-only/index.js': `throw new Error('Not in a server component');`,
+  'marked.js': `import 'server-only'; ${IMPORTS}${ONE_TOOL} export default mediator;`,
+  'web/package.json': '{"type":"module"}',
+  'web/.env': '\uFEFFTM_A=env\r\n# A comment\r\nTM_B="from env"\r\nexport TM_C=env\r\nPATH=lost\r\n',
+  'web/.env.local': 'TM_C=local',
+  'web/.env.test': 'TM_A=test',
+  'web/src/app.ts': `${IMPORTS}
+    const { TM_A, TM_B, TM_C, PATH } = process.env;
+    const Env = defineRequest({ name: 'Env', description: 'Shows variables' });
+    export default createMediator().handle(Env, () => ({ TM_A, TM_B, TM_C, keptPath: PATH !== 'lost' }));`,
+  'python/package.json': '{"type":"module"}',
+  'python/.env/pyvenv.cfg': '',
+  'python/app.ts': `${IMPORTS}${ONE_TOOL} export default mediator;`,
   'named.ts': `${IMPORTS} export ${ONE_TOOL}`,
   'factory.ts': `${IMPORTS} export default () => createMediator();`,
   'throws.ts': `\nthrow new Error('DATABASE_URL is not set');`,
@@ -45,12 +61,48 @@ describe('a module shares one copy of the package with the command', () => {
   });
 });
 
-it.each(['my app #1/promised.mts', 'common.cjs', 'aliased/main.ts', 'held.ts'])(
-  'loads %s, and ends',
-  async (module) => {
-    expect(await app.run('call', module, 'Ping')).toMatchObject({ code: 0, stdout: 'pong\n' });
-  },
-);
+it.each([
+  'my app #1/promised.mts',
+  'common.cjs',
+  'aliased/main.ts',
+  'held.ts',
+  'guarded/main.ts',
+  'marked.js',
+  'python/app.ts',
+])('loads %s, and ends', async (module) => {
+  expect(await app.run('call', module, 'Ping')).toMatchObject({ code: 0, stdout: 'pong\n' });
+});
+
+describe('environment files', () => {
+  const variables = async (...flags) => {
+    const { stdout, stderr } = await app.run('call', 'web/src/app.ts', 'Env', ...flags);
+    return [JSON.parse(stdout), stderr];
+  };
+
+  it("reads those of the module's package, says so, and keeps what is set", async () => {
+    expect(await variables()).toEqual([
+      { TM_A: 'env', TM_B: 'from env', TM_C: 'local', keptPath: true },
+      expect.stringMatching(/^Read environment variables from web.\.env and web.\.env\.local\.\n$/),
+    ]);
+  });
+
+  it('reads only those that are named, or none', async () => {
+    expect(await variables('--env', 'web/.env.test')).toEqual([{ TM_A: 'test', keptPath: true }, '']);
+    expect(await variables('--no-env')).toEqual([{ keptPath: true }, '']);
+  });
+
+  it('stops if a named file is missing', async () => {
+    expect(await app.run('list', 'app.ts', '--env', '.env.prod')).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining('Cannot read .env.prod: there is no such file'),
+    });
+  });
+});
+
+it("keeps the digits of a large number in a call's arguments", async () => {
+  const { stdout } = await app.run('call', 'app.ts', 'text_echo', '{"text":1234567890123456789}');
+  expect(JSON.parse(stdout).text).toBe('1234567890123456789');
+});
 
 it.each([
   ['missing.ts', /There is no file missing\.ts/],

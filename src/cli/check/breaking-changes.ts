@@ -3,7 +3,7 @@ import { fingerprint, isRecord } from '../../schema/json/values.js';
 import { readJsonSchema } from '../../schema/read/read-json-schema.js';
 import { compareShapes } from './compare-shapes.js';
 import type { Finding } from './finding.js';
-import type { Recorded, Snapshot } from './snapshot.js';
+import type { ContractRecord, Snapshot } from './snapshot.js';
 
 const NO_INPUT = { type: 'object', properties: {}, additionalProperties: false };
 const STRICTNESS = ['never', 'sometimes', 'always'];
@@ -30,7 +30,7 @@ export function breakingChanges(before: Snapshot, after: Snapshot): Finding[] {
   });
 }
 
-function compare(was: Recorded, now: Recorded): string[] {
+function compare(was: ContractRecord, now: ContractRecord): string[] {
   const shapes = (side: 'input' | 'output', absent: JsonSchema) =>
     compareShapes(side, readJsonSchema(was[side] ?? absent), readJsonSchema(now[side] ?? absent));
   const input = shapes('input', NO_INPUT);
@@ -40,9 +40,9 @@ function compare(was: Recorded, now: Recorded): string[] {
 }
 
 /** Whether the body's form has changed, or the place of a field that callers already send. */
-function hasMoved(was: Recorded, now: Recorded): boolean {
+function hasMoved(was: ContractRecord, now: ContractRecord): boolean {
   const known = Object.keys(Object(was.input?.properties));
-  const placesIn = ({ binding: { fields, body, contentType } = {} }: Recorded): string =>
+  const placesIn = ({ binding: { fields, body, contentType } = {} }: ContractRecord): string =>
     fingerprint([body, contentType, known.map((key) => (isRecord(fields) ? fields[key] : undefined))]);
   return placesIn(was) !== placesIn(now);
 }

@@ -15,22 +15,23 @@ import { tighterRules } from './tighter-rules.js';
 interface Change {
   /** Such as `.items[].sku`. */
   readonly path: string;
-  readonly words: string;
+  readonly message: string;
 }
 
 /** Shapes that are shared multiply their changes, and nobody reads more than this. */
 const MAX_CHANGES = 50;
 
-const WORDS = {
-  input: { misfit: 'no longer takes', absent: 'is now required' },
-  output: { misfit: 'may now be', absent: 'may now be missing' },
+const PHRASES = {
+  input: { mismatch: 'no longer takes', absent: 'is now required' },
+  output: { mismatch: 'may now be', absent: 'may now be missing' },
 };
 
-/** How a schema has changed for the worse. An input may only come to take more, and an output to promise more. */
+/** The breaking changes in a schema. An input may only get wider, and an output only narrower. */
 export function compareShapes(side: Side, before: Shape, after: Shape): string[] {
   const comparison = new Comparison(side);
-  const changes = side === 'input' ? comparison.misfits(before, after) : comparison.misfits(after, before);
-  return changes.map(({ path, words }) => `${side}${path} ${words}`);
+  const changes =
+    side === 'input' ? comparison.mismatches(before, after) : comparison.mismatches(after, before);
+  return changes.map(({ path, message }) => `${side}${path} ${message}`);
 }
 
 /** Finds the values that a sender may send and a receiver would not take. */
@@ -42,11 +43,11 @@ class Comparison {
     this.#side = side;
   }
 
-  misfits(sent: Shape, taken: Shape): Change[] {
+  mismatches(sent: Shape, taken: Shape): Change[] {
     const [from, to] = [resolve(sent), resolve(taken)];
     const known = this.#known.get(from) ?? new Map<Shape, Change[]>();
     if (!known.has(to)) {
-      // Where a recursive shape meets itself, the outer comparison will say all there is.
+      // Where a recursive shape meets itself, the outer comparison reports its changes.
       this.#known.set(from, known.set(to, []));
       const changes = alternatives(from).flatMap((option) => this.#option(resolve(option), to));
       known.set(to, changes.slice(0, MAX_CHANGES));
@@ -55,11 +56,13 @@ class Comparison {
   }
 
   #option(sent: ConcreteShape, taken: Shape): Change[] {
-    const misfit = (what: string): Change[] => [{ path: '', words: `${WORDS[this.#side].misfit} ${what}` }];
+    const mismatch = (what: string): Change[] => [
+      { path: '', message: `${PHRASES[this.#side].mismatch} ${what}` },
+    ];
     const values = valuesOf(sent);
     if (values) {
       const refused = values.filter((value) => !fits(taken, value));
-      return refused.length > 0 ? misfit(listed(refused.map((value) => JSON.stringify(value)))) : [];
+      return refused.length > 0 ? mismatch(listed(refused.map((value) => JSON.stringify(value)))) : [];
     }
     const options = alternatives(taken).map(resolve);
     const attempts = options
@@ -67,24 +70,26 @@ class Comparison {
         ({ kind }) => kind === sent.kind || kind === 'any' || (kind === 'number' && sent.kind === 'integer'),
       )
       .filter((option) => options.length === 1 || !hasOtherTag(sent, option))
-      .map((option) => this.#alike(sent, option));
+      .map((option) => this.#sameKind(sent, option));
     const [nearest] = attempts.sort((a, b) => a.length - b.length);
     const [tag] = tagsOf(sent);
-    return nearest ?? misfit(tag ? `the form whose ${tag[0]} is ${JSON.stringify(tag[1])}` : expected(sent));
+    return (
+      nearest ?? mismatch(tag ? `the form whose ${tag[0]} is ${JSON.stringify(tag[1])}` : expected(sent))
+    );
   }
 
-  #alike(sent: ConcreteShape, taken: ConcreteShape): Change[] {
-    // A reader of a result relies on its structure, hardly on its bounds.
+  #sameKind(sent: ConcreteShape, taken: ConcreteShape): Change[] {
+    // Callers rely on a result's structure, and rarely on its constraints.
     const rules = this.#side === 'input' ? tighterRules(sent, taken) : [];
-    const changes = rules.map((rule) => ({ path: '', words: `has a new rule: ${rule}` }));
+    const changes = rules.map((rule) => ({ path: '', message: `has a new rule: ${rule}` }));
     if (sent.kind === 'object' && taken.kind === 'object') changes.push(...this.#fields(sent, taken));
     if (sent.kind === 'array' && taken.kind === 'array') {
       for (let at = 0; at < Math.max(sent.prefix.length, taken.prefix.length); at++) {
         changes.push(
-          ...this.#under(`[${at}]`, sent.prefix[at] ?? sent.items, taken.prefix[at] ?? taken.items),
+          ...this.#nested(`[${at}]`, sent.prefix[at] ?? sent.items, taken.prefix[at] ?? taken.items),
         );
       }
-      changes.push(...this.#under('[]', sent.items, taken.items));
+      changes.push(...this.#nested('[]', sent.items, taken.items));
     }
     return changes;
   }
@@ -96,19 +101,19 @@ class Comparison {
       (key): Change[] => {
         const path = `.${formatPath([key])}`;
         const [from, to] = [sent.fields.get(key), taken.fields.get(key)];
-        if (!after.fields.has(key) && !(isInput && isOpen(after))) return [{ path, words: 'is gone' }];
-        const absent = to?.required && !from?.required ? [{ path, words: WORDS[this.#side].absent }] : [];
+        if (!after.fields.has(key) && !(isInput && isOpen(after))) return [{ path, message: 'is gone' }];
+        const absent = to?.required && !from?.required ? [{ path, message: PHRASES[this.#side].absent }] : [];
         const [given, wanted] = [from?.shape ?? sent.rest, to?.shape ?? (isOpen(taken) && taken.rest)];
-        return given && wanted ? [...absent, ...this.#under(path, given, wanted)] : absent;
+        return given && wanted ? [...absent, ...this.#nested(path, given, wanted)] : absent;
       },
     );
     if (!isOpen(sent)) return changes;
-    if (isOpen(taken)) return [...changes, ...this.#under('.*', sent.rest, taken.rest)];
-    return isInput ? [...changes, { path: '', words: 'no longer takes undeclared keys' }] : changes;
+    if (isOpen(taken)) return [...changes, ...this.#nested('.*', sent.rest, taken.rest)];
+    return isInput ? [...changes, { path: '', message: 'no longer takes undeclared keys' }] : changes;
   }
 
-  #under(step: string, sent: Shape, taken: Shape): Change[] {
-    return this.misfits(sent, taken).map(({ path, words }) => ({ path: step + path, words }));
+  #nested(step: string, sent: Shape, taken: Shape): Change[] {
+    return this.mismatches(sent, taken).map(({ path, message }) => ({ path: step + path, message }));
   }
 }
 

@@ -3,6 +3,6 @@ export interface Finding {
   readonly level: 'error' | 'warning';
   readonly rule: 'schema' | 'name' | 'strict' | 'description' | 'size' | 'count' | 'breaking';
   readonly contract?: string;
-  /** A sentence that stands alone. */
+  /** A complete sentence, which names the contract. */
   readonly message: string;
 }

@@ -21,7 +21,7 @@ interface Inspection {
   readonly findings: Finding[];
   readonly toolCount: number;
   /** False if some contract cannot be a tool at all. */
-  readonly isSound: boolean;
+  readonly allUsable: boolean;
 }
 
 /** Anthropic's guide to tool search says that a model's choice gets worse past 30 to 50 tools. */
@@ -38,20 +38,20 @@ export function inspectTools(dispatcher: Dispatcher, { dialect, maxTools }: Sett
   const owners = new Map<string, string>();
   const findings: Finding[] = [];
   for (const { name, contract } of entries.values()) {
-    const rival = owners.get(name);
+    const previousOwner = owners.get(name);
     owners.set(name, contract.name);
-    if (rival) {
-      const message = nameClash(rival, contract.name, name);
+    if (previousOwner) {
+      const message = nameClash(previousOwner, contract.name, name);
       findings.push({ level: 'error', rule: 'name', contract: contract.name, message });
     }
     findings.push(...inspectSchema(contract, budgets));
   }
   if (entries.size === 0) findings.push(noTools(dispatcher));
-  const isSound = findings.every(({ level }) => level !== 'error');
+  const allUsable = findings.every(({ level }) => level !== 'error');
   return {
     findings: [...findings, ...inspectCount(entries.size, targets, maxTools)],
     toolCount: entries.size,
-    isSound,
+    allUsable,
   };
 }
 
@@ -63,12 +63,12 @@ function noTools({ registry }: Dispatcher): Finding {
 
 function inspectSchema(contract: Contract, budgets: ReadonlyMap<Dialect, StrictBudget>): Finding[] {
   const findings = new Map<string, Finding>();
-  const warn = (rule: Finding['rule'], words: string): unknown =>
-    findings.set(words, {
+  const warn = (rule: Finding['rule'], problem: string): unknown =>
+    findings.set(problem, {
       level: 'warning',
       rule,
       contract: contract.name,
-      message: `${contract.name}: ${words}.`,
+      message: `${contract.name}: ${problem}.`,
     });
   try {
     const portable = advertise(contract, dialects.portable);
@@ -84,8 +84,8 @@ function inspectSchema(contract: Contract, budgets: ReadonlyMap<Dialect, StrictB
         'size',
         `its schema adds ${counted(chars, 'character')} to each prompt. Offer it through search, or wrap it in a narrower contract`,
       );
-    const bare = undescribedFields(portable.shape);
-    if (bare.length > 0) warn('description', `no description for ${listed(bare)}`);
+    const undescribed = undescribedFields(portable.shape);
+    if (undescribed.length > 0) warn('description', `no description for ${listed(undescribed)}`);
   } catch (error) {
     return [{ level: 'error', rule: 'schema', contract: contract.name, message: (error as Error).message }];
   }

@@ -3,7 +3,7 @@ import { isRecord } from '../../schema/json/values.js';
 
 type Parts = Record<string, unknown>;
 
-/** A smaller part reads better where it stands. */
+/** A smaller part is easier to read inline. */
 const MIN_SHARED_CHARS = 200;
 
 /**

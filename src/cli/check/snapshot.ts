@@ -39,7 +39,7 @@ const Snapshot = z.object({
 export type Snapshot = z.infer<typeof Snapshot>;
 
 /** One contract in a snapshot. */
-export type Recorded = Snapshot['contracts'][number];
+export type ContractRecord = Snapshot['contracts'][number];
 
 /** Records each handled contract that is a tool or has an HTTP address, by name so that diffs stay small. */
 export function takeSnapshot({ registry }: Dispatcher): Snapshot {
@@ -47,7 +47,7 @@ export function takeSnapshot({ registry }: Dispatcher): Snapshot {
   return { version: VERSION, contracts: reachable.map(record).sort((a, b) => (a.name < b.name ? -1 : 1)) };
 }
 
-/** Writes a snapshot, in which what several schemas have in common stands once. */
+/** Writes a snapshot, storing each part that several schemas share only once. */
 export function saveSnapshot(path: string, { version, contracts }: Snapshot): Promise<void> {
   const { value, shared } = share(contracts);
   return writeText(path, `${JSON.stringify({ version, contracts: value, shared }, null, 2)}\n`, {
@@ -71,17 +71,17 @@ export async function readSnapshot(path: string): Promise<Snapshot> {
     });
     if (data) return data;
     throw new Error(error.issues.map(({ path, message }) => `${formatPath(path)}: ${message}`)[0]);
-  } catch (fault) {
-    throw new Error(`${path} is not a snapshot (${(fault as Error).message}). Write one with check --save.`);
+  } catch (error) {
+    throw new Error(`${path} is not a snapshot (${(error as Error).message}). Write one with check --save.`);
   }
 }
 
-function record(contract: Contract): Recorded {
+function record(contract: Contract): ContractRecord {
   const { name, kind, http, approval, input, output } = contract;
   const { method, path, ...binding } = http ?? {};
   return {
     name,
-    kind: kind as Recorded['kind'],
+    kind: kind as ContractRecord['kind'],
     tool: whyNoTool(contract) ? undefined : toolNameOf(contract),
     route: http && `${method} ${path}`,
     binding: fingerprint(binding) === '{}' ? undefined : binding,

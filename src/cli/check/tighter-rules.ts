@@ -9,12 +9,12 @@ export function tighterRules(before: ConcreteShape, after: ConcreteShape): strin
   const had = rulesOf(before, dialects.gemini);
   return Object.entries(after.rules ?? {})
     .filter(([keyword, limit]) => before.rules?.[keyword as keyof Rules] !== limit)
-    .filter(([keyword, limit]) => !follows(keyword as keyof Rules, limit, had))
+    .filter(([keyword, limit]) => !isImplied(keyword as keyof Rules, limit, had))
     .map(([keyword, limit]) => ruleInWords(keyword as keyof Rules, limit));
 }
 
-/** Two patterns or formats that differ are taken to clash, since which is wider cannot be told. */
-function follows(keyword: keyof Rules, limit: number, had: Rules): boolean {
+/** Two patterns or formats that differ count as a tighter rule, since there is no telling which is wider. */
+function isImplied(keyword: keyof Rules, limit: number, had: Rules): boolean {
   const {
     minimum = -Infinity,
     maximum = Infinity,

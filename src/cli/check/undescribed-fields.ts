@@ -1,7 +1,7 @@
 import { formatPath } from '../../core/contracts/errors.js';
 import { alternatives, annotation, resolve, type Shape } from '../../schema/shape/shape.js';
 
-/** The fields, at any depth, whose author gave a model no words. A shape that is used twice counts once. */
+/** The fields, at any depth, that have no description. A shape that is used twice counts once. */
 export function undescribedFields(root: Shape): string[] {
   const found = new Set<string>();
   const seen = new Set<Shape>();
@@ -14,7 +14,7 @@ export function undescribedFields(root: Shape): string[] {
       if (option.kind !== 'object') continue;
       for (const [key, field] of option.fields) {
         const place = `${path && `${path}.`}${formatPath([key])}`;
-        if (needsWords(field.shape)) found.add(place);
+        if (lacksDescription(field.shape)) found.add(place);
         visit(field.shape, place);
       }
       if (option.rest) visit(option.rest, `${path}.*`);
@@ -25,7 +25,7 @@ export function undescribedFields(root: Shape): string[] {
 }
 
 /** A constant, such as a union's tag, needs none, and live targets bring their own. */
-function needsWords(shape: Shape): boolean {
+function lacksDescription(shape: Shape): boolean {
   const concrete = resolve(shape);
   if (concrete.kind === 'choice' || (concrete.kind === 'enum' && concrete.values.length === 1)) return false;
   return ![shape, ...alternatives(shape)].some((each) => annotation(each, 'description')?.trim());

@@ -5,6 +5,7 @@ import type { Repair } from '../../core/contracts/keys.js';
 import { questionAtGate } from '../../mcp/approval/question.js';
 import { gather } from '../../mcp/server/progress.js';
 import { flagAiCalls } from '../../middleware/flag-ai-calls.js';
+import { parseJsonText } from '../../schema/json/parse-json-text.js';
 import { streamResult } from '../../tools/adopted.js';
 import type { ModelResult } from '../../tools/call/result.js';
 import type { Invocation } from '../../tools/invocation.js';
@@ -13,7 +14,7 @@ import { ToolCall } from '../../tools/tool-call.js';
 import { Toolbox } from '../../tools/toolbox.js';
 import type { Action } from '../command.js';
 import { EXIT, interruption } from '../exit.js';
-import { parseJson, readJson } from '../files.js';
+import { parseJson, readText } from '../files.js';
 import { findTool } from '../find-tool.js';
 import type { Flags } from '../flags.js';
 import { load } from '../load.js';
@@ -22,7 +23,8 @@ import type { Terminal } from '../terminal.js';
 /** Calls a tool with a model's origin, repairs, guards and approval, and prints what the model would read. */
 export const action: Action = async ([module, name = '', given = '{}'], flags, terminal) => {
   const { dialect, caller, approve, json } = flags;
-  const args = given === '-' ? await readJson(given) : parseJson(given, 'The argument');
+  const [text, source] = given === '-' ? [await readText(given), 'Standard input'] : [given, 'The argument'];
+  const args = parseJson(text, source, parseJsonText);
   const { mediator } = await load(module);
   const { contract } = findTool(new Toolbox(mediator, {}).catalog, name);
   const [tool] = new Toolbox(mediator, { contracts: [contract], dialect, caller }).list();
@@ -72,7 +74,7 @@ function show({ value, files }: ModelResult, repairs: readonly Repair[], termina
     terminal.tell(`Attached ${filename} (${mediaType}).`);
 }
 
-/** Asks on the terminal, if there is one. Text that is piped in is nobody's yes. */
+/** Asks on the terminal, if there is one. Piped input never counts as approval. */
 function personAtTerminal(tool: Tool, args: unknown, terminal: Terminal): Invocation['askApproval'] {
   if (!process.stdin.isTTY || !process.stderr.isTTY) return undefined;
   const ask = async (ctx: Context): Promise<boolean> => {

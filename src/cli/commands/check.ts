@@ -7,16 +7,16 @@ import { EXIT } from '../exit.js';
 import { load } from '../load.js';
 import { counted } from '../terminal.js';
 
-/** Reports what is wrong with a module's tools, and what has changed for the worse since a snapshot. */
+/** Reports what is wrong with a module's tools, and the breaking changes since a snapshot. */
 export const action: Action = async ([module], flags, terminal) => {
   const { dialect, against, save, json } = flags;
   const before = against === undefined ? undefined : await readSnapshot(against);
   const dispatcher = dispatcherOf((await load(module)).mediator);
-  const { findings, toolCount, isSound } = inspectTools(dispatcher, {
+  const { findings, toolCount, allUsable } = inspectTools(dispatcher, {
     dialect,
     maxTools: flags['max-tools'],
   });
-  if (before && isSound) findings.push(...breakingChanges(before, takeSnapshot(dispatcher)));
+  if (before && allUsable) findings.push(...breakingChanges(before, takeSnapshot(dispatcher)));
 
   const errors = findings.filter(({ level }) => level === 'error').length;
   const warnings = findings.length - errors;
@@ -35,6 +35,7 @@ export const action: Action = async ([module], flags, terminal) => {
     );
     if (save) terminal.print(saved ? `Saved ${saved}.` : `${save} was not saved, because there are errors.`);
   }
-  if (before && !isSound) terminal.tell(`${against} was not compared, because a contract cannot be a tool.`);
+  if (before && !allUsable)
+    terminal.tell(`${against} was not compared, because a contract cannot be a tool.`);
   return ok ? EXIT.ok : EXIT.failed;
 };

@@ -26,48 +26,45 @@ const GRACE_MS = 2000;
 export const action: Action = async ([module], flags, terminal) => {
   const { port = 3000, host = '127.0.0.1', dialect, caller, name, json } = flags;
   const { getRequestListener } = await loadPeers();
-  const { mediator, authenticate: own } = await load(module);
-  if (own && caller)
+  const { mediator, authenticate: exported } = await load(module);
+  if (exported && caller)
     throw new Error(`${module} exports authenticate, which --caller would bypass. Leave it out.`);
-  const authenticate = own ?? (() => caller);
+  const authenticate = exported ?? (() => caller);
   const contracts = [...dispatcherOf(mediator).registry.routes.keys()].filter(
     ({ http }) => http,
   ) as HandledContract[];
-  const squatter = contracts.find(({ http }) => http?.path === MCP_PATH || http?.path === DOCUMENT_PATH);
-  if (squatter) throw new Error(`${squatter.name} is at ${squatter.http?.path}, which serve uses. Move it.`);
+  const conflicting = contracts.find(({ http }) => http?.path === MCP_PATH || http?.path === DOCUMENT_PATH);
+  if (conflicting)
+    throw new Error(`${conflicting.name} is at ${conflicting.http?.path}, which serve uses. Move it.`);
 
   const hostname = isIPv6(host) ? `[${host}]` : host;
-  const isEverywhere = host === '0.0.0.0' || host === '::';
-  const allowedHosts = [
-    ...LOOPBACK_HOSTS,
-    ...(isEverywhere ? [] : [hostname]),
-    ...(flags['allow-host'] ?? []),
-  ];
-  const whyForeign = hostCheck({ allowedHosts });
-  const rest = createHttpHandler(mediator, { contracts, authenticate });
+  const isWildcard = host === '0.0.0.0' || host === '::';
+  const allowedHosts = [...LOOPBACK_HOSTS, ...(isWildcard ? [] : [hostname]), ...(flags['allow-host'] ?? [])];
+  const checkHost = hostCheck({ allowedHosts });
+  const serveRoutes = createHttpHandler(mediator, { contracts, authenticate });
   const document = toOpenApi(contracts, { title: name });
   const mcp = await createMcpHandler(mediator, { authenticate, allowedHosts, dialect, name });
 
-  const answer = (request: Request): Response | Promise<Response> => {
+  const route = (request: Request): Response | Promise<Response> => {
     const { pathname } = new URL(request.url);
     if (pathname === MCP_PATH) return mcp(request);
-    const foreign = whyForeign(request);
-    if (foreign) return problemResponse(new MediatorError('forbidden', `${foreign} See --allow-host.`));
+    const refusal = checkHost(request);
+    if (refusal) return problemResponse(new MediatorError('forbidden', `${refusal} See --allow-host.`));
     const isRead = request.method === 'GET' || request.method === 'HEAD';
-    return isRead && pathname === DOCUMENT_PATH ? Response.json(document) : rest(request);
+    return isRead && pathname === DOCUMENT_PATH ? Response.json(document) : serveRoutes(request);
   };
   // The user's handlers share this process, and must find the globals as they are anywhere else.
-  const server = createServer(getRequestListener(answer, { overrideGlobalObjects: false }));
+  const server = createServer(getRequestListener(route, { overrideGlobalObjects: false }));
   const bound = await listen(server, port, host);
   const stopped = once(interruption(), 'abort');
 
-  const url = `http://${isEverywhere ? 'localhost' : hostname}:${bound.port}`;
+  const url = `http://${isWildcard ? 'localhost' : hostname}:${bound.port}`;
   const routes = contracts.map(({ name, http }) => ({
     contract: name,
     method: http?.method,
     path: http?.path,
   }));
-  if (!own && !/^(127\.|::1$)/.test(bound.address)) {
+  if (!exported && !/^(127\.|::1$)/.test(bound.address)) {
     terminal.tell(
       `Warning: anyone who can reach ${host} can call these. Export authenticate from ${module}.`,
     );
