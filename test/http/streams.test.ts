@@ -1,7 +1,7 @@
 import { defineStream, MediatorError } from 'tool-mediator';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { z } from 'zod';
-import { act, client, collect, failureOf, json, mockApi, serve, served } from './support.js';
+import { act, client, collect, failureOf, json, mockApi, replyWith, serve, served } from './support.js';
 
 const Watch = act('GET /watch', undefined, {}, defineStream);
 const aborted = (signal) => new Promise((resolve) => signal.addEventListener('abort', resolve));
@@ -102,6 +102,21 @@ describe('calling a stream', () => {
     expect(await collect(client(Feed, { baseUrl: 'http://127.0.0.1', fetch }).stream(Feed))).toEqual([
       { at: new Date('2027-03-01'), text: 'é' },
     ]);
+  });
+
+  it.each([
+    ['data: 1\n\ndata: 2\n', [1, 2]],
+    ['data: 1\r\rdata: 2\r\r', [1, 2]],
+    ['data: 1\n\ndata: [DONE]', [1]],
+    ['data: 1\n\n: bye', [1]],
+  ])('loses no item of a stream that ends as %j', async (body, items) => {
+    const reply = replyWith(body, { headers: { 'content-type': 'text/event-stream' } });
+    expect(await collect(client(Watch, reply).stream(Watch))).toEqual(items);
+  });
+
+  it('fails if the last event is cut off', async () => {
+    const reply = replyWith('data: 1\n\ndata: 2', { headers: { 'content-type': 'text/event-stream' } });
+    await expect(collect(client(Watch, reply).stream(Watch))).rejects.toThrow('broke off');
   });
 
   it('keeps text as text where the output is a string', async () => {

@@ -38,9 +38,15 @@ export function json(response, status, body, headers = {}) {
 }
 
 /** A request named Act. `address` is written as in `GET /orders/{id}`. */
-export function act(address, input, { fields, body, contentType, ...more } = {}, define = defineRequest) {
+export function act(
+  address,
+  input,
+  { fields, body, contentType, optionalBody, ...more } = {},
+  define = defineRequest,
+) {
   const [method, path] = address.split(' ');
-  return define({ name: 'Act', input, http: { method, path, fields, body, contentType }, ...more });
+  const http = { method, path, fields, body, contentType, optionalBody };
+  return define({ name: 'Act', input, http, ...more });
 }
 
 /** Serves one contract. Unless a handler is given, it answers with its input. */
@@ -70,6 +76,11 @@ export async function sent(contract, input, options = {}) {
   const { baseUrl, requests } = await mockApi();
   await client(contract, { baseUrl, ...options }).request(contract, input);
   return requests[0];
+}
+
+/** A `fetch` that gives this reply, with no server. */
+export function replyWith(body, init = {}) {
+  return { baseUrl: 'http://127.0.0.1', fetch: async () => new Response(body, init) };
 }
 
 export async function collect(items) {

@@ -1,6 +1,5 @@
 import type { Context } from '../../core/contracts/context.js';
 import { invalid } from '../../core/contracts/errors.js';
-import type { Issue } from '../../core/contracts/schema.js';
 import { AlreadyParsed } from '../../core/pipeline/invoke-handler.js';
 import { reportFailure } from '../../core/pipeline/report.js';
 import { decode, fits } from '../../schema/decode/decode.js';
@@ -9,7 +8,8 @@ import { ownShape } from '../../schema/read/shape-of.js';
 import { allowsNull, type Shape } from '../../schema/shape/shape.js';
 import { isWrite } from '../wire/binding.js';
 import { acceptedShape, childShape, isScalar, variantsOf } from '../wire/inspect-shape.js';
-import { isQuotedLargeNumber, lenientShape } from './lenient-shape.js';
+import { isAboutLargeNumber } from '../wire/large-numbers.js';
+import { lenientShape } from './lenient-shape.js';
 
 const REVIVE = { revive: true, undeclared: 'keep' } as const;
 
@@ -26,7 +26,7 @@ function forZod({ contract }: Context, shape: Shape, json: unknown): unknown {
   const first = decode(shape, json, REVIVE);
   if (first.issues.length === 0) return first.value;
   const { value, issues } = decode(shape, withoutOptionalNulls(shape, json), REVIVE);
-  const tooLarge = issues.find((issue) => isQuotedLargeNumber(valueAt(json, issue)));
+  const tooLarge = issues.find((issue) => isAboutLargeNumber(issue, json));
   if (!tooLarge) return value;
   const message = 'is too large for a number to hold exactly. Declare it as z.bigint() or z.string()';
   throw invalid('output', contract.name, [{ path: tooLarge.path, message }]);
@@ -62,8 +62,4 @@ function withoutOptionalNulls(shape: Shape, json: unknown): unknown {
       .filter(([key, value]) => value !== null || !isOnlyOptional(key))
       .map(([key, value]) => [key, withoutOptionalNulls(childShape(shape, key), value)]),
   );
-}
-
-function valueAt(json: unknown, { path }: Issue): unknown {
-  return path.reduce<unknown>((value, step) => Object(value)[step], json);
 }

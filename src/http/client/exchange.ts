@@ -2,7 +2,7 @@ import { MediatorError } from '../../core/contracts/errors.js';
 import type { Binding } from '../wire/binding.js';
 import { unknownOutcomeWarning } from './send.js';
 
-/** The life of one request: its deadline, its caller's abort, and the release of its connection. */
+/** One request and its reply. It owns the timeout, passes on the caller's abort, and releases the connection. */
 export class Exchange {
   readonly binding: Binding;
   readonly #controller = new AbortController();

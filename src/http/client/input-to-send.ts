@@ -11,7 +11,7 @@ import { parseInput } from '../wire/parse-input.js';
 import { hasTransforms } from './has-transforms.js';
 
 /**
- * The input as it should travel. A handler gets it parsed and the server will parse it again, so where there is
+ * The input to send. A handler gets it parsed and the server will parse it again, so where there is
  * a transform this looks for a form that parses to what the handler got, and refuses to send any other.
  */
 export async function inputToSend(ctx: Context, { contract, shape }: Binding): Promise<unknown> {

@@ -1,5 +1,5 @@
-import { isTooLarge } from '../../schema/json/parse-json-text.js';
 import { ANY, reference, resolve, type Shape } from '../../schema/shape/shape.js';
+import { isQuotedLargeNumber } from '../wire/large-numbers.js';
 
 const NULL: Shape = { kind: 'null' };
 const LARGE_NUMBER: Shape = { kind: 'string', conditions: [{ text: '', holds: isQuotedLargeNumber }] };
@@ -35,12 +35,7 @@ export function lenientShape(given: Shape): Shape {
         return shape;
     }
   };
-  // A reference, because a recursive shape meets itself.
+  // A reference, so that a recursive shape does not loop.
   if (!cache.has(shape)) cache.set(shape, reference(loosen));
   return cache.get(shape) as Shape;
-}
-
-/** Whether a value is what `parseJsonText` makes of a number that JavaScript cannot hold. */
-export function isQuotedLargeNumber(value: unknown): boolean {
-  return typeof value === 'string' && /^-?\d+(\.\d+)?(e[+-]?\d+)?$/i.test(value) && isTooLarge(value);
 }

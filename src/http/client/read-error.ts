@@ -68,7 +68,7 @@ function reasonIn(body: unknown): string {
   const texts = isRecord(body) ? Object.values(body) : [body];
   const text = texts.length === 1 && typeof texts[0] === 'string' ? texts[0] : JSON.stringify(body);
   const line = text.replace(/[\s\p{Cc}\p{Cf}]+/gu, ' ').trim();
-  if (line.startsWith('<')) return '';
+  if (line.startsWith('<') || line === '{}') return '';
   const characters = [...line];
   return characters.length > MAX_REASON_CHARS ? `${characters.slice(0, MAX_REASON_CHARS).join('')}…` : line;
 }

@@ -9,6 +9,12 @@ import { fromText, fromTypedJson, type Reply, tooLarge, unreadable } from './rea
 /** Events that only keep a connection open. */
 const HEARTBEAT = /^(ping|heartbeat|keep[-_]?alive)$/i;
 
+/** The data with which OpenAI, and the APIs that follow it, end a stream. */
+const DONE = '[DONE]';
+
+/** Where lines end in a bare CR, the parser's time grows with the square of what it is fed at once. */
+const SLICE_BYTES = 8192;
+
 /** The items in a response of server-sent events. */
 export async function* readItems(reply: Reply): AsyncGenerator<unknown> {
   const { response, contract, redactError } = reply;
@@ -17,7 +23,7 @@ export async function* readItems(reply: Reply): AsyncGenerator<unknown> {
   if (mediaTypeOf(contentType) !== 'text/event-stream') throw unreadable(contract, 'is not an event stream');
   const isOurs = contentType?.replaceAll(' ', '') === TYPED_EVENTS.replaceAll(' ', '');
   for await (const { event, data } of eventsOf(response.body, reply)) {
-    if (isOurs ? event === 'end' : data === '[DONE]') return;
+    if (isOurs ? event === 'end' : data === DONE) return;
     if (event === 'error') {
       const body = readErrorBody(data, redactError);
       throw (
@@ -28,7 +34,7 @@ export async function* readItems(reply: Reply): AsyncGenerator<unknown> {
     if (data === '' || HEARTBEAT.test(event ?? '')) continue;
     yield isOurs ? fromTypedJson(data, reply) : fromText(data, reply, false);
   }
-  if (isOurs) throw new MediatorError('unavailable', `${contract.name} broke off before its end.`);
+  if (isOurs) throw brokeOff(reply);
 }
 
 async function* eventsOf(body: ReadableStream<Uint8Array>, reply: Reply): AsyncGenerator<EventSourceMessage> {
@@ -43,7 +49,19 @@ async function* eventsOf(body: ReadableStream<Uint8Array>, reply: Reply): AsyncG
   const decoder = new TextDecoder();
   const reader = body.getReader();
   for (let next = await reader.read(); !next.done; next = await reader.read()) {
-    parser.feed(decoder.decode(next.value, { stream: true }));
-    yield* events.splice(0);
+    for (let start = 0; start < next.value.length; start += SLICE_BYTES) {
+      parser.feed(decoder.decode(next.value.subarray(start, start + SLICE_BYTES), { stream: true }));
+      yield* events.splice(0);
+    }
   }
+  // Some servers leave out the blank line after their last event.
+  parser.feed(`${decoder.decode()}\n`);
+  yield* events.splice(0);
+  // An event that needs a second line break was cut off in the middle of a line.
+  parser.feed('\n');
+  if (events.some(({ data }) => data !== DONE)) throw brokeOff(reply);
+}
+
+function brokeOff({ contract }: Reply): MediatorError {
+  return new MediatorError('unavailable', `${contract.name} broke off before its end.`);
 }

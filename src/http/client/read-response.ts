@@ -26,7 +26,7 @@ export interface Reply extends Sent {
   readonly redactError: Redact;
 }
 
-/** The result in a response, in the variant that the contract's output schema takes. */
+/** The result in a response, in the form that the contract's output schema takes. */
 export async function readResult(reply: Reply): Promise<unknown> {
   const { response, contract, redactResult } = reply;
   if (contract.kind === 'command') return undefined;
@@ -43,7 +43,7 @@ export async function readResult(reply: Reply): Promise<unknown> {
   // Many servers label their JSON wrongly, or not at all, so the label counts only where a scalar is wanted.
   const isLabelledOther = !isJson(type) && isScalar(shape);
   // The bytes may be a view of a larger buffer that holds other data.
-  if (isLabelledOther && (wantsBytes || (type && !isText(type)))) return new Uint8Array(bytes);
+  if (isLabelledOther && (wantsBytes || isBinary(type, bytes))) return new Uint8Array(bytes);
   const text = decodeBody(bytes, contentType);
   if (type === TYPED_JSON) return fromTypedJson(text, reply);
   const isPlainText = isLabelledOther && (isUnknown || (type && isAlways('string', shape)));
@@ -88,6 +88,17 @@ export function fromText(text: string, reply: Reply, isLabelled: boolean): unkno
     throw unreadable(contract, 'is not JSON');
   }
   return conformResult(reply.ctx, json);
+}
+
+/** Goes by the media type or, with none, by whether the bytes are UTF-8. */
+function isBinary(mediaType: string, bytes: Uint8Array): boolean {
+  if (mediaType) return !isText(mediaType);
+  try {
+    decodeBody(bytes, null, { fatal: true });
+    return false;
+  } catch {
+    return true;
+  }
 }
 
 function emptyResult(shape: Shape): unknown {

@@ -23,7 +23,7 @@ export function redactErrors(added: readonly Pair[]): Redact {
   return redactor(added, (name) => (CREDENTIAL.test(name) ? MIN_CREDENTIAL_LENGTH : MIN_LENGTH));
 }
 
-/** Results lose credentials only: a tenant's name in a header is also a fair part of its data. */
+/** Results lose credentials only: a tenant's name in a header may well be part of its data too. */
 export function redactResults(added: readonly Pair[]): Redact {
   return redactor(added, (name) => (CREDENTIAL.test(name) ? MIN_LENGTH : Infinity));
 }

@@ -82,7 +82,7 @@ function writeHeaders(binding: Binding, values: InputValues): Headers {
   return headers;
 }
 
-/** An undeclared key may neither be lost nor take the name under which a declared one travels. */
+/** An undeclared key may neither be lost nor take the name under which a declared one is sent. */
 function refuseUnplacedKeys(binding: Binding, values: InputValues): void {
   const { fields, undeclaredIn } = binding;
   const hasNoRoom = undeclaredIn === 'body' && fields.some((field) => field.in === 'wholeBody');

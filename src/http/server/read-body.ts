@@ -43,7 +43,7 @@ export async function readBody(routed: RoutedRequest, input: SentInput, maxBytes
   if (!bytes) throw tooLarge('body', maxBytes);
   const kind = binding.body?.kind ?? 'json';
   if (bytes.length === 0) {
-    if (announcesBody(request, !!binding.body)) throw alreadyRead(binding);
+    if (announcesBody(request, mayUseBody(binding))) throw alreadyRead(binding);
     // Empty text, an empty file and an empty form are values, if their type was named.
     if (kind === 'json' || !request.headers.has('content-type')) return false;
   }
@@ -53,6 +53,11 @@ export async function readBody(routed: RoutedRequest, input: SentInput, maxBytes
     (binding.fields.includes(field) ? input.values : input.undeclared).set(field.key, value);
   }
   return bytes.length > 0;
+}
+
+/** Whether a body, had it arrived, could have changed the input or been rejected as misplaced. */
+function mayUseBody({ body, fields }: Binding): boolean {
+  return !!body || fields.some((field) => field.in !== 'path');
 }
 
 function alreadyRead({ contract }: Binding): HttpError {
@@ -77,7 +82,7 @@ function checkedType({ headers }: Request, { body, contract }: Binding): string 
 function readJson(bytes: Uint8Array, type: string, { request, binding }: RoutedRequest): FieldValue[] {
   let json: unknown;
   try {
-    const text = decodeBody(bytes, type, true);
+    const text = decodeBody(bytes, type, { fatal: true });
     // Our own client's numbers were JavaScript numbers to begin with, so parsing them loses nothing.
     json = acceptsTypedJson(request) ? JSON.parse(text) : parseJsonText(text);
   } catch {
@@ -104,7 +109,8 @@ async function readOtherKind(
   if (whole && kind === 'bytes') return [[whole, await readFile(whole.shape, new Blob([bytes], { type }))]];
   let form: FormData;
   try {
-    if (whole && kind === 'text') return [[whole, readTexts(whole.shape, [decodeBody(bytes, type, true)])]];
+    if (whole && kind === 'text')
+      return [[whole, readTexts(whole.shape, [decodeBody(bytes, type, { fatal: true })])]];
     form = await new Response(bytes, { headers: { 'content-type': type } }).formData();
   } catch {
     throw malformed(binding, kind === 'text' ? 'text' : 'form data');

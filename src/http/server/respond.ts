@@ -1,9 +1,12 @@
 import type { Caller, Context } from '../../core/contracts/context.js';
 import { isAbort, type MediatorError, toPublicError } from '../../core/contracts/errors.js';
+import type { ParseResult } from '../../core/contracts/parse.js';
 import type { Dispatcher } from '../../core/pipeline/dispatcher.js';
 import type { Transport } from '../../core/pipeline/transport.js';
 import { toJson } from '../../schema/json/to-json.js';
+import { refusal } from '../../schema/parse-json.js';
 import { isWrite } from '../wire/binding.js';
+import { isAboutLargeNumber } from '../wire/large-numbers.js';
 import { parseInput } from '../wire/parse-input.js';
 import { problemResponse } from '../wire/problem.js';
 import { TYPE_HINTS_HEADER } from '../wire/type-hints.js';
@@ -39,7 +42,9 @@ export async function respond(
     parse(ctx) {
       // Failing inside the pipeline lets logging, tracing and `onError` see it.
       if (failure) throw failure.error;
-      return parseInput(contract.input, ctx.input);
+      const result = parseInput(contract.input, ctx.input);
+      // Only a schema's own checks are asynchronous, and a value of the wrong type never reaches them.
+      return result instanceof Promise ? result : explainLargeNumbers(result, ctx.input);
     },
   };
   const isTyped = acceptsTypedJson(request);
@@ -62,4 +67,13 @@ export async function respond(
     if (isAbort(error, request.signal)) return new Response(null, { status: CLIENT_CLOSED_REQUEST });
     return problemResponse(mask(error));
   }
+}
+
+/** "Expected a number" would puzzle a client that has sent one. */
+function explainLargeNumbers(result: ParseResult, sent: unknown): ParseResult {
+  if (result.success) return result;
+  const message = 'is too large for this field, whose numbers are exact only up to 2^53';
+  return refusal(
+    result.error.issues.map((issue) => (isAboutLargeNumber(issue, sent) ? { ...issue, message } : issue)),
+  );
 }

@@ -1,7 +1,7 @@
 import type { MediatorError } from '../../core/contracts/errors.js';
 import { toProblem } from '../wire/problem.js';
 
-/** How long the status waits for the first item, so that an early refusal gets its own. */
+/** How long to wait for the first item before sending 200, so that an early error gets its own status. */
 const STATUS_WAIT_MS = 1000;
 /** Proxies close a connection that is silent for a minute or so. */
 const HEARTBEAT_MS = 15_000;
@@ -19,7 +19,7 @@ export async function writeEvents(
   signal: AbortSignal,
 ): Promise<ReadableStream<Uint8Array>> {
   let pending: Promise<IteratorResult<unknown>> | undefined = items.next();
-  let hasLeft = false;
+  let isCancelled = false;
   // A handler that is waiting for its item to be read would not notice the signal.
   signal.addEventListener('abort', () => void items.return?.(), { once: true });
   await within(STATUS_WAIT_MS, pending);
@@ -45,13 +45,13 @@ export async function writeEvents(
       start: (controller) => controller.enqueue(encoder.encode(':\n\n')),
       async pull(controller) {
         const { text, isLast } = await nextEvent();
-        if (hasLeft) return;
+        if (isCancelled) return;
         if (signal.aborted) return controller.close();
         controller.enqueue(encoder.encode(text));
         if (isLast) controller.close();
       },
       async cancel() {
-        hasLeft = true;
+        isCancelled = true;
         await items.return?.();
       },
     },

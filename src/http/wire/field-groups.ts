@@ -18,7 +18,7 @@ export interface FieldGroup {
   undeclared(key: string): BoundField;
 }
 
-/** The fields that travel in one location. */
+/** The fields that are sent in one location. */
 export function groupAt({ fields, shape }: Binding, location: HttpLocation): FieldGroup {
   return {
     fields: fields.filter((field) => field.in === location),
@@ -65,7 +65,7 @@ export function invalidField(
   return invalid('input', contract.name, [{ path: key === undefined || isWrapped ? [] : [key], message }]);
 }
 
-/** The values that travel in one location, with the keys that an open schema has let through. */
+/** The values that are sent in one location, with the keys that an open schema has let through. */
 export function valuesAt(binding: Binding, location: BoundField['in'], values: InputValues): FieldValue[] {
   const group = groupAt(binding, location);
   const own = Object.entries(values).filter(

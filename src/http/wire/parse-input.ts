@@ -6,14 +6,14 @@ import { parseJson, refusal } from '../../schema/parse-json.js';
 import { filesIn } from './files.js';
 import { acceptedShape, isJsonOnly } from './inspect-shape.js';
 
-/** Parses an input as it travels: JSON, which is not repaired, with any files beside it. */
+/** Parses an input as it is sent: JSON, which is not repaired, with any files beside it. */
 export function parseInput(schema: Schema | undefined, sent: unknown): ParseResult | Promise<ParseResult> {
   if (!schema) return { success: true, data: undefined };
   if (sent === undefined || sent instanceof Blob) return parserFor(schema)(sent);
   const files = filesIn(sent);
   if (isJsonOnly(schema) && Object.keys(files).length === 0) return parseJson(schema, sent);
   const { value, issues } = decode(acceptedShape(schema), sent, { revive: true });
-  const faults = issues.filter(({ path }) => !Object.hasOwn(files, path[0] ?? ''));
-  if (faults.length > 0) return refusal(faults);
+  const otherIssues = issues.filter(({ path }) => !Object.hasOwn(files, path[0] ?? ''));
+  if (otherIssues.length > 0) return refusal(otherIssues);
   return parserFor(schema)(isRecord(value) ? { ...value, ...files } : value);
 }

@@ -44,7 +44,7 @@ export class HttpError extends MediatorError {
   }
 }
 
-/** Describes a public error. Its other details are for the application's own code, and stay behind. */
+/** Describes a public error. Its other details are for the application's own code, and are not sent. */
 export function toProblem(error: MediatorError): Problem {
   const { code, message, details } = error;
   const [status, title] = PROBLEMS[code] ?? PROBLEMS.internal;

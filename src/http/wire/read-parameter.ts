@@ -21,7 +21,7 @@ export function ownsName({ name, style, explode, shape }: BoundField, sent: stri
 }
 
 /**
- * Reads a field's pairs as JSON of its declared type. Text that does not spell such a value is left as it is,
+ * Reads a field's pairs as JSON of its declared type. Text that is not such a value is left as it is,
  * for the schema to refuse.
  */
 export function readPairs(field: BoundField, pairs: readonly Pair[]): unknown {
@@ -75,7 +75,7 @@ export function splitPair(part: string): Pair {
   return [name, text.join('=')];
 }
 
-/** The JSON that a text spells, or else the text. */
+/** Parses text as JSON. Text that is not JSON is returned as it is. */
 function jsonOrText(text: string): unknown {
   try {
     return parseJsonText(text);

@@ -73,3 +73,31 @@ it('holds a write to a Zod schema, whose types code relies on', async () => {
   const { call } = await replying(act('POST /pets', undefined, { output: z.object({ id: z.int() }) }), '{}');
   await expect(call()).rejects.toMatchObject({ code: 'invalid_output' });
 });
+
+it('passes on a read that has null for an optional field, at any depth', async () => {
+  const body = '{"id":1,"state":null,"young":[null,{"id":2,"young":null}]}';
+  const { call, heard } = await replying(await operation('get'), body);
+  expect(await call()).toEqual({ id: 1, young: [null, { id: 2 }] });
+  expect(heard).toEqual([expect.stringContaining('state')]);
+});
+
+it('reads null as missing where a Zod field is optional but not nullable', async () => {
+  const item = z.object({ at: z.date().optional(), note: z.string().nullish(), n: z.int().default(3) });
+  const contract = act('GET /pets', undefined, { output: z.array(item) });
+  const { call } = await replying(
+    contract,
+    '[{"at":null,"note":null,"n":null},{"at":"1970-01-01T00:00:00Z"}]',
+  );
+  expect(await call()).toEqual([
+    { note: null, n: 3 },
+    { at: new Date(0), n: 3 },
+  ]);
+});
+
+it('still refuses null for a required Zod field', async () => {
+  const { call } = await replying(
+    act('GET /a', undefined, { output: z.object({ id: z.int() }) }),
+    '{"id":null}',
+  );
+  await expect(call()).rejects.toMatchObject({ code: 'invalid_output' });
+});

@@ -184,6 +184,8 @@ describe('reading a reply', () => {
     [z.number(), 200, 'text/plain', '42', 42],
     [z.string(), 200, 'text/plain; charset=iso-8859-1', Buffer.from([0xe9]), 'é'],
     [undefined, 200, 'image/png', Buffer.from([0, 255]), Uint8Array.of(0, 255)],
+    [undefined, 200, '', Buffer.from([0, 255]), Uint8Array.of(0, 255)],
+    [undefined, 200, '', 'é', 'é'],
     [undefined, 201, 'application/hal+json', '\uFEFF{"a":1}', { a: 1 }],
     [
       z.object({ at: z.date() }),
@@ -327,6 +329,40 @@ describe('redirects', () => {
     );
     expect(await client(Post, { baseUrl, decorate }).request(Post, { n: 1 })).toBe('ok');
     expect(requests[1]).toMatchObject({ method, body, url: '/b', headers: { 'x-api-key': 'FAKE-key' } });
+  });
+
+  it.each([
+    ['POST', 301],
+    ['POST', 302],
+    ['PUT', 302],
+    ['PATCH', 302],
+    ['DELETE', 302],
+  ])('fails a %s that is answered with %i, and does not follow it', async (method, status) => {
+    const { baseUrl, requests } = await mockApi((response, _, count) =>
+      count === 1 ? response.writeHead(status, { location: '/login' }).end() : json(response, 200, 'ok'),
+    );
+    const Pay = act(`${method} /pay`, undefined, {}, defineCommand);
+    const { code, message } = await failureOf(client(Pay, { baseUrl }).send(Pay));
+    expect([code, requests.length]).toEqual(['rejected', 1]);
+    expect(message).toMatch(new RegExp(`HTTP ${status}.*may or may not have taken effect`));
+  });
+
+  it.each([301, 302, 308])('follows a %i to a read', async (status) => {
+    const { baseUrl } = await mockApi((response, _, count) =>
+      count === 1 ? response.writeHead(status, { location: '/b' }).end() : json(response, 200, 'ok'),
+    );
+    expect(await client(Get, { baseUrl }).request(Get)).toBe('ok');
+  });
+
+  it('does not invite a repeat of a write whose result cannot be fetched', async () => {
+    const { baseUrl } = await mockApi((response, _, count) =>
+      count === 1
+        ? response.writeHead(303, { location: '/b' }).end()
+        : json(response, 429, {}, { 'retry-after': '1' }),
+    );
+    const { message, details } = await failureOf(client(Post, { baseUrl }).request(Post, { n: 1 }));
+    expect(message).toBe('Act failed with HTTP 429. It may or may not have taken effect.');
+    expect(details.retryAfterMs).toBeUndefined();
   });
 
   it('sends nothing to another origin', async () => {
