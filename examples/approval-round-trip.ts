@@ -1,6 +1,5 @@
 // An approval over two web requests. The client keeps the history, as JSON, so the server trusts none of it.
 //   npx tsx examples/approval-round-trip.ts
-import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import type { AddressInfo } from 'node:net';
 import { serve } from '@hono/node-server';
@@ -10,34 +9,30 @@ import { scriptedModel } from 'tool-mediator/testing';
 import { FindOrder } from '../contracts/shop.js';
 import { createShop } from './shop/index.js';
 
-// The server. With several processes, give them all one secret, and give toTools a shared `store`.
-const secret = randomBytes(32);
+// The server. With several processes, give toTools a shared `store`.
 const shop = await createShop();
 const repeatResult = (results: readonly { value: unknown }[]): string => String(results.at(-1)?.value);
-const model = scriptedModel([{ tool: 'CancelOrder', input: { id: 2 } }, repeatResult, repeatResult]);
+const model = scriptedModel([{ tool: 'CancelOrder', input: { id: 2 } }, ...Array(3).fill(repeatResult)]);
 
 async function chat(request: Request): Promise<Response> {
-  try {
-    const messages: ModelMessage[] = await request.json();
-    const { text, responseMessages } = await generateText({
-      model,
-      messages,
-      tools: toTools(shop, { caller: { id: 'lin' } }), // in an application, whoever is signed in
-      stopWhen: stepCountIs(5),
-      experimental_toolApprovalSecret: secret,
-    });
-    return Response.json({ text, history: [...messages, ...responseMessages] });
-  } catch (error) {
-    return Response.json({ text: (error as Error).name }, { status: 400 });
-  }
+  const { id, messages }: { id: string; messages: ModelMessage[] } = await request.json();
+  const { text, responseMessages } = await generateText({
+    model,
+    messages,
+    // In an application, the caller is whoever is signed in.
+    tools: toTools(shop, { caller: { id: 'lin' }, session: id, onWarning: () => {} }),
+    stopWhen: stepCountIs(5),
+  });
+  return Response.json({ text, history: [...messages, ...responseMessages] });
 }
 
 const server = serve({ fetch: chat, hostname: '127.0.0.1', port: 0 });
 await once(server, 'listening');
 
 // The client.
-async function post(body: string): Promise<{ text: string; history: ModelMessage[] }> {
+async function post(messages: string): Promise<{ text: string; history: ModelMessage[] }> {
   const { port } = server.address() as AddressInfo;
+  const body = `{ "id": "chat-1", "messages": ${messages} }`;
   return (await fetch(`http://127.0.0.1:${port}`, { method: 'POST', body })).json();
 }
 const status = async (): Promise<string> => (await shop.request(FindOrder, { id: 2 })).status;
