@@ -42,7 +42,7 @@ describe('an integer past 2^53', () => {
     await fc.assert(isExactOrRefused, { seed: 1, numRuns: 25 });
   });
 
-  it.each(['integer', 'string', 'bigint'])('that a JavaScript client has rounded is refused for %s', async (name) => {
+  it.each(Object.keys(SCHEMAS))('that a JavaScript client has rounded is refused for %s', async (name) => {
     const send = await sending(SCHEMAS[name]);
     for (const id of ['1234567890123456789', '9007199254740993'])
       expect(await send(JSON.stringify(JSON.parse(id)))).toBeUndefined();
