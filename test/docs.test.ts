@@ -11,6 +11,8 @@ const pages = new Map(['README.md', ...docs].map((page) => [page, readFileSync(j
 test('each block of TypeScript compiles, as a module of its own', { timeout: 300_000 }, () => {
   const blocks = new Map();
   for (const [page, text] of pages) {
+    // Its packages are installed only in test/frameworks, which type-checks and runs its code.
+    if (page === 'docs/frameworks.md') continue;
     for (const { 1: code, index } of text.matchAll(/^ *```(?:ts|typescript)\n([\s\S]*?)^ *```/gm)) {
       const line = text.slice(0, index).split('\n').length;
       blocks.set(join(root, `${page}.line${line}.ts`).replaceAll('\\', '/'), `${code}\nexport {};`);

@@ -17,6 +17,8 @@ export interface HookOptions {
   readonly toolCallId: string;
   readonly messages?: readonly ModelMessage[] | undefined;
   readonly abortSignal?: AbortSignal | undefined;
+  /** Only Mastra passes this. */
+  readonly requestContext?: object | undefined;
 }
 
 /** Whose calls a runner runs, and what decides on their approvals and their budget. */
@@ -85,9 +87,9 @@ export class CallRunner {
     return adoptedOf(contract) ? items : itemsSoFar(items);
   }
 
-  #orderOf({ messages }: HookOptions): CallOrder | undefined {
+  #orderOf(hook: HookOptions): CallOrder | undefined {
     if (!this.#options.sequential) return undefined;
-    const step = messages ? stepOf(messages) : this.#withoutSteps;
+    const step = hook.messages ? stepOf(hook) : this.#withoutSteps;
     step.order ??= new CallOrder();
     return step.order;
   }
@@ -98,8 +100,9 @@ export class CallRunner {
   }
 
   /** Counts a model's new call, the first time that a hook sees it. */
-  #pending(call: SdkToolCall, { messages, toolCallId }: HookOptions): Pending {
-    const step = stepOf(messages);
+  #pending(call: SdkToolCall, hook: HookOptions): Pending {
+    const { messages, toolCallId } = hook;
+    const step = stepOf(hook);
     if (call.pending?.step === step) return call.pending;
     const { maxCalls, budget = step.budget } = this.#options;
     // A host that passes no messages has no steps, so only a session can count its calls.
@@ -162,7 +165,7 @@ function followsQuestion({ contract }: Tool): MediatorError {
 /** The yes under which the SDK is resuming a call. A call that this step's model has just made has none. */
 function postedApproval(call: SdkToolCall, hook: HookOptions): PostedApproval | undefined {
   const { messages, toolCallId } = hook;
-  if (call.pending && call.pending.step === stepOf(messages)) return undefined;
+  if (call.pending && call.pending.step === stepOf(hook)) return undefined;
   return findApproval(messages, { toolName: call.tool.name, toolCallId, input: call.input });
 }
 

@@ -41,7 +41,7 @@ export interface Step {
 const calls = /* @__PURE__ */ hiddenField<SdkToolCall>();
 
 /** The calls of a step are not in its messages yet, but they all get the same array. */
-const steps = new WeakMap<readonly ModelMessage[], Step>();
+const steps = new WeakMap<object, Step>();
 
 /** `repairToolCall` can hand `validate` only argument text, so it reports its repairs under this key. */
 const REPAIRED = '(repaired)';
@@ -72,12 +72,17 @@ export function toolCallOf(tool: Tool, input: unknown): SdkToolCall {
   return call;
 }
 
-/** The step whose calls are given these messages. */
-export function stepOf(messages: readonly ModelMessage[] = []): Step {
-  const known = steps.get(messages);
-  if (known?.length === messages.length) return known;
+/** The step of a hook's call. Mastra's messages show no steps, so one of its runs counts as one step. */
+export function stepOf(hook: {
+  readonly messages?: readonly ModelMessage[] | undefined;
+  readonly requestContext?: object | undefined;
+}): Step {
+  const { messages = [], requestContext } = hook;
+  const key = requestContext ?? messages;
+  const known = steps.get(key);
+  if (known && (requestContext || known.length === messages.length)) return known;
   const step = { length: messages.length, budget: new CallBudget(), askedIds: new Set<string>() };
-  steps.set(messages, step);
+  steps.set(key, step);
   return step;
 }
 

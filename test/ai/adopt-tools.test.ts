@@ -72,6 +72,17 @@ describe('any schema', () => {
     ]);
   });
 
+  test.each([{ required: ['euros'] }, { allOf: [EUROS] }, { anyOf: [EUROS, { required: ['cents'] }] }])(
+    'a schema that the MCP client has closed still takes the fields of %j',
+    async (declared) => {
+      const inputSchema = jsonSchema({ type: 'object', properties: {}, additionalProperties: false, ...declared });
+      const functions = toFunctions(await adopt({ pay: tool({ inputSchema, execute: (input) => input }) }));
+      const [{ parameters }] = functions;
+      const args = parameters.properties.input ? { input: { euros: 2 } } : { euros: 2 };
+      expect((await functions.call('pay', args)).text).toBe('{"euros":2}');
+    },
+  );
+
   test('a bare jsonSchema() gains validation, and its defaults are left to the tool', async () => {
     const inputSchema = jsonSchema({ ...EUROS, properties: { ...EUROS.properties, fee: { default: 1 } } });
     const functions = toFunctions(await adopt({ pay: tool({ inputSchema, execute: (input) => input }) }));

@@ -6,7 +6,7 @@ const PARTS = [
   'conversations',
   'slips',
   'valid-calls',
-  'dialects',
+  'dialects', 'adopt',
   'json-schema',
   'search',
   'openapi',

@@ -25,7 +25,14 @@ export function handlerOf(name: string, tool: SdkTool): (input: unknown, ctx: Co
   return async (input, ctx) => {
     const options = sdkOptionsOf(ctx);
     await tool.onInputAvailable?.({ ...options, input: input as never });
-    const result = await tool.execute?.(input as never, options);
+    let result: unknown;
+    try {
+      result = await tool.execute?.(input as never, options);
+    } catch (error) {
+      // The MCP client wraps an abort in an error of its own, which would be reported as a failure.
+      const isAborted = ctx.signal.aborted && (error as Error | null)?.cause === ctx.signal.reason;
+      throw isAborted ? ctx.signal.reason : error;
+    }
     if (streams) return result;
     if (isAsyncIterable(result)) return lastOf(result, ctx.signal);
     if (isMcpError(result)) throw new MediatorError('rejected', textOf(result.content) || `${name} failed.`);

@@ -1,4 +1,4 @@
-import { asSchema, type FlexibleSchema } from 'ai';
+import { asSchema, type FlexibleSchema, type JSONSchema7 } from 'ai';
 import * as z from 'zod/v4';
 import type { Issue, Schema } from '../../core/contracts/schema.js';
 import { isRecord } from '../../schema/json/values.js';
@@ -17,7 +17,7 @@ export async function toInputSchema(given: FlexibleSchema | undefined): Promise<
   if ((given as Partial<Schema> | undefined)?.['~standard']?.vendor === 'zod') return given as Schema;
   const { jsonSchema, validate } = asSchema(given);
   // The SDK fills in no defaults, so whoever runs the tool has been doing that.
-  if (!validate) return fromJsonSchema(await jsonSchema, { defaults: false });
+  if (!validate) return fromJsonSchema(reopened(await jsonSchema), { defaults: false });
 
   const validated = z.unknown().transform(async (value, { issues }) => {
     const result = await validate(value);
@@ -27,6 +27,18 @@ export async function toInputSchema(given: FlexibleSchema | undefined): Promise<
     return z.NEVER;
   });
   return withShape(validated, readJsonSchema(await jsonSchema));
+}
+
+/**
+ * `@ai-sdk/mcp` adds `additionalProperties: false` to every schema, and never enforces it. Enforced, it would
+ * forbid the fields that a server declares anywhere but in `properties`.
+ */
+function reopened(schema: JSONSchema7): JSONSchema7 {
+  const { properties = {}, required = [], additionalProperties, ...rest } = schema;
+  const hasOtherFields =
+    required.some((key) => !Object.hasOwn(properties, key)) ||
+    ['allOf', 'anyOf', 'oneOf', '$ref'].some((keyword) => keyword in schema);
+  return hasOtherFields && additionalProperties === false ? { ...rest, properties, required } : schema;
 }
 
 /** The SDK wraps a validator's issues in an error whose message repeats the whole input. */
