@@ -9,6 +9,7 @@ import { CallBudget } from '../tools/session/call-budget.js';
 import type { Tool } from '../tools/tool.js';
 import { ToolCall } from '../tools/tool-call.js';
 import { hiddenField } from './hidden-field.js';
+import { withoutRoundedNumbers } from './rounded-numbers.js';
 
 /** A tool call, with what its earlier hooks have decided. */
 export class SdkToolCall extends ToolCall {
@@ -58,8 +59,9 @@ export function startCall(tool: Tool, sent: unknown): object {
   const normalized = normalize(tool, overwrites ? { ...sent } : sent);
   const { json } = normalized;
   if (overwrites) overwrite(sent, json);
-  calls.set(json, new SdkToolCall(tool, json, normalized));
-  return json;
+  const input = normalized.isValid ? json : withoutRoundedNumbers(json);
+  calls.set(input, new SdkToolCall(tool, json, normalized));
+  return input;
 }
 
 /** The call that an input belongs to. One that skipped `validate`, or came back in a history, starts here. */

@@ -1,6 +1,6 @@
 import { dynamicTool, jsonSchema, tool, zodSchema } from 'ai';
 import { createMediator } from 'tool-mediator';
-import { adoptTools, toTools } from 'tool-mediator/ai';
+import { adoptTools, createConversation, toTools } from 'tool-mediator/ai';
 import { toFunctions } from 'tool-mediator/functions';
 import { scriptedModel } from 'tool-mediator/testing';
 import { describe, expect, test, vi } from 'vitest';
@@ -75,7 +75,12 @@ describe('any schema', () => {
   test.each([{ required: ['euros'] }, { allOf: [EUROS] }, { anyOf: [EUROS, { required: ['cents'] }] }])(
     'a schema that the MCP client has closed still takes the fields of %j',
     async (declared) => {
-      const inputSchema = jsonSchema({ type: 'object', properties: {}, additionalProperties: false, ...declared });
+      const inputSchema = jsonSchema({
+        type: 'object',
+        properties: {},
+        additionalProperties: false,
+        ...declared,
+      });
       const functions = toFunctions(await adopt({ pay: tool({ inputSchema, execute: (input) => input }) }));
       const [{ parameters }] = functions;
       const args = parameters.properties.input ? { input: { euros: 2 } } : { euros: 2 };
@@ -124,6 +129,13 @@ test("execute gets the SDK's options, and middleware sees a model's call", async
     [isAi7 ? 'context' : 'experimental_context']: context,
   });
   expect(origins).toEqual(['ai']);
+});
+
+test("a conversation's history keeps the name", async () => {
+  const mediator = await adopt({ 'get-sum': tool({ inputSchema: anything, execute: () => 5 }) });
+  const model = scriptedModel([{ tool: 'get-sum' }, 'Five.']);
+  await (await createConversation({ model, mediator })).send('Go.');
+  expect(model.results).toEqual([{ tool: 'get-sum', type: 'json', value: 5 }]);
 });
 
 test('an abort reaches execute', async () => {

@@ -21,14 +21,21 @@ export async function run(folder) {
   for (const source of new Set(rows.map((row) => row.source))) {
     const definitions = rows.filter((row) => row.source === source);
     const mediator = createMediator();
-    await adoptTools(mediator, Object.fromEntries(definitions.map((each) => [each.name, asMcpClientDoes(each)])));
+    await adoptTools(
+      mediator,
+      Object.fromEntries(definitions.map((each) => [each.name, asMcpClientDoes(each)])),
+    );
     const quiet = { onWarning() {} };
     const functions = toFunctions(mediator, quiet);
-    const sent = DIALECTS.map((dialect) => [dialect, Object.entries(toTools(mediator, { dialect, ...quiet }))]);
+    const sent = DIALECTS.map((dialect) => [
+      dialect,
+      Object.entries(toTools(mediator, { dialect, ...quiet })),
+    ]);
 
     for (const [index, { name, inputSchema }] of definitions.entries()) {
       check('it is adopted', name, !!functions[index]);
-      if (/^[a-z_][\w-]{0,63}$/i.test(name)) check('a valid name is kept', name, functions[index].name === name);
+      if (/^[a-z_][\w-]{0,63}$/i.test(name))
+        check('a valid name is kept', name, functions[index].name === name);
       const problems = sent.flatMap(([dialect, tools]) => {
         const [, { inputSchema, strict }] = tools[index];
         const schema = inputSchema.jsonSchema;
@@ -49,7 +56,11 @@ export async function run(folder) {
 function asMcpClientDoes({ description, inputSchema }) {
   return dynamicTool({
     description,
-    inputSchema: jsonSchema({ ...inputSchema, properties: inputSchema.properties ?? {}, additionalProperties: false }),
+    inputSchema: jsonSchema({
+      ...inputSchema,
+      properties: inputSchema.properties ?? {},
+      additionalProperties: false,
+    }),
     execute: (got) => ({ got }),
   });
 }

@@ -16,7 +16,11 @@ import { serverTools } from './recipes/tools-from-an-mcp-server.ts';
 
 async function connect(context, server, ...args) {
   const script = `node_modules/@modelcontextprotocol/${server}/dist/index.js`;
-  const transport = new Experimental_StdioMCPTransport({ command: process.execPath, args: [script, ...args], stderr: 'ignore' });
+  const transport = new Experimental_StdioMCPTransport({
+    command: process.execPath,
+    args: [script, ...args],
+    stderr: 'ignore',
+  });
   const client = await createMCPClient({ transport });
   context.after(() => client.close());
   return client;
@@ -51,16 +55,19 @@ test('the filesystem server', async (context) => {
     assert.match(told[1].value, /^rejected: ENOENT/);
   });
 
-  await context.test('a write waits for a yes, and so does a tool that only hints at being read-only', async () => {
-    const path = join(folder, 'new.txt');
-    const write = { tool: 'write_file', input: { path, content: 'new' } };
-    assert.equal((await play(tools, write)).isAsking, true);
-    assert.equal(existsSync(path), false);
-    await play(toTools(mediator, { approve: () => true }), write);
-    assert.equal(readFileSync(path, 'utf8'), 'new');
-    assert.equal(tools.get_file_info.metadata.annotations.readOnlyHint, true);
-    assert.equal((await play(tools, { tool: 'get_file_info', input: { path } })).isAsking, true);
-  });
+  await context.test(
+    'a write waits for a yes, and so does a tool that only hints at being read-only',
+    async () => {
+      const path = join(folder, 'new.txt');
+      const write = { tool: 'write_file', input: { path, content: 'new' } };
+      assert.equal((await play(tools, write)).isAsking, true);
+      assert.equal(existsSync(path), false);
+      await play(toTools(mediator, { approve: () => true }), write);
+      assert.equal(readFileSync(path, 'utf8'), 'new');
+      assert.equal(tools.get_file_info.metadata.annotations.readOnlyHint, true);
+      assert.equal((await play(tools, { tool: 'get_file_info', input: { path } })).isAsking, true);
+    },
+  );
 });
 
 test('the everything server', async (context) => {
@@ -76,7 +83,10 @@ test('the everything server', async (context) => {
       { tool: 'get-structured-content', input: { location: 'Chicago' } },
     ];
     const { told } = await play(toTools(mediator), ...calls);
-    assert.deepEqual(told.map(({ type }) => type), ['content', 'content', 'content']);
+    assert.deepEqual(
+      told.map(({ type }) => type),
+      ['content', 'content', 'content'],
+    );
     assert.deepEqual(told, (await play(original, ...calls)).told);
   });
 
@@ -91,7 +101,11 @@ test('the everything server', async (context) => {
 });
 
 test('a Valibot tool keeps its rules and its transform', async () => {
-  const euros = v.pipe(v.number(), v.maxValue(50, 'At most 50'), v.transform((n) => n * 100));
+  const euros = v.pipe(
+    v.number(),
+    v.maxValue(50, 'At most 50'),
+    v.transform((n) => n * 100),
+  );
   const mediator = createMediator();
   await adoptTools(mediator, {
     pay: tool({ inputSchema: toStandardJsonSchema(v.object({ euros })), execute: (input) => input }),

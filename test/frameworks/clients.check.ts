@@ -20,7 +20,8 @@ const RECIPES = {
   anthropic: ['anthropic', (fetch) => new Anthropic(settings(fetch))],
   'langchain-js': [
     'chat',
-    (fetch) => new ChatOpenAI({ model: 'gpt-4.1', apiKey: 'none', maxRetries: 0, configuration: settings(fetch) }),
+    (fetch) =>
+      new ChatOpenAI({ model: 'gpt-4.1', apiKey: 'none', maxRetries: 0, configuration: settings(fetch) }),
   ],
   'openai-agents-sdk': ['responses', (fetch) => new OpenAIResponsesModel(openai(fetch), 'gpt-5')],
 };
@@ -35,7 +36,10 @@ for (const [name, [format, clientOn]] of Object.entries(RECIPES)) {
     const provider = scriptedProvider(format, [call]);
     const functions = toFunctions(mediator, options);
     assert.equal(await ask(clientOn(provider.fetch), functions, 'Go.'), 'Done.');
-    assert.deepEqual(provider.schemas, toFunctions(mediator, options).map(({ parameters }) => parameters));
+    assert.deepEqual(
+      provider.schemas,
+      toFunctions(mediator, options).map(({ parameters }) => parameters),
+    );
     return { ran, told: provider.told.call_0 };
   }
 
@@ -51,7 +55,9 @@ for (const [name, [format, clientOn]] of Object.entries(RECIPES)) {
       const strict = { dialect: 'openai-strict' };
       const dated = await run({ tool: 'Ship', input: { id: 7, since: '2027-03-01T00:00:00Z' } }, strict);
       assert.deepEqual(dated.ran, [['Ship', { id: 7, since: new Date('2027-03-01') }]]);
-      assert.deepEqual((await run({ tool: 'Ship', input: { id: 7, since: null } }, strict)).ran, [['Ship', { id: 7 }]]);
+      assert.deepEqual((await run({ tool: 'Ship', input: { id: 7, since: null } }, strict)).ran, [
+        ['Ship', { id: 7 }],
+      ]);
     });
 
     test('a refusal reaches the model', async () => {

@@ -12,7 +12,10 @@ async function run(ask, script, options = {}) {
   const { mediator, ran } = shop();
   const model = scriptedModel([...script, 'Done.']);
   await ask(model, mediator, options, 'Go.');
-  assert.doesNotMatch(JSON.stringify(model.requests.map(({ prompt, tools }) => [prompt, tools])), /hunter2|secret/);
+  assert.doesNotMatch(
+    JSON.stringify(model.requests.map(({ prompt, tools }) => [prompt, tools])),
+    /hunter2|secret/,
+  );
   return { ran, model, told: model.results.map(({ value }) => value) };
 }
 

@@ -28,7 +28,9 @@ const FORMATS = {
           message: {
             role: 'assistant',
             content: call ? null : 'Done.',
-            tool_calls: call && [{ id, type: 'function', function: { name: call.tool, arguments: json(call.input) } }],
+            tool_calls: call && [
+              { id, type: 'function', function: { name: call.tool, arguments: json(call.input) } },
+            ],
           },
         },
       ],
@@ -41,7 +43,9 @@ const FORMATS = {
     reply: (call, id) => ({
       role: 'assistant',
       stop_reason: call ? 'tool_use' : 'end_turn',
-      content: [call ? { type: 'tool_use', id, name: call.tool, input: call.input } : { type: 'text', text: 'Done.' }],
+      content: [
+        call ? { type: 'tool_use', id, name: call.tool, input: call.input } : { type: 'text', text: 'Done.' },
+      ],
     }),
     result: (body) => body.messages.at(-1).content[0],
     read: ({ tool_use_id, content }) => [tool_use_id, content],

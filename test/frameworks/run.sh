@@ -4,8 +4,10 @@
 set -euo pipefail
 cd "$(dirname "$0")"
 
-[ node_modules/.package-lock.json -nt package-lock.json ] ||
-  npm ci --ignore-scripts --loglevel=error --no-audit --no-fund
+if ! cmp -s package-lock.json node_modules/.installed; then
+  npm ci --ignore-scripts --prefer-offline --loglevel=error --no-audit --no-fund
+  cp package-lock.json node_modules/.installed
+fi
 
 # A copy, because a link would find the root's `ai` and `zod` and not this folder's.
 rm -rf node_modules/tool-mediator recipes

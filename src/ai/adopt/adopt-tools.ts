@@ -19,6 +19,9 @@ export interface AdoptOptions<Services = unknown> extends HandleOptions<unknown,
   readonly readOnly?: readonly string[] | undefined;
 }
 
+/** Looser than `ToolSet`, which refuses tools from a package that has another copy of the SDK's types. */
+type AnyTools = Readonly<Record<string, { readonly inputSchema?: unknown }>>;
+
 const isNames = (value: unknown): boolean =>
   Array.isArray(value) && value.every((name) => typeof name === 'string');
 
@@ -37,7 +40,7 @@ const RULES: Record<keyof AdoptOptions, Rules[string]> = {
  */
 export async function adoptTools<Services>(
   target: Mediator<Services> | Group<Services>,
-  tools: ToolSet,
+  tools: AnyTools,
   options: NoInfer<AdoptOptions<Services>> = {},
 ): Promise<Contract<'request' | 'stream'>[]> {
   if (typeof target?.handle !== 'function')
@@ -46,14 +49,14 @@ export async function adoptTools<Services>(
   checkNames(tools, options);
   // Loaded on demand, to keep the JSON Schema reader away from applications that adopt nothing.
   const { toContracts } = await import('./to-contracts.js');
-  const adopted = await toContracts(tools, options);
+  const adopted = await toContracts(tools as ToolSet, options);
   for (const { contract, handler } of adopted)
     target.handle(contract, handler as never, { use: options.use ?? [] });
   return adopted.map(({ contract }) => contract);
 }
 
 /** A misspelt name in `approval` would leave a tool unguarded. */
-function checkNames(tools: ToolSet, { approval, readOnly = [] }: Omit<AdoptOptions, 'use'>): void {
+function checkNames(tools: AnyTools, { approval, readOnly = [] }: Omit<AdoptOptions, 'use'>): void {
   if (typeof tools !== 'object' || tools === null || Array.isArray(tools) || tools instanceof Promise) {
     throw new TypeError('adoptTools: pass a record of tools by name, such as await mcpClient.tools().');
   }

@@ -36,7 +36,7 @@ export async function toInputSchema(given: FlexibleSchema | undefined): Promise<
 function reopened(schema: JSONSchema7): JSONSchema7 {
   const { properties = {}, required = [], additionalProperties, ...rest } = schema;
   const hasOtherFields =
-    required.some((key) => !Object.hasOwn(properties, key)) ||
+    required.some((key: string) => !Object.hasOwn(properties, key)) ||
     ['allOf', 'anyOf', 'oneOf', '$ref'].some((keyword) => keyword in schema);
   return hasOtherFields && additionalProperties === false ? { ...rest, properties, required } : schema;
 }

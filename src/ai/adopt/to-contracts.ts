@@ -3,7 +3,7 @@ import type { Context } from '../../core/contracts/context.js';
 import type { Contract, ToolOptions } from '../../core/contracts/contract.js';
 import { define } from '../../core/contracts/define.js';
 import { argumentsShape } from '../../schema/arguments-shape.js';
-import { portableName } from '../../schema/shape/portable-names.js';
+import { acceptedName } from '../../schema/shape/portable-names.js';
 import { ADOPTED, type Adopted } from '../../tools/adopted.js';
 import { fromModelOutput } from './from-model-output.js';
 import { handlerOf, isStreaming, sdkOptionsOf } from './handler.js';
@@ -22,9 +22,6 @@ interface Adoption {
   readonly contract: Contract<'request' | 'stream'>;
   readonly handler: ReturnType<typeof handlerOf>;
 }
-
-/** A name that OpenAI, Anthropic and Google all accept. */
-const ACCEPTED_NAME = /^[a-z_][\w-]{0,63}$/i;
 
 /** What only the AI SDK and a UI read. `toTools` hands these on as they are. */
 const PASSED_ON = [
@@ -109,7 +106,7 @@ function keptOf(name: string, tool: SdkTool): Adopted {
   const isPassedOn = ([key, value]: [string, unknown]): boolean =>
     PASSED_ON.includes(key) || (key === 'description' && typeof value === 'function');
   return {
-    name: ACCEPTED_NAME.test(name) ? name : portableName(name),
+    name: acceptedName(name),
     toModel:
       toModelOutput && (async (call) => fromModelOutput(await toModelOutput.call(tool, call as never))),
     fields: Object.fromEntries(Object.entries(tool).filter(isPassedOn)),

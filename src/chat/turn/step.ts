@@ -1,7 +1,7 @@
 import type { AssistantContent, ModelMessage, ToolCallPart, ToolResultPart } from 'ai';
 import { wellFormed } from '../../schema/json/to-json.js';
 import { asText, isRecord } from '../../schema/json/values.js';
-import { portableName } from '../../schema/shape/portable-names.js';
+import { acceptedName } from '../../schema/shape/portable-names.js';
 import type { ApprovalRequest } from './events.js';
 import { type Stamp, stampOf, stampOptions } from './stamp.js';
 
@@ -85,7 +85,7 @@ export class Step {
         ({ toolCallId, toolName }): ToolResultPart => ({
           type: 'tool-result',
           toolCallId,
-          toolName: portableName(toolName),
+          toolName: acceptedName(toolName),
           output: this.results.get(toolCallId) ?? { type: 'error-text', value: NOT_RUN },
         }),
       );
@@ -100,7 +100,7 @@ function acceptable(part: Part, waiting: ReadonlySet<string>): Part[] {
   if (part.type === 'text') return part.text.trim() || part.providerOptions ? [part] : [];
   if (part.type === 'tool-approval-request') return waiting.has(part.toolCallId) ? [part] : [];
   if (part.type !== 'tool-call' || part.providerExecuted || waiting.has(part.toolCallId)) return [part];
-  return [{ ...part, toolName: portableName(part.toolName), input: isRecord(part.input) ? part.input : {} }];
+  return [{ ...part, toolName: acceptedName(part.toolName), input: isRecord(part.input) ? part.input : {} }];
 }
 
 /** Only text is kept of a response that broke off: none of its calls ran, and the provider kept none of its ids. */

@@ -20,6 +20,11 @@ export function portableName(name: string): string {
   return key.startsWith('_') ? shortened(`tool${key}`, name) : key;
 }
 
+/** A tool name as it is if OpenAI, Anthropic and Google all accept it, hyphens included, and else made portable. */
+export function acceptedName(name: string): string {
+  return /^[a-z_][\w-]{0,63}$/i.test(name) ? name : portableName(name);
+}
+
 function shortened(name: string, original: string): string {
   if (name.length <= MAX_LENGTH) return name;
   const hash = [...original].reduce(

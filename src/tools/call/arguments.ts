@@ -16,7 +16,7 @@ import type { Settings } from '../settings.js';
 import { withoutIgnoredKeys } from './ignored-keys.js';
 
 /** Stands in a history for arguments past a limit, which could break every later request that carried them. */
-const OVER_LIMIT = '(over the limit)';
+export const OVER_LIMIT = '(over the limit)';
 
 /** Holds invalid arguments that are not an object, since providers refuse a history that has such. */
 const NOT_AN_OBJECT = '(not an object)';
