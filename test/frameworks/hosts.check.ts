@@ -76,6 +76,15 @@ describe('code mode', () => {
     }
   }
 
+  test("a yes in code mode's own approval flow runs nothing", async () => {
+    const { mediator, ran } = shop();
+    const approval = { onApprovalRequired: () => 'approved' };
+    const tools = { run: experimental_createCodeModeTool(toTools(mediator), { approval }) };
+    const model = scriptedModel([program('return await tools.Refund({ id: 7 });'), 'Done.']);
+    await generateText({ model, tools, prompt: 'Go.', stopWhen: stepCountIs(10) });
+    assert.deepEqual([ran, model.results[0].type], [[], 'error-text']);
+  });
+
   test('tools that are made once have a new budget in each run', async () => {
     const { mediator, ran } = shop();
     const tools = { run: experimental_createCodeModeTool(toTools(mediator, { maxCalls: 3 })) };
