@@ -11,6 +11,7 @@ const PARTS = [
   'json-schema',
   'search',
   'openapi',
+  'openapi-other',
 ];
 const [folder, ...chosen] = process.argv.slice(2);
 

@@ -28,7 +28,7 @@ export interface ToOpenApiOptions {
   readonly securitySchemes?: Readonly<Record<string, object>> | undefined;
 }
 
-/** An OpenAPI 3.1 document, as plain JSON. */
+/** An OpenAPI document, as plain JSON. */
 export type OpenApiDocument = {
   openapi: string;
   info: { title: string; version: string; description?: string };
@@ -38,8 +38,8 @@ export type OpenApiDocument = {
   components: { schemas: Record<string, JsonSchema>; securitySchemes?: Record<string, object> };
 };
 
-/** Moves a schema's `$defs` into the document's components, and answers what is left. */
-type Hoist = (schema: JsonSchema) => JsonSchema;
+/** Moves a schema's `$defs` into the document's components, and returns the rest of it. */
+type MoveDefinitions = (schema: JsonSchema) => JsonSchema;
 
 const BINARY: JsonSchema = { type: 'string', format: 'binary' };
 
@@ -68,7 +68,7 @@ const PROBLEM: JsonSchema = {
   required: ['type', 'title', 'status', 'detail', 'code'],
 };
 
-/** Describes contracts, as `createHttpHandler` serves them, in an OpenAPI 3.1 document. */
+/** Describes contracts, as `createHttpHandler` serves them, in an OpenAPI 3.1 document (3.2, if one uses QUERY). */
 export function toOpenApi(
   contracts: readonly HandledContract[],
   options: ToOpenApiOptions = {},
@@ -93,11 +93,14 @@ export function toOpenApi(
     const template = binding.path.replace(/\{[^}]+\}/g, '{}');
     const path = templates.get(template) ?? binding.path;
     templates.set(template, path);
-    const operation = writeOperation(binding, path, (schema) => hoist(schema, portableName(name), schemas));
+    const operation = writeOperation(binding, path, (schema) =>
+      moveToComponents(schema, portableName(name), schemas),
+    );
     paths[path] = { ...paths[path], [binding.method.toLowerCase()]: operation };
   }
   const document = {
-    openapi: '3.1.0',
+    // The QUERY method came with 3.2.
+    openapi: Object.values(paths).some((item) => item.query) ? '3.2.0' : '3.1.0',
     info: { title, version, description },
     servers: serverUrl === undefined ? undefined : [{ url: serverUrl }],
     security: securitySchemes && Object.keys(securitySchemes).map((scheme) => ({ [scheme]: [] })),
@@ -108,7 +111,7 @@ export function toOpenApi(
   return JSON.parse(JSON.stringify(document));
 }
 
-function writeOperation(binding: Binding, path: string, hoisted: Hoist): Node {
+function writeOperation(binding: Binding, path: string, moveDefs: MoveDefinitions): Node {
   const { contract, fields, fixedQuery } = binding;
   const tool = contract.tool || undefined;
   const [ownNames, sharedNames] = [placeholdersIn(binding.path), placeholdersIn(path)];
@@ -116,7 +119,7 @@ function writeOperation(binding: Binding, path: string, hoisted: Hoist): Node {
     ...fields
       .filter((field) => !isInBody(field))
       .map((field) => ({
-        ...writeParameter(field, hoisted),
+        ...writeParameter(field, moveDefs),
         ...(field.in === 'path' && { name: sharedNames[ownNames.indexOf(field.name)], required: true }),
       })),
     ...[...new URLSearchParams(fixedQuery)].map(([name, value]) => ({
@@ -132,9 +135,9 @@ function writeOperation(binding: Binding, path: string, hoisted: Hoist): Node {
     description: contract.description,
     tags: tool?.tags,
     parameters: parameters.length > 0 ? parameters : undefined,
-    requestBody: writeRequestBody(binding, hoisted),
+    requestBody: writeRequestBody(binding, moveDefs),
     responses: {
-      ...writeSuccess(binding, hoisted),
+      ...writeSuccess(binding, moveDefs),
       default: { description: 'The call failed.', content: problem },
     },
   };
@@ -142,25 +145,28 @@ function writeOperation(binding: Binding, path: string, hoisted: Hoist): Node {
 
 function writeParameter(
   { name, in: location, required, shape, style, explode }: BoundField,
-  hoisted: Hoist,
+  moveDefs: MoveDefinitions,
 ): Node {
-  const schema = hoisted(schemaOf(shape));
+  const schema = moveDefs(schemaOf(shape));
   const common = { name, in: location, description: annotation(shape, 'description'), required };
   if (style === 'json') return { ...common, content: { 'application/json': { schema } } };
   const needsStyle = !isScalar(shape) || style === 'label' || style === 'matrix';
   return { ...common, ...(needsStyle && { style, explode: explode || style === 'deepObject' }), schema };
 }
 
-function writeRequestBody({ body, fields, shape, contract }: Binding, hoisted: Hoist): Node | undefined {
+function writeRequestBody(
+  { body, fields, shape, contract }: Binding,
+  moveDefs: MoveDefinitions,
+): Node | undefined {
   if (!body) return undefined;
   const whole = fields.find((field) => field.in === 'wholeBody');
-  const own = fields.filter((field) => field.in === 'body');
+  const bodyFields = fields.filter((field) => field.in === 'body');
   const schema =
-    body.kind === 'bytes' ? BINARY : hoisted(schemaOf(whole?.shape ?? bodyShape(shape, fields, body.kind)));
-  const encoding = own
+    body.kind === 'bytes' ? BINARY : moveDefs(schemaOf(whole?.shape ?? bodyShape(shape, fields, body.kind)));
+  const encoding = bodyFields
     .filter((field) => !isScalar(field.shape) && !field.file)
     .map((field) => [field.name, encodingOf(field)]);
-  const isRequired = whole ? whole.required : own.some((field) => field.required);
+  const isRequired = whole ? whole.required : bodyFields.some((field) => field.required);
   return {
     required: isRequired && !(contract.input && isOptional(contract.input)),
     content: {
@@ -204,9 +210,9 @@ function fileShape(shape: Shape): Shape {
   } as Shape;
 }
 
-function writeSuccess({ contract }: Binding, hoisted: Hoist): Node {
+function writeSuccess({ contract }: Binding, moveDefs: MoveDefinitions): Node {
   if (contract.kind === 'command') return { 204: { description: 'The command has run.' } };
-  const schema = contract.output ? hoisted(plainJsonSchema(contract.output, 'output')) : {};
+  const schema = contract.output ? moveDefs(plainJsonSchema(contract.output, 'output')) : {};
   if (contract.kind === 'request')
     return { 200: { description: 'The result.', content: { 'application/json': { schema } } } };
   const description =
@@ -218,7 +224,7 @@ function schemaOf(shape: Shape): JsonSchema {
   return writeJsonSchema(shape, STANDARD).schema;
 }
 
-function hoist(
+function moveToComponents(
   { $defs = {}, ...schema }: JsonSchema,
   owner: string,
   schemas: Record<string, JsonSchema>,
@@ -226,12 +232,12 @@ function hoist(
   const definitions = Object.entries($defs as Record<string, JsonSchema>);
   const first = Object.keys(schemas).length;
   const names = new Map(definitions.map(([name], index) => [`#/$defs/${name}`, `${owner}_${first + index}`]));
-  const repointed = (node: JsonSchema): JsonSchema =>
+  const withNewRefs = (node: JsonSchema): JsonSchema =>
     JSON.parse(JSON.stringify(node), (_, part: unknown) => {
       const name = isRecord(part) && names.get(part.$ref as string);
       return name ? { ...part, $ref: `#/components/schemas/${name}` } : part;
     });
   for (const [index, [, definition]] of definitions.entries())
-    schemas[`${owner}_${first + index}`] = repointed(definition);
-  return repointed(schema);
+    schemas[`${owner}_${first + index}`] = withNewRefs(definition);
+  return withNewRefs(schema);
 }

@@ -149,3 +149,8 @@ it('refuses a contract with no address, and two of one name', () => {
 it('refuses an option that it would ignore', () => {
   expect(() => toOpenApi([], { servers: [] })).toThrow('"servers" is not one of');
 });
+
+it('is OpenAPI 3.2 if a contract uses QUERY, which 3.1 lacks', async () => {
+  const document = toOpenApi([named('Find', 'QUERY /trees', z.object({ name: z.string() }))]);
+  expect([document.openapi, await new Validator().validate(document)]).toEqual(['3.2.0', { valid: true }]);
+});

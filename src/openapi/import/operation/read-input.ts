@@ -1,7 +1,7 @@
 import type { HttpField, HttpLocation, HttpOptions } from '../../../core/contracts/http-options.js';
 import { defaultLocation } from '../../../http/wire/binding.js';
 import { portableKey } from '../../../schema/shape/portable-names.js';
-import type { Node } from '../document/nodes.js';
+import { type Node, withNote } from '../document/nodes.js';
 import type { ImportedField } from './imported-field.js';
 import { type ListedOperation, parametersOf } from './list-operations.js';
 import { normalizePath } from './normalize-path.js';
@@ -29,12 +29,12 @@ export function readInput(listed: ListedOperation, context: RequestContext): Imp
   const fields = withKeys([...parameters, ...(body?.fields ?? [])]);
 
   // A body is optional by default, but many documents just forget to say that it is required. That is the likelier
-  // reading when the operation takes nothing else.
-  const mayBeLeftOut = requestBody.required === false || (!requestBody.required && parameters.length > 0);
+  // reading when the path names nothing for the operation to act on.
+  const mayBeLeftOut = requestBody.required === false || (!requestBody.required && path.includes('{'));
   const optionalBody = mayBeLeftOut && fields.some((field) => field.http.in === 'body' && field.required);
   const locations = fields.flatMap((field) => locationEntry(field, method));
   return {
-    input: fields.length > 0 ? inputSchema(fields, optionalBody) : undefined,
+    input: fields.length > 0 ? inputSchema(fields, optionalBody, context) : undefined,
     http: {
       method,
       path,
@@ -46,7 +46,11 @@ export function readInput(listed: ListedOperation, context: RequestContext): Imp
 }
 
 /** The required fields of an optional body are required only once another of its fields is given. */
-function inputSchema(fields: readonly KeyedField[], isBodyOptional: boolean): Node {
+function inputSchema(
+  fields: readonly KeyedField[],
+  isBodyOptional: boolean,
+  { converter }: RequestContext,
+): Node {
   const inOptionalBody = fields.filter(({ http }) => isBodyOptional && http.in === 'body');
   const requiredKeys = (list: readonly KeyedField[]): string[] =>
     list.filter((field) => field.required).map(({ key }) => key);
@@ -54,9 +58,17 @@ function inputSchema(fields: readonly KeyedField[], isBodyOptional: boolean): No
   const dependencies = inOptionalBody
     .map(({ key }) => [key, requiredKeys(inOptionalBody).filter((other) => other !== key)] as const)
     .filter(([, others]) => others.length > 0);
+  const schemaOf = (field: KeyedField): unknown => {
+    if (!field.required || !inOptionalBody.includes(field)) return field.schema ?? {};
+    const { description } = converter.follow(field.schema);
+    return {
+      ...(field.schema as Node),
+      description: withNote(description, 'required, unless no body is sent'),
+    };
+  };
   return {
     type: 'object',
-    properties: Object.fromEntries(fields.map(({ key, schema }) => [key, schema ?? {}])),
+    properties: Object.fromEntries(fields.map((field) => [field.key, schemaOf(field)])),
     ...(required.length > 0 && { required }),
     ...(dependencies.length > 0 && { dependentRequired: Object.fromEntries(dependencies) }),
     additionalProperties: false,

@@ -79,18 +79,22 @@ describe('an optional body with required fields', () => {
   const body = jsonOf(object({ reason: text, note: text }, ['reason']));
 
   it.each([
-    ['says so', { requestBody: { ...body, required: false } }],
-    ['is silent beside a parameter', { requestBody: body, parameters: [query('q', text)] }],
-  ])('can be left out, but not half sent, if it %s', async (_, operation) => {
-    const contract = await importOne('post /a', operation);
-    const { body: sent, headers } = await callAsModel(contract, {});
+    ['says so', 'post /a', false, {}],
+    ['does not say, at a path with a placeholder', 'post /a/{id}/cancel', undefined, { id: '1' }],
+  ])('can be left out, but not half sent, if it %s', async (_, address, required, input) => {
+    const contract = await importOne(address, { requestBody: { ...body, required } });
+    expect(toolSchema(contract).properties.reason.description).toBe('Required, unless no body is sent');
+    const { body: sent, headers } = await callAsModel(contract, input);
     expect([sent, headers['content-type']]).toEqual(['', undefined]);
-    expect((await callAsModel(contract, { reason: 'r' })).body).toBe('{"reason":"r"}');
-    expect(await callAsModel(contract, { note: 'n' })).toEqual({ told: expect.stringContaining('reason') });
+    expect((await callAsModel(contract, { ...input, reason: 'r' })).body).toBe('{"reason":"r"}');
+    expect(await callAsModel(contract, { ...input, note: 'n' })).toEqual({
+      told: expect.stringContaining('reason'),
+    });
   });
 
-  it('is needed if it is silent, and all that the operation takes', async () => {
-    expect(toolSchema(await importOne('post /a', { requestBody: body })).required).toEqual(['reason']);
+  it('is required if it does not say, at a path with no placeholder', async () => {
+    const contract = await importOne('post /a', { requestBody: body, parameters: [query('q', text)] });
+    expect(toolSchema(contract).required).toEqual(['reason']);
   });
 });
 
