@@ -5,14 +5,18 @@ import ts from 'typescript';
 import { expect, test } from 'vitest';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
-const docs = readdirSync(join(root, 'docs')).map((name) => `docs/${name}`);
+const docs = readdirSync(join(root, 'docs'))
+  .filter((name) => name.endsWith('.md'))
+  .map((name) => `docs/${name}`);
 const pages = new Map(['README.md', ...docs].map((page) => [page, readFileSync(join(root, page), 'utf8')]));
+
+// These need packages that are not installed here. test/frameworks and examples/web/test compile and run their code.
+const CHECKED_ELSEWHERE = ['docs/frameworks.md', 'docs/getting-started.md'];
 
 test('each block of TypeScript compiles, as a module of its own', { timeout: 300_000 }, () => {
   const blocks = new Map();
   for (const [page, text] of pages) {
-    // Its packages are installed only in test/frameworks, which type-checks and runs its code.
-    if (page === 'docs/frameworks.md') continue;
+    if (CHECKED_ELSEWHERE.includes(page)) continue;
     for (const { 1: code, index } of text.matchAll(/^ *```(?:ts|typescript)\n([\s\S]*?)^ *```/gm)) {
       const line = text.slice(0, index).split('\n').length;
       blocks.set(join(root, `${page}.line${line}.ts`).replaceAll('\\', '/'), `${code}\nexport {};`);
