@@ -47,6 +47,12 @@ export const COMMANDS: ReadonlyMap<string, Command> = new Map(
       flags: ['dialect', 'against', 'save', 'max-tools', 'error-on-warnings', 'json', ...ENV_FLAGS],
       load: () => import('./commands/check.js'),
     },
+    eval: {
+      operands: ['MODULE'],
+      summary: 'Run a file of cases with a model, and report whether the right calls happen',
+      flags: ['case', 'trials', 'concurrency', 'threshold', 'record', 'replay', 'json', ...ENV_FLAGS],
+      load: () => import('./commands/eval.js'),
+    },
     mcp: {
       operands: ['MODULE'],
       summary: 'Serve the tools to an MCP client over stdio',

@@ -1,4 +1,4 @@
-/** The exit codes. `failed`: the call or the check ran and failed. `unusable`: the command could not run. */
+/** The exit codes. `failed`: the call, check or evaluation ran and failed. `unusable`: the command could not run. */
 export const EXIT = { ok: 0, failed: 1, unusable: 2, interrupted: 130 } as const;
 
 export type ExitCode = (typeof EXIT)[keyof typeof EXIT];

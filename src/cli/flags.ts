@@ -33,6 +33,16 @@ export const FLAGS = {
   save: { value: 'FILE', help: 'Write a snapshot, unless there are errors' },
   'max-tools': { value: 'N', help: 'Allow this many tools and no more', read: wholeNumber(1, 1_000_000) },
   'error-on-warnings': { help: 'Fail on warnings too' },
+  case: { value: 'NAME', multiple: true, help: 'Run only this case' },
+  trials: { value: 'N', help: 'Run each case this many times', read: wholeNumber(1, 10_000) },
+  concurrency: { value: 'N', help: 'Run this many trials at once. Default: 4', read: wholeNumber(1, 1_000) },
+  threshold: {
+    value: 'SHARE',
+    help: 'How many of the trials must pass, such as 0.9 or 90%. Default: all',
+    read: readShare,
+  },
+  record: { value: 'FILE', help: "Save the model's responses in this file" },
+  replay: { value: 'FILE', help: 'Use the responses in this file, and ask no model' },
   name: { value: 'NAME', help: 'The name that clients show for the server' },
   search: { help: 'List a search tool in place of all the tools' },
   port: { value: 'N', help: 'Default: 3000. With 0, any free port', read: wholeNumber(0, 65_535) },
@@ -65,6 +75,16 @@ function wholeNumber(min: number, max: number): (text: string) => number {
     if (/^\d+$/.test(text) && Number(text) >= min && Number(text) <= max) return Number(text);
     throw new Error(`Give a whole number from ${min} to ${max}, not ${JSON.stringify(text)}.`);
   };
+}
+
+function readShare(text: string): number {
+  const [, digits, percent] = /^(\d*\.?\d+)(%?)$/.exec(text) ?? [];
+  // Dividing by 100 would round twice, and 99.9% would be a little more than 999 of 1,000.
+  const share = Number(percent ? `${digits}e-2` : digits);
+  if (share <= 1) return share;
+  throw new Error(
+    `Give a share from 0 to 1 or a percentage, such as 0.9 or 90%, not ${JSON.stringify(text)}.`,
+  );
 }
 
 function readCaller(text: string): Caller {

@@ -12,8 +12,8 @@ export function overview(): string {
   return [
     'Usage: tool-mediator COMMAND [options]',
     table([...COMMANDS].map(([name, command]) => ['', usageOf(name, command), command.summary])),
-    'MODULE is a .ts or .js file whose default export is a mediator.\nFor the options of a command: tool-mediator COMMAND --help. For the version: tool-mediator --version.',
-    'Exit codes: 0 success, 1 the call or the check failed, 2 the command could not run, 130 interrupted.',
+    'MODULE is a .ts or .js file whose default export is a mediator, or for eval the options of evaluate.\nFor the options of a command: tool-mediator COMMAND --help. For the version: tool-mediator --version.',
+    'Exit codes: 0 success, 1 the call, check or evaluation failed, 2 the command could not run, 130 interrupted.',
   ].join('\n\n');
 }
 

@@ -13,24 +13,16 @@ export interface Application {
   readonly authenticate: Authenticate | undefined;
 }
 
+/** The exports that any command reads. */
+interface Exports {
+  readonly default?: unknown;
+  readonly authenticate?: Authenticate | undefined;
+}
+
 /** Runs a .ts or .js module and takes its default export, which must be a mediator or a promise of one. */
 export async function load(path: string): Promise<Application> {
-  const file = resolve(path);
-  if (!statSync(file, { throwIfNoEntry: false })?.isFile()) {
-    throw new Error(`There is no file ${path}. Give a .ts or .js module whose default export is a mediator.`);
-  }
-  // The module gets this very copy of the package. One compiled by jiti would have its own context keys.
-  const virtualModules = ownEntries();
-  allowServerOnly(virtualModules);
-  const jiti = createJiti(file, { virtualModules, tsconfigPaths: true, jsx: true });
-  let exported: { default?: unknown; authenticate?: Authenticate };
-  let mediator: Mediator;
-  try {
-    exported = await jiti.import(file);
-    mediator = (await exported.default) as Mediator;
-  } catch (error) {
-    throw new Error(`${path} failed to load: ${describe(error)}`);
-  }
+  const exported = await importModule(path, 'a mediator');
+  const mediator = exported.default as Mediator;
   try {
     dispatcherOf(mediator);
   } catch {
@@ -41,6 +33,24 @@ export async function load(path: string): Promise<Application> {
     throw new Error(`The default export of ${path} is not a mediator. ${hint}`);
   }
   return { mediator, authenticate: exported.authenticate };
+}
+
+/** Runs a .ts or .js module, and waits for its default export. `wanted` says what that should be. */
+export async function importModule(path: string, wanted: string): Promise<Exports> {
+  const file = resolve(path);
+  if (!statSync(file, { throwIfNoEntry: false })?.isFile()) {
+    throw new Error(`There is no file ${path}. Give a .ts or .js module whose default export is ${wanted}.`);
+  }
+  // The module gets this very copy of the package. One compiled by jiti would have its own context keys.
+  const virtualModules = ownEntries();
+  allowServerOnly(virtualModules);
+  const jiti = createJiti(file, { virtualModules, tsconfigPaths: true, jsx: true });
+  try {
+    const exported = await jiti.import<Exports>(file);
+    return { default: await exported.default, authenticate: exported.authenticate };
+  } catch (error) {
+    throw new Error(`${path} failed to load: ${describe(error)}`);
+  }
 }
 
 /** `import 'server-only'` is a marker for bundlers. Outside one it throws, if it is installed at all. */

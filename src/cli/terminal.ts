@@ -1,5 +1,5 @@
 import { StringDecoder } from 'node:string_decoder';
-import { printable } from '../core/text/printable.js';
+import { oneLine, printable } from '../core/text/printable.js';
 import { claimStdout } from '../mcp/stdio/claim-stdout.js';
 import { EXIT } from './exit.js';
 
@@ -10,12 +10,15 @@ export interface Terminal {
   printJson(value: unknown): void;
   /** Writes a line that is no part of the result to standard error. */
   tell(text: string): void;
+  /** Shows a line on standard error in place of the last one shown, if that is a terminal. `''` removes it. */
+  showStatus(text: string): void;
   /** Resolves once all that was written has left the process. */
   flush(): Promise<void>;
 }
 
 // biome-ignore lint/suspicious/noControlCharactersInRegex: it is there to find them
 const COLOURS = /\u001b\[[\d;]*m/g;
+const ERASE_LINE = '\r\u001b[K';
 
 /**
  * Takes over the process's output. Standard output gets only the command's result, and nothing that a
@@ -25,7 +28,16 @@ export function openTerminal(): Terminal {
   const { stderr } = process;
   const { write } = stderr;
   const decoder = new StringDecoder();
+  let isStatusShown = false;
+  function showStatus(text: string): void {
+    if (!stderr.isTTY || !(text || isStatusShown)) return;
+    // A line that wraps could not be erased.
+    const line = oneLine(text).slice(0, (stderr.columns || 80) - 1);
+    Reflect.apply(write, stderr, [ERASE_LINE + line]);
+    isStatusShown = text !== '';
+  }
   stderr.write = (chunk: string | Uint8Array, ...rest: unknown[]) => {
+    showStatus('');
     const text = typeof chunk === 'string' ? chunk : decoder.write(chunk);
     // Loggers colour their own lines, which would be unreadable as escapes.
     return Reflect.apply(write, stderr, [escapeControls(text.replace(COLOURS, '')), ...rest]);
@@ -42,6 +54,7 @@ export function openTerminal(): Terminal {
     print,
     printJson: (value) => print(JSON.stringify(value, null, 2)),
     tell: (text) => void stderr.write(`${text}\n`),
+    showStatus,
     async flush() {
       await Promise.all([stdout, stderr].map((stream) => new Promise((done) => stream.write('', done))));
     },

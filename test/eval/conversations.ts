@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { generateText, stepCountIs } from 'ai';
 import { scriptedModel } from 'tool-mediator/testing';
-import { contenders, printTable, readRows, share } from './support.js';
+import { contenders, printTable, readRows, share, toStep } from './support.js';
 
 /** Replays recorded conversations through `generateText`, turn by turn, with the recorded results. */
 export async function run(folder) {
@@ -43,13 +43,4 @@ async function replay({ tools: definitions, messages: recorded }, makeTools) {
     .map(({ function: call }, index) =>
       isDeepStrictEqual(got[index], { name: call.name, input: JSON.parse(call.arguments) }),
     );
-}
-
-function toStep({ content, tool_calls }) {
-  const calls = (tool_calls ?? []).map(({ id, function: call }) => ({
-    id,
-    tool: call.name,
-    input: call.arguments,
-  }));
-  return content ? [content, ...calls] : calls;
 }

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 const PARTS = [
   'wire',
   'conversations',
+  'verdicts',
   'slips',
   'valid-calls',
   'dialects',

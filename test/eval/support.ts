@@ -75,3 +75,13 @@ export function printTable(rows) {
   for (const cells of [heads, heads.map(() => '---'), ...rows.map(Object.values)])
     console.log(`| ${cells.join(' | ')} |`);
 }
+
+/** An assistant's message in OpenAI's format, as a step of a scripted model. */
+export function toStep({ content, tool_calls }) {
+  const calls = (tool_calls ?? []).map(({ id, function: call }) => ({
+    id,
+    tool: call.name,
+    input: call.arguments,
+  }));
+  return content ? [content, ...calls] : calls;
+}
