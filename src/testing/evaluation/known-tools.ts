@@ -23,9 +23,9 @@ export function knownToolsOf(mediator: Mediator, { tools = {}, search }: SharedO
   const known = new Map<string, KnownTool>();
   const searchName = (typeof search === 'object' && search.name) || SEARCH_TOOL_NAME;
   for (const name of [SearchHistory.name, searchName]) known.set(name, { name, hasEffects: false });
-  // An application's own AI SDK tool does not say whether it changes anything, so it may.
-  for (const [name, { type }] of Object.entries(tools))
-    known.set(name, { name, hasEffects: type !== 'provider' });
+  // An AI SDK tool does not say whether it changes anything, so any that runs in the application may.
+  for (const [name, { execute }] of Object.entries(tools))
+    known.set(name, { name, hasEffects: execute !== undefined });
   for (const { name, contract } of catalogOf(dispatcherOf(mediator)).entries.values()) {
     const tool = { name, hasEffects: hasEffects(contract) };
     known.set(name, tool).set(contract.name, tool);

@@ -16,6 +16,18 @@ export type Recording = Map<string, (readonly Exchange[] | null)[]>;
 const FORMAT = 'tool-mediator-recording';
 const VERSION = 1;
 
+/** The text fields that a part of a response cannot do without. Other parts, and other fields, pass as they are. */
+const REQUIRED_TEXT = new Map([
+  ['text-delta', ['id', 'delta']],
+  ['tool-call', ['toolName', 'input']],
+]);
+
+const StoredPart = z.looseObject({ type: z.string() }).superRefine((part, ctx) => {
+  for (const field of REQUIRED_TEXT.get(part.type) ?? [])
+    if (typeof part[field] !== 'string')
+      ctx.addIssue({ code: 'custom', path: [field], message: 'Expected text' });
+});
+
 const StoredExchange = z.object({
   model: z.object({ provider: z.string(), modelId: z.string(), specificationVersion: z.string() }),
   request: z.object({
@@ -26,7 +38,7 @@ const StoredExchange = z.object({
     tools: z.string(),
     failedCalls: z.array(z.string()),
   }),
-  response: z.array(z.looseObject({ type: z.string() })),
+  response: z.array(StoredPart),
 });
 
 const StoredRecording = z.object({
