@@ -7,6 +7,7 @@ export { createRoutes, type Routes, type RoutesOptions } from '../ui/routes.js';
 export type { Screen } from '../ui/screen.js';
 export { createTargets, type Targets } from '../ui/targets.js';
 export { type AdoptOptions, adoptTools } from './adopt/adopt-tools.js';
+export { closeOpenCalls } from './close-open-calls.js';
 export type { ToToolsOptions } from './options.js';
 export { repairToolCall } from './repair-tool-call.js';
 export type { SearchOptions } from './search.js';
