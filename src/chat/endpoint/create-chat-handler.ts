@@ -12,12 +12,11 @@ import {
 } from '../conversation/options.js';
 import { toolsOf } from '../conversation/tools.js';
 import type { TurnEvent } from '../turn/events.js';
-import { loadTurns } from '../turn/load.js';
+import { readChat } from './read-chat.js';
 import { readJson } from './read-json.js';
 import { checkId, readPost } from './read-post.js';
 import { refusal, refusalFor } from './refusal.js';
 import { streamTurn } from './stream-turn.js';
-import { toUiMessages } from './to-ui-messages.js';
 
 /** Options of `createChatHandler`. Each request names its own `caller` and `id`. */
 export interface ChatHandlerOptions extends Omit<ConversationOptions, 'caller' | 'id'> {
@@ -30,11 +29,12 @@ export interface ChatHandlerOptions extends Omit<ConversationOptions, 'caller' |
   readonly maxBodyBytes?: number | undefined;
   /** Hears each event of every turn, such as `finish` with its token usage. */
   readonly onEvent?: ((event: TurnEvent, chat: TurnContext) => void) | undefined;
-  /** Told of each failure that the client gets masked, such as a provider's. Default: `console.error`. */
+  /** Told of each failure of the server, such as a provider's or the history's. Default: `console.error`. */
   readonly onError?: ((error: unknown, reference: string) => void) | undefined;
 }
 
 const MAX_BODY_BYTES = 8 * 1024 * 1024;
+const MASKED = 'The reply failed with an internal error.';
 
 /**
  * The server for the AI SDK's `useChat`. A POST runs a turn and streams it, and `GET ?id=` returns a stored chat
@@ -67,23 +67,28 @@ export function createChatHandler(options: ChatHandlerOptions): (request: Reques
   }
 
   function explain(error: unknown): string {
-    if (isPublic(error)) return error.message;
+    // An outage is no secret, but it is the operator's to mend, and only its cause says how.
+    const isOutage = isPublic(error) && (error.code === 'unavailable' || error.code === 'timeout');
+    if (isPublic(error) && !isOutage) return error.message;
     const reference = crypto.randomUUID();
-    (async () => onError(error, reference))().catch((hookError) => logError(hookError, reference));
-    return `The reply failed with an internal error. Reference: ${reference}`;
+    (async () => onError(error, reference))().catch((hookError) => {
+      logError(error, reference);
+      logError(hookError, reference);
+    });
+    return `${isOutage ? error.message : MASKED} Reference: ${reference}`;
   }
 
   async function serve(request: Request): Promise<Response> {
     if (request.method !== 'GET' && request.method !== 'POST')
       return refusal(405, 'Use POST to chat, or GET with ?id= to read a chat.', { allow: 'GET, POST' });
-    const { caller, refused } = await runAuthenticate(request, authenticate);
+    const { caller, refused } = await runAuthenticate(request, refusingNobody(authenticate));
     if (refused) return refused;
     checkCaller('authenticate', caller);
 
     if (request.method === 'GET') {
       const id = checkId(new URL(request.url).searchParams.get('id'), 'The query parameter "id"');
-      const turns = await loadTurns(setupFor({ caller, id }));
-      return Response.json(turns.flatMap(toUiMessages), { headers: { 'cache-control': 'no-store' } });
+      const messages = await readChat(setupFor({ caller, id }));
+      return Response.json(messages, { headers: { 'cache-control': 'no-store' } });
     }
     const body = await readJson(request, maxBodyBytes);
     if ('refused' in body) return body.refused;
@@ -104,6 +109,14 @@ export function createChatHandler(options: ChatHandlerOptions): (request: Reques
       if (isAbort(error, request.signal)) return refusal(499, 'The client closed the request.');
       return refusalFor(error, explain(error));
     });
+}
+
+/** Sign-in libraries answer `null` or `false` for nobody. That must not pass for a choice to be anonymous. */
+function refusingNobody(authenticate: Authenticate): Authenticate {
+  return async (request) => {
+    const answer = await authenticate(request);
+    return answer || answer === undefined ? answer : refusal(401, 'Sign in first.');
+  };
 }
 
 function logError(error: unknown, reference: string): void {

@@ -14,7 +14,10 @@ export async function readJson(
   const bytes = wasRead ? new Uint8Array() : await readBytes(request, maxBytes);
   if (!bytes)
     return {
-      refused: refusal(413, `The body is larger than the limit of ${maxBytes} bytes (maxBodyBytes).`),
+      refused: refusal(
+        413,
+        `The body is larger than the limit of ${maxBytes} bytes (maxBodyBytes). If the chat has grown past it, post only the last message.`,
+      ),
     };
   if (bytes.length === 0 && (announcesBody(request) || wasRead))
     return {

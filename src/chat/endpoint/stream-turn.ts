@@ -3,10 +3,10 @@ import { anySignal } from '../../core/pipeline/any-signal.js';
 import type { Setup } from '../conversation/options.js';
 import { TurnTaker } from '../conversation/turn-taker.js';
 import type { Emit } from '../turn/events.js';
-import { BusyError } from '../turn/lock.js';
 import { beginPost } from './begin-post.js';
 import type { Post } from './read-post.js';
 import { UiStream } from './ui-stream.js';
+import { whenFree } from './when-free.js';
 
 /** One POST, and where its events and its failure go. */
 export interface TurnRequest {
@@ -19,22 +19,10 @@ export interface TurnRequest {
   readonly explain: (error: unknown) => string;
 }
 
-const RETRY_MS = 100;
-/** How long a stopped turn may take to save itself, after its grace. */
-const SAVE_MS = 1_000;
-
 /** Runs a turn and answers with its stream. It rejects if the turn cannot begin, so that the status can say so. */
 export async function streamTurn(request: TurnRequest): Promise<Response> {
-  // A user who presses stop and writes at once would meet the stopped turn, which is still being saved.
-  const giveUpAt = Date.now() + request.setup.graceMs + SAVE_MS;
-  while (true) {
-    try {
-      return createUIMessageStreamResponse({ stream: (await beginStream(request)).chunks });
-    } catch (error) {
-      if (!(error instanceof BusyError) || Date.now() > giveUpAt) throw error;
-      await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
-    }
-  }
+  const { chunks } = await whenFree(request.setup, () => beginStream(request));
+  return createUIMessageStreamResponse({ stream: chunks });
 }
 
 /** Resolves once the turn is stored as running. From then on, a failure goes into the stream. */

@@ -82,6 +82,12 @@ export class Turn {
     });
   }
 
+  /** Whether a restored turn was saved without its whole reply: it broke off, or it is still running. */
+  get isStoredAsUnfinished(): boolean {
+    const last = this.steps.at(-1)?.content.at(-1);
+    return last?.type === 'text' && last.text === UNFINISHED;
+  }
+
   /** The messages so far, for the model to go on from. */
   get prompt(): ModelMessage[] {
     const waiting = this.state === 'waiting' ? this.steps.at(-1) : undefined;

@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { MediatorError } from 'tool-mediator';
+import { memoryHistory } from 'tool-mediator/ai';
 import { expect, test, vi } from 'vitest';
 import { gate, pay, refund } from '../support.js';
 import { API, chatApp, said } from './support.js';
@@ -90,6 +91,8 @@ test.each([
   [() => new Response('Sign in.', { status: 401 }), 401, 'Sign in.'],
   [() => Promise.reject(new MediatorError('forbidden', 'Staff only.')), 403, 'Staff only.'],
   [() => Promise.reject(new Error('db password is hunter2')), 500, 'internal error'],
+  [() => null, 401, 'Sign in first.'],
+  [() => false, 401, 'Sign in first.'],
   [() => ({ id: '' }), 500, 'internal error'],
 ])('authenticate can refuse a request: %s', async (authenticate, status, text) => {
   const { post, handler, model } = chatApp([], { authenticate });
@@ -99,6 +102,31 @@ test.each([
   ])
     expect([response.status, await response.text()]).toEqual([status, expect.stringContaining(text)]);
   expect(model.requests).toEqual([]);
+});
+
+test('authenticate lets an anonymous caller in with undefined', async () => {
+  const page = await chatApp(['Hello.'], { authenticate: () => undefined }).open();
+  await page.sendMessage({ text: 'Hi.' });
+  expect(page.text).toBe('Hello.');
+});
+
+test('a history that is down gets 503, and onError gets the cause', async () => {
+  const error = new MediatorError('unavailable', 'The store is down.', { cause: new Error('ECONNRESET') });
+  const history = memoryHistory();
+  vi.spyOn(history, 'read').mockRejectedValue(error);
+  const app = chatApp([], { history });
+  const response = await app.post({ id: 'chat', messages: [said('Hi.')] });
+  expect(app.errors).toEqual([{ error, reference: expect.any(String) }]);
+  expect(response.status).toBe(503);
+  expect(await response.text()).toBe(`The store is down. Reference: ${app.errors[0].reference}`);
+});
+
+test('a failure is still logged if onError fails too', async () => {
+  const log = vi.spyOn(console, 'error').mockImplementation(() => {});
+  const app = chatApp([new Error('Bad key')], { onError: () => Promise.reject(new Error('No logger')) });
+  await (await app.open()).sendMessage({ text: 'Hi.' });
+  expect(log.mock.calls.map((call) => call.at(-1).message)).toEqual(['Bad key', 'No logger']);
+  log.mockRestore();
 });
 
 test('a POST during a turn gets 409 and disturbs nothing', async () => {

@@ -1,5 +1,6 @@
 import { validateUIMessages } from 'ai';
 import { defineRequest, defineStream } from 'tool-mediator';
+import { memoryHistory } from 'tool-mediator/ai';
 import { describe, expect, test, vi } from 'vitest';
 import { isAi7 } from '../../ai/support.js';
 import { DONE, expectWellFormed, finish, gate, pay, prose, refund, streamingModel } from '../support.js';
@@ -115,6 +116,32 @@ describe('a page', () => {
     expect([page.text, app.effects, app.errors]).toEqual(['It may have been paid.', [1], []]);
     expectWellFormed(app.model.requests[1].prompt);
     expect(app.model.results).toMatchObject([{ value: expect.stringContaining('may or may not') }]);
+  });
+
+  test('that is reloaded during a call shows how the call ended', async () => {
+    const paid = gate();
+    const history = memoryHistory();
+    const app = chatApp([pay(1)], { during: () => paid, history, graceMs: 30_000 });
+    const response = await app.post({ id: 'chat', messages: [said('Pay.')] });
+    await vi.waitUntil(() => app.effects.length, 30_000);
+    await response.body.cancel();
+    const read = vi.spyOn(history, 'read');
+    const page = app.open();
+    await vi.waitUntil(() => read.mock.settledResults[0]?.type === 'fulfilled', 30_000);
+    paid.open();
+    expect((await page).toolParts).toMatchObject([{ state: 'output-available', output: DONE }]);
+  });
+
+  test("that is opened during another page's turn gets the chat so far, and disturbs nothing", async () => {
+    const paid = gate();
+    const app = chatApp([pay(1), 'Paid.'], { during: () => paid, graceMs: 0 });
+    const response = await app.post({ id: 'chat', messages: [said('Pay.')] });
+    await vi.waitUntil(() => app.effects.length, 30_000);
+    expect((await app.open()).toolParts).toMatchObject([
+      { errorText: expect.stringContaining('may or may not') },
+    ]);
+    paid.open();
+    expect(await response.text()).toContain('Paid.');
   });
 
   test('that drops its connection stops the turn, though the host aborts no signal', async () => {
