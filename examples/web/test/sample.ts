@@ -1,27 +1,28 @@
-// Drives the built app in Chromium, which is found on PATH or named by CHROMIUM.
+// Drives the built app in Chromium.
 //   npm run build && npm test [-- FOLDER_FOR_SCREENSHOTS]
 import assert from 'node:assert/strict';
-import { execSync } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { chromium } from 'playwright-core';
 import { check } from '../../../test/support/check.js';
 import { freePort } from '../../../test/support/free-port.js';
-import { startApp, startProvider } from './servers.js';
+import { launchBrowser } from './browser.js';
+import { startNext } from './next.js';
+import { startProvider } from './provider.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'tool-mediator-web-'));
 process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
-const env = { SHOP_DB_URL: `file:${join(folder, 'web.db')}` };
 const port = await freePort('127.0.0.1');
 const origin = `http://127.0.0.1:${port}`;
-let app = await startApp(port, env);
+const startApp = (env = {}) =>
+  startNext('start', {
+    cwd: join(import.meta.dirname, '..'),
+    port,
+    env: { SHOP_DB_URL: `file:${join(folder, 'web.db')}`, ...env },
+  });
+let app = await startApp();
 
-const browser = await chromium.launch({
-  executablePath: process.env.CHROMIUM ?? execSync('command -v chromium', { encoding: 'utf8' }).trim(),
-  // No name resolves, so the browser cannot call home.
-  args: ['--disable-gpu', '--disable-quic', '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1'],
-});
+const browser = await launchBrowser();
 const page = await browser.newPage({ viewport: { width: 1120, height: 720 } });
 const faults: string[] = [];
 page.on('pageerror', (error) => faults.push(error.message));
@@ -103,7 +104,7 @@ await inNewChat('a waiting approval survives a reload and a restart, and runs on
   await page.reload();
   await button('Approve').waitFor();
   await app.kill();
-  app = await startApp(port, env);
+  app = await startApp();
   await page.reload();
   await button('Approve').click();
   await reply('It is cancelled');
@@ -151,7 +152,7 @@ await inNewChat("a model's text stays text, and fits a phone", async () => {
 });
 
 await app.kill();
-app = await startApp(port, { ...env, OPENAI_BASE_URL: await startProvider(), OPENAI_MODEL: 'careless' });
+app = await startApp({ OPENAI_BASE_URL: await startProvider(), OPENAI_MODEL: 'careless' });
 await page.setViewportSize({ width: 1120, height: 720 });
 await page.emulateMedia({ colorScheme: 'dark' });
 

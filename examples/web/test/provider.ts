@@ -1,35 +1,7 @@
-import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { join } from 'node:path';
 import { json } from 'node:stream/consumers';
-
-const app = join(import.meta.dirname, '..');
-
-/** Starts the built app. No model that the developer's own environment names is used. */
-export async function startApp(port: number, env: Record<string, string>) {
-  const next = join(app, 'node_modules/next/dist/bin/next');
-  const child = spawn(process.execPath, [next, 'start', '--hostname=127.0.0.1', `--port=${port}`], {
-    cwd: app,
-    env: { PATH: process.env.PATH, OPENAI_API_KEY: '', ...env },
-  });
-  const kill = () => child.kill('SIGKILL');
-  process.on('exit', kill);
-  let log = '';
-  await new Promise((resolve, reject) => {
-    child.on('exit', () => reject(new Error(`The app did not start:\n${log}`)));
-    for (const output of [child.stdout, child.stderr])
-      output.on('data', (data) => {
-        log += data;
-        if (log.includes('Ready')) resolve(undefined);
-      });
-  });
-  await fetch(`http://127.0.0.1:${port}/icon.svg`).catch(() => {
-    throw new Error(`The app does not answer. Has it been built?\n${log}`);
-  });
-  return { log: () => log, kill: () => kill() && once(child, 'exit') };
-}
 
 /** A stand-in for a Chat Completions server. Its careless model orders tea, whatever was said or done before. */
 export async function startProvider() {
