@@ -84,7 +84,7 @@ it('records and replays, and fails a stale replay at any threshold', async () =>
     stderr: expect.stringContaining('No model was asked'),
   });
   const { code, stdout } = await app.run('eval', 'changed.ts', ...replay, '--threshold', '0');
-  expect(stdout).toContain('the system prompt has changed');
+  expect(stdout).toContain('cancels; chats:\n  The recording is stale: the system prompt has changed.');
   expect(code).toBe(1);
 });
 

@@ -153,6 +153,8 @@ describe('the file', () => {
     [(text) => text.replace('"system"', '"sys"'), 'damaged (cases[0].trials[0][0].request.system'],
     [(text) => text.replace('"toolName"', '"tool"'), 'damaged (cases[0].trials[0][0].response[0].toolName'],
     [(text) => text.replace('"delta"', '"text"'), 'damaged (cases[0].trials[0][2].response[1].delta'],
+    [(text) => text.replace('"total": 0', '"total": "n/a"'), 'response[1].usage.inputTokens'],
+    [(text) => text.replace('"finish"', '"Finish"'), 'response[1].type'],
   ])('is neither played nor replaced if it cannot be read (%#)', async (spoil, message) => {
     await record();
     const spoilt = spoil(readFileSync(file, 'utf8'));

@@ -9,13 +9,16 @@ import type {
 } from '../../testing/evaluation/report.js';
 import { counted, table } from '../terminal.js';
 
+/** How many cases a heading names before it counts them. */
+const NAMED_CASES = 3;
+
 /** A report for a person: each case, what went wrong, the fields to describe better, and the totals. */
 export function describeReport(report: EvaluationReport): string {
   const { cases, tools, passed, failed, errors, stale, steps, usage } = report;
   const counts = [`${passed} passed`, `${failed} failed`, counted(errors, 'error')];
   if (stale > 0) counts.push(`${stale} stale`);
   const totals = `Trials: ${counts.join(', ')}. ${counted(steps, 'step')}, ${counted(usage.totalTokens, 'token')}.`;
-  const parts = [caseTable(cases), ...cases.flatMap(problemsOf), fieldTable(tools), totals];
+  const parts = [caseTable(cases), ...problemsOf(cases), fieldTable(tools), totals];
   return parts.filter(Boolean).join('\n\n');
 }
 
@@ -35,19 +38,26 @@ function resultOf({ allPassed, failed, stale }: CaseReport): string {
   return failed > 0 ? 'failed' : 'error';
 }
 
-/** A paragraph for each way in which a case's trials went wrong. Trials that went the same way share one. */
-function problemsOf({ name, expected, trials }: CaseReport): string[] {
-  const numbersByDetails = new Map<string, number[]>();
-  for (const trial of trials.filter(({ status }) => status !== 'passed')) {
-    const details = detailsOf(trial, expected)
-      .map((line) => `  ${oneLine(line)}`)
-      .join('\n');
-    numbersByDetails.set(details, [...(numbersByDetails.get(details) ?? []), trial.number]);
+/** A paragraph for each way in which trials went wrong. So a missing key is reported once, not for each case. */
+function problemsOf(cases: readonly CaseReport[]): string[] {
+  const trialsByDetails = new Map<string, TrialReport[]>();
+  for (const { expected, trials } of cases) {
+    for (const trial of trials.filter(({ status }) => status !== 'passed')) {
+      const details = detailsOf(trial, expected)
+        .map((line) => `  ${oneLine(line)}`)
+        .join('\n');
+      trialsByDetails.set(details, [...(trialsByDetails.get(details) ?? []), trial]);
+    }
   }
-  return [...numbersByDetails].map(
-    ([details, numbers]) =>
-      `${oneLine(name)}, ${numbers.length > 1 ? 'trials' : 'trial'} ${numbers.join(', ')}:\n${details}`,
-  );
+  return [...trialsByDetails].map(([details, trials]) => `${headingOf(trials)}:\n${details}`);
+}
+
+function headingOf(trials: readonly TrialReport[]): string {
+  const names = [...new Set(trials.map((trial) => oneLine(trial.case)))];
+  if (names.length > NAMED_CASES) return `${counted(trials.length, 'trial')} of ${counted(names.length, 'case')}`;
+  if (names.length > 1) return names.join('; ');
+  const numbers = trials.map(({ number }) => number).join(', ');
+  return `${names[0]}, ${trials.length > 1 ? 'trials' : 'trial'} ${numbers}`;
 }
 
 function detailsOf({ status, problems, calls }: TrialReport, expected: CaseReport['expected']): string[] {

@@ -16,16 +16,19 @@ export type Recording = Map<string, (readonly Exchange[] | null)[]>;
 const FORMAT = 'tool-mediator-recording';
 const VERSION = 1;
 
-/** The text fields that a part of a response cannot do without. Other parts, and other fields, pass as they are. */
-const REQUIRED_TEXT = new Map([
-  ['text-delta', ['id', 'delta']],
-  ['tool-call', ['toolName', 'input']],
+/** Version 2 of the model interface has one number. Later ones break it down. */
+const TokenCount = z.union([z.number(), z.record(z.string(), z.number().nullable())]).nullish();
+
+/** What a report reads from each type of part. Other parts, and other fields, are the provider's affair. */
+const PART_FIELDS = new Map<string, z.ZodType>([
+  ['text-delta', z.object({ id: z.string(), delta: z.string() })],
+  ['tool-call', z.object({ toolName: z.string(), input: z.string() })],
+  ['finish', z.object({ usage: z.object({ inputTokens: TokenCount, outputTokens: TokenCount }) })],
 ]);
 
-const StoredPart = z.looseObject({ type: z.string() }).superRefine((part, ctx) => {
-  for (const field of REQUIRED_TEXT.get(part.type) ?? [])
-    if (typeof part[field] !== 'string')
-      ctx.addIssue({ code: 'custom', path: [field], message: 'Expected text' });
+const StoredPart = z.looseObject({ type: z.string().regex(/^[a-z-]+$/) }).superRefine((part, ctx) => {
+  for (const { path, message } of PART_FIELDS.get(part.type)?.safeParse(part).error?.issues ?? [])
+    ctx.addIssue({ code: 'custom', path, message });
 });
 
 const StoredExchange = z.object({
