@@ -8,6 +8,13 @@ const BAR = 38 / 40;
 /** The tools that write to the benchmark's database. Its reward compares that database with the expected one. */
 const WRITES = /^(book|cancel|update|send)_/;
 
+/** Why our verdict can differ from the reward, by that verdict. */
+const HOW_WE_DIFFER = {
+  passed: 'The effects are the expected ones. The benchmark also demands facts in the replies, and an ending.',
+  failed: 'The benchmark compares the final database, which other calls can leave in the same state.',
+  error: 'The conversation could not be replayed.',
+};
+
 /** Judges recorded conversations with `evaluate`, and compares each verdict with the benchmark's own reward. */
 export async function run(folder) {
   const rows = [];
@@ -32,7 +39,8 @@ export async function run(folder) {
   console.log(`\nThe verdict agrees with the reward in ${share(agreed, rows.length)}.`);
   for (const { id, reward, trial } of disagreements) {
     console.log(`\n${id}: reward ${reward}, ${trial.status} here.`);
-    for (const problem of trial.problems) console.log(`  ${problem}`);
+    for (const reason of trial.problems) console.log(`  ${reason}`);
+    console.log(`  ${HOW_WE_DIFFER[trial.status]}`);
   }
   return unjudged.length === 0 && agreed / rows.length >= BAR;
 }
