@@ -10,7 +10,8 @@ const WRITES = /^(book|cancel|update|send)_/;
 
 /** Why our verdict can differ from the reward, by that verdict. */
 const HOW_WE_DIFFER = {
-  passed: 'The effects are the expected ones. The benchmark also demands facts in the replies, and an ending.',
+  passed:
+    'The effects are the expected ones. The benchmark also demands facts in the replies, and an ending.',
   failed: 'The benchmark compares the final database, which other calls can leave in the same state.',
   error: 'The conversation could not be replayed.',
 };

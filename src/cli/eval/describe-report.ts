@@ -54,7 +54,8 @@ function problemsOf(cases: readonly CaseReport[]): string[] {
 
 function headingOf(trials: readonly TrialReport[]): string {
   const names = [...new Set(trials.map((trial) => oneLine(trial.case)))];
-  if (names.length > NAMED_CASES) return `${counted(trials.length, 'trial')} of ${counted(names.length, 'case')}`;
+  if (names.length > NAMED_CASES)
+    return `${counted(trials.length, 'trial')} of ${counted(names.length, 'case')}`;
   if (names.length > 1) return names.join('; ');
   const numbers = trials.map(({ number }) => number).join(', ');
   return `${names[0]}, ${trials.length > 1 ? 'trials' : 'trial'} ${numbers}`;
