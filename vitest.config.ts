@@ -29,7 +29,11 @@ export default defineConfig({
       {
         extends: true,
         resolve: { alias: previousMajor },
-        test: { name: 'ai6', include: ['test/{ai,chat,ui,testing}/**/*.test.ts'], env: { AI_MAJOR: '6' } },
+        test: {
+          name: 'ai6',
+          include: ['test/{ai,chat,ui,voice,testing}/**/*.test.ts'],
+          env: { AI_MAJOR: '6' },
+        },
       },
     ],
   },

@@ -75,6 +75,7 @@ describe('in a browser bundle', () => {
     ['tool-mediator', () => import('tool-mediator')],
     ['tool-mediator/ai', () => import('tool-mediator/ai')],
     ['tool-mediator/middleware', () => import('tool-mediator/middleware')],
+    ['tool-mediator/voice', () => import('tool-mediator/voice')],
     ['tool-mediator/schema', () => import('tool-mediator/schema')],
   ])('all of %s loads', async (entry, load) => {
     const code = await bundle(`export * from '${entry}';`);

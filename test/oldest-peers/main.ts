@@ -13,6 +13,7 @@ const TESTS = [
   'ai/',
   'chat/',
   'ui/',
+  'voice/',
   'testing/',
   'mcp/',
   'stores/redis/',

@@ -1,5 +1,6 @@
 import { anySignal } from '../../core/pipeline/any-signal.js';
 import { checkFields, checkFunction } from '../../core/setup/check-options.js';
+import { TEXT } from '../../core/setup/option-rules.js';
 import { printableError } from '../../core/text/printable-error.js';
 import type { ApprovalRequest, ConversationStatus, Emit, TurnEvent } from '../turn/events.js';
 import { loadTurns } from '../turn/load.js';
@@ -14,6 +15,8 @@ import { Tally } from './tally.js';
 export interface TurnOptions {
   /** Stops the turn. What has happened so far stays in the history. */
   readonly signal?: AbortSignal | undefined;
+  /** Added to the system prompt for this `send` or `answer`. It is not stored. */
+  readonly instructions?: string | undefined;
 }
 
 /** Stores a turn as running. It is called once the conversation is locked and has been read afresh. */
@@ -42,7 +45,7 @@ export class TurnTaker {
     const tally = new Tally();
     return toReply(
       async ({ push, left }) => {
-        checkFields('A turn', options, { signal: true });
+        checkFields('A turn', options, { signal: true, instructions: TEXT });
         if (options.signal?.aborted) tally.interrupt('aborted');
         options.signal?.throwIfAborted();
         const lock = new TurnLock(this.#setup, this.#setup.leaseMs);
@@ -55,7 +58,8 @@ export class TurnTaker {
           this.#notify(event);
         };
         try {
-          return await this.#run(begin, { lock, emit, tally, signal: anySignal(options.signal, left) });
+          const signal = anySignal(options.signal, left);
+          return await this.#run(begin, { lock, emit, tally, signal }, options.instructions);
         } finally {
           await lock.release();
           emit({ type: 'status', status: this.#restingStatus() });
@@ -67,12 +71,16 @@ export class TurnTaker {
     );
   }
 
-  async #run(begin: Begin, options: Omit<RunOptions, 'model' | 'system'>): Promise<string> {
+  async #run(
+    begin: Begin,
+    options: Omit<RunOptions, 'model' | 'system'>,
+    instructions?: string,
+  ): Promise<string> {
     const { lock, emit } = options;
     const setup = this.#setup;
     emit({ type: 'status', status: 'thinking' });
     // Asked first, so that a failure here uses up no answer.
-    const model = await readModel(setup);
+    const model = await readModel(setup, instructions);
     await lock.lease();
     // Read afresh, because another process may have taken a turn since. One more shows that the limit is passed.
     const turns = await loadTurns(setup, setup.maxHistoryTurns + 2);

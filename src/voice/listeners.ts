@@ -1,0 +1,29 @@
+import { checkFunction } from '../core/setup/check-options.js';
+import { printableError } from '../core/text/printable-error.js';
+import type { FailureSource, VoiceEvent } from './events.js';
+
+/** Those who follow a voice's events. One that fails disturbs neither the voice nor the others. */
+export class Listeners {
+  readonly #listeners = new Set<(event: VoiceEvent) => void>();
+
+  add(listener: (event: VoiceEvent) => void): () => void {
+    checkFunction('A listener', listener);
+    this.#listeners.add(listener);
+    return () => void this.#listeners.delete(listener);
+  }
+
+  emit(event: VoiceEvent): void {
+    for (const listener of [...this.#listeners])
+      (async () => listener(event))().catch((error) => log('listener', error));
+  }
+
+  /** Tells of a failure that is not thrown. It is logged if nobody listens. */
+  report(source: FailureSource, error: unknown): void {
+    if (this.#listeners.size === 0) log(source, error);
+    this.emit({ type: 'error', source, error });
+  }
+}
+
+function log(what: string, error: unknown): void {
+  console.error(`tool-mediator: a voice's ${what} failed:`, printableError(error));
+}
