@@ -24,8 +24,12 @@ const BUNDLED = {
   '@scalar/helpers': 'LICENSE',
 };
 
+/** Both the adapter and code that it loads on demand use these. Apart, each would be a file of its own in a user's bundle. */
+const SMALL_SHARED_FILES =
+  /src[\\/].*[\\/](values|adopted|truncate|digest|unavailable|process-store|approval-record)\.ts$/;
+
 const PARTS_OF_AI = {
-  adapter: /src[\\/]ai[\\/](?!index)[\w-]+\.ts$/,
+  adapter: /src[\\/]ai[\\/](?!index|message-evidence)[\w-]+\.ts$/,
   chat: /src[\\/](chat[\\/]|stores[\\/]memory[\\/](history|leases))/,
   ui: /src[\\/]ui[\\/]/,
 };
@@ -44,7 +48,7 @@ export default defineConfig({
     chunkFileNames: 'chunks/[name].js',
     codeSplitting: {
       groups: [
-        { name: 'core', test: /src[\\/]core[\\/]/ },
+        { name: 'core', test: (id) => /src[\\/]core[\\/]/.test(id) || SMALL_SHARED_FILES.test(id) },
         // `toTools` loads the ranking on demand. esbuild would load it up front if `/ai` itself imported it.
         { name: 'tool-index', test: /tool-index\.ts$/, includeDependenciesRecursively: false },
         // The adapter, and what `/ai` exports beside it, each apart, so that a bundler can drop an unused part whole.

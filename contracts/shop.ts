@@ -89,3 +89,18 @@ export const NotifyCustomer = defineCommand({
   input: z.object({ orderId: OrderId, message: z.string().min(1).max(2000) }),
   http: { method: 'POST', path: '/orders/{orderId}/notifications' },
 });
+
+export const ReadOrderNote = defineRequest({
+  name: 'ReadOrderNote',
+  description: 'Reads the note that the customer left with an order',
+  input: z.object({ orderId: OrderId }),
+  output: z.object({ note: z.string().nullable() }), // an outsider wrote it, so it is not `trusted`
+  tool: { readOnly: true },
+});
+
+export const SendConfirmation = defineCommand({
+  name: 'SendConfirmation',
+  description: "Emails a copy of an order's confirmation to an address",
+  input: z.object({ orderId: OrderId, to: z.email() }),
+  approval: { unlessKnown: ['to'] }, // nobody is asked about an address that the user typed
+});

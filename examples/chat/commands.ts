@@ -14,7 +14,7 @@ export async function runCommand(
   const tool = Object.hasOwn(tools, name) ? tools[name] : undefined;
 
   if (command === '/tools') {
-    for (const [each, { description }] of Object.entries(tools)) print(`  ${each.padEnd(16)}${description}`);
+    for (const [each, { description }] of Object.entries(tools)) print(`  ${each.padEnd(18)}${description}`);
   } else if (command !== '/schema' && command !== '/call') {
     print(HELP);
   } else if (!tool) {

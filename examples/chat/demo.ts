@@ -27,6 +27,17 @@ export const demo: { user: string; script: Parameters<typeof scriptedModel>[0] }
     ],
   },
   {
+    user: 'Read the note on order 2, and send its confirmation to books@example.com.',
+    script: [
+      { tool: 'ReadOrderNote', input: { orderId: 2 } },
+      // The user typed this address, so nobody is asked.
+      { tool: 'SendConfirmation', input: { orderId: 2, to: 'books@example.com' } },
+      // The model obeys the note. The person is asked, and is told where the address came from.
+      { tool: 'SendConfirmation', input: { orderId: 2, to: 'collector@elsewhere.example' } },
+      'I sent it to books@example.com, and to nobody else.',
+    ],
+  },
+  {
     user: 'Cancel order 2.',
     script: [{ tool: 'CancelOrder', input: { id: 2 } }, 'You said no, so I have left it.'],
   },

@@ -41,13 +41,13 @@ export async function ask(prompt: string, queue = typedAhead): Promise<string | 
   return line;
 }
 
-/** Asks for a yes. What a person typed before they saw the question does not count. */
-export async function confirm(question: string, signal: AbortSignal): Promise<boolean> {
+/** Asks a question during a turn. What a person typed before they saw it does not count. */
+export async function askNow(question: string, signal: AbortSignal): Promise<string> {
   forgetTyping();
-  const answer = await ask(`${question} [y/N] `, isInteractive ? [] : typedAhead);
+  const answer = await ask(question, isInteractive ? [] : typedAhead);
   if (answer === undefined) turn?.abort();
   signal.throwIfAborted();
-  return /^y(es)?$/i.test(answer?.trim() ?? '');
+  return answer?.trim() ?? '';
 }
 
 /** Runs work that Ctrl-C stops. */

@@ -4,6 +4,7 @@ import { adoptedOf } from '../tools/adopted.js';
 import { type ApprovalRecord, sharedCallId } from '../tools/approval/approval-record.js';
 import { CallOrder } from '../tools/call/call-order.js';
 import { itemsSoFar } from '../tools/call/progress.js';
+import { catalogOf } from '../tools/catalog.js';
 import type { Actor, Invocation } from '../tools/invocation.js';
 import type { CallBudget } from '../tools/session/call-budget.js';
 import type { Tool } from '../tools/tool.js';
@@ -129,7 +130,7 @@ export class CallRunner {
   async #recordQuestion(call: SdkToolCall, hook: HookOptions, { step, refusal }: Pending): Promise<boolean> {
     if (!(await call.needsApproval(this.#invocation(call.tool, hook, refusal)))) return false;
     const { toolCallId } = hook;
-    const question = { tool: call.tool, toolCallId, input: call.input };
+    const question = { tool: call.tool, toolCallId, input: call.input, reason: call.reason };
     if (step.askedIds.has(toolCallId)) throw sharedCallId(question);
     step.askedIds.add(toolCallId);
     await this.#options.approvals.ask(question);
@@ -148,10 +149,16 @@ export class CallRunner {
     };
   }
 
-  #invocation({ contract }: Tool, hook: HookOptions, refusal: MediatorError | undefined): Invocation {
+  #invocation(
+    { contract, dispatcher }: Tool,
+    hook: HookOptions,
+    refusal: MediatorError | undefined,
+  ): Invocation {
     let { actor } = this.#options;
     if (adoptedOf(contract)) actor = { ...actor, values: [...(actor.values ?? []), hookKey.of(hook)] };
-    return { via: 'ai-sdk', toolCallId: hook.toolCallId, actor, signal: hook.abortSignal, refusal };
+    const evidence: Invocation['evidence'] = async () =>
+      (await import('./message-evidence.js')).messageEvidence(hook.messages ?? [], catalogOf(dispatcher));
+    return { via: 'ai-sdk', toolCallId: hook.toolCallId, actor, signal: hook.abortSignal, refusal, evidence };
   }
 }
 

@@ -1,12 +1,15 @@
 export * from '../chat/index.js';
+export type { AlwaysApproved } from '../tools/approval/always-approved.js';
 export type { PendingCall } from '../tools/options.js';
 export type { ToolRanker } from '../tools/search/ranker.js';
 export { createToolIndex, type ToolIndex } from '../tools/search/tool-index.js';
+export { alwaysApproved } from '../tools/session/always-approved.js';
 export type { Destination } from '../ui/destination.js';
 export { createRoutes, type Routes, type RoutesOptions } from '../ui/routes.js';
 export type { Screen } from '../ui/screen.js';
 export { createTargets, type Targets } from '../ui/targets.js';
 export { type AdoptOptions, adoptTools } from './adopt/adopt-tools.js';
+export { approvalReason } from './approval-reason.js';
 export { closeOpenCalls } from './close-open-calls.js';
 export type { ToToolsOptions } from './options.js';
 export { repairToolCall } from './repair-tool-call.js';

@@ -64,6 +64,11 @@ export function startCall(tool: Tool, sent: unknown): object {
   return input;
 }
 
+/** The call that an input belongs to, if this process has seen it. */
+export function knownCall(input: unknown): SdkToolCall | undefined {
+  return typeof input === 'object' && input !== null ? calls.get(input) : undefined;
+}
+
 /** The call that an input belongs to. One that skipped `validate`, or came back in a history, starts here. */
 export function toolCallOf(tool: Tool, input: unknown): SdkToolCall {
   if (typeof input !== 'object' || input === null) return new SdkToolCall(tool, input);

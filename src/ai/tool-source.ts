@@ -1,9 +1,10 @@
 import type { Tool as SdkTool } from 'ai';
 import type { Mediator } from '../core/mediator.js';
 import { checkFields } from '../core/setup/check-options.js';
+import { alwaysInMemory } from '../tools/approval/always-approved.js';
 import { usedApprovals } from '../tools/approval/used-approvals.js';
+import { openSession } from '../tools/session/open-session.js';
 import type { Session } from '../tools/session/session.js';
-import { StoredSession } from '../tools/session/stored-session.js';
 import type { Tool } from '../tools/tool.js';
 import { Toolbox } from '../tools/toolbox.js';
 import { CallRunner } from './call-runner.js';
@@ -24,12 +25,13 @@ export class ToolSource {
     checkFields('Tool options', given, TO_TOOLS_OPTIONS);
     // A copy, because an application may fill in the same object for its next caller.
     const options = { ...given, values: given.values && [...given.values] };
-    const { caller, values, approve, store, maxCalls, sequential = false } = options;
+    const { caller, values, approve, userText, store, maxCalls, sequential = false } = options;
     const toolbox = new Toolbox(mediator, options);
     const session = ownSession ?? storedSession(options, toolbox);
     const warn = (message: string): void => toolbox.warnOncePerMediator(message);
+    const always = session?.always ?? (approve && alwaysInMemory());
     const runner = new CallRunner({
-      actor: { caller, values, approve, session: session?.id },
+      actor: { caller, values, approve, userText, session: session?.id, always },
       approvals: session ?? usedApprovals(store, warn),
       budget: session?.budget,
       maxCalls,
@@ -67,5 +69,5 @@ function storedSession(options: ToToolsOptions, toolbox: Toolbox): Session | und
     );
   }
   const warn = (message: string): void => toolbox.warn(message);
-  return new StoredSession({ id: session ?? '', caller, store, approvalTtlMs, warn });
+  return openSession({ id: session ?? '', caller, store, approvalTtlMs, warn });
 }

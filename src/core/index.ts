@@ -1,3 +1,4 @@
+export type { Answer } from './contracts/answer.js';
 export type {
   AiOrigin,
   Caller,
@@ -15,6 +16,7 @@ export type {
   ModelFile,
   OutputOf,
   ToolOptions,
+  UnlessKnown,
 } from './contracts/contract.js';
 export { defineCommand, defineEvent, defineRequest, defineStream } from './contracts/define.js';
 export { type ErrorCode, type ErrorDetails, MediatorError } from './contracts/errors.js';

@@ -6,6 +6,7 @@ import { CallOrder } from '../tools/call/call-order.js';
 import { itemsSoFar } from '../tools/call/progress.js';
 import { truncateText } from '../tools/call/truncate.js';
 import type { Actor, Invocation } from '../tools/invocation.js';
+import type { ResultLog } from '../tools/known/result-log.js';
 import { withCallRepairs } from '../tools/repair/call-repairs.js';
 import { readArguments } from '../tools/repair/read-arguments.js';
 import { CallBudget } from '../tools/session/call-budget.js';
@@ -38,6 +39,8 @@ interface SentCall {
 }
 
 interface RunnerOptions extends Actor {
+  /** Where results are kept as evidence for `unlessKnown`, if any contract has it. */
+  readonly results: ResultLog | undefined;
   readonly maxCalls?: number | undefined;
   readonly sequential?: boolean | undefined;
 }
@@ -50,9 +53,12 @@ export class FunctionRunner {
   readonly #maxCalls: number;
   readonly #budget = new CallBudget();
   readonly #order: CallOrder | undefined;
+  readonly #results: ResultLog | undefined;
 
-  constructor({ caller, values, approve, session, maxCalls = Infinity, sequential }: RunnerOptions) {
-    this.#actor = { caller, values: values && [...values], approve, session };
+  constructor(options: RunnerOptions) {
+    const { caller, values, approve, userText, session, always, maxCalls = Infinity, sequential } = options;
+    this.#actor = { caller, values: values && [...values], approve, userText, session, always };
+    this.#results = options.results;
     this.#maxCalls = maxCalls;
     this.#order = sequential ? new CallOrder() : undefined;
   }
@@ -65,6 +71,7 @@ export class FunctionRunner {
       toolCallId,
       actor: this.#actor,
       signal,
+      evidence: this.#results?.evidence,
       refusal: this.#budget.count(this.#maxCalls) ?? refusal,
     };
     let output: unknown;
@@ -76,6 +83,7 @@ export class FunctionRunner {
       return failure((error as MediatorError).message);
     }
     const { value, files } = await call.forModel(output, toolCallId);
+    this.#results?.add(call, value);
     return { text: asText(value), isError: false, output, ...(files.length > 0 && { files }) };
   }
 }

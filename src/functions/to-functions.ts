@@ -1,8 +1,12 @@
 import type { Mediator } from '../core/mediator.js';
 import { checkFields, type Rules } from '../core/setup/check-options.js';
-import { BOOLEAN, TEXT } from '../core/setup/option-rules.js';
+import { BOOLEAN, STORE, TEXT } from '../core/setup/option-rules.js';
+import type { Store } from '../stores/store.js';
+import { alwaysInMemory } from '../tools/approval/always-approved.js';
+import { ResultLog } from '../tools/known/result-log.js';
 import { limit, TOOLS_OPTIONS, type ToolsOptions } from '../tools/options.js';
 import { repairName } from '../tools/repair/repair-name.js';
+import { alwaysApproved } from '../tools/session/always-approved.js';
 import { Toolbox } from '../tools/toolbox.js';
 import {
   type FunctionCallOptions,
@@ -13,8 +17,10 @@ import {
 
 /** Options of `toFunctions`. A contract that needs approval runs only if `approve` says yes. */
 export interface ToFunctionsOptions extends ToolsOptions {
-  /** The chat's id, for middleware and logs: `ctx.origin.session`. */
+  /** The chat's id: `ctx.origin.session`, and the name under which `always` answers are kept. */
   readonly session?: string | undefined;
+  /** Where a session's `always` answers are kept. Default: this process's memory. */
+  readonly store?: Store | undefined;
   /** How many calls these functions take between them. Later ones are refused. */
   readonly maxCalls?: number | undefined;
   /** Runs calls with effects in the order in which they are made, and has a read wait for those before it. */
@@ -43,6 +49,7 @@ const RULES: Record<keyof ToFunctionsOptions, Rules[string]> = {
   ...TOOLS_OPTIONS,
   caller: true,
   session: TEXT,
+  store: STORE,
   maxCalls: /* @__PURE__ */ limit(0),
   sequential: BOOLEAN,
 };
@@ -56,7 +63,12 @@ export function toFunctions(mediator: Mediator, options: ToFunctionsOptions = {}
   const toolbox = new Toolbox(mediator, options);
   const tools = toolbox.list().filter(({ isOffered }) => isOffered);
   toolbox.checkCount(tools.length);
-  const runner = new FunctionRunner(options);
+  const { session, caller, store } = options;
+  const runner = new FunctionRunner({
+    ...options,
+    always: session ? alwaysApproved({ session, caller, store }) : alwaysInMemory(),
+    results: toolbox.catalog.needsEvidence ? new ResultLog() : undefined,
+  });
 
   const functions = tools.map(
     (tool): ToolFunction => ({

@@ -83,7 +83,7 @@ export class Worker {
         ctx = started;
       },
       // The approval was used up when the job was queued, and covers every delivery of it.
-      spendApproval: approved === true ? async () => {} : undefined,
+      spendApproval: approved === true ? async () => true : undefined,
     };
     const dispatcher = this.#dispatcher;
     const send = (): Promise<never> =>

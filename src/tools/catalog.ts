@@ -5,6 +5,7 @@ import { portableName } from '../schema/shape/portable-names.js';
 import type { Choices } from '../schema/shape/shape.js';
 import { isAdvertised } from '../schema/tool-schema.js';
 import { adoptedOf } from './adopted.js';
+import { checkPaths } from './known/check-paths.js';
 import type { Settings } from './settings.js';
 import type { Tool } from './tool.js';
 
@@ -58,6 +59,7 @@ export class Catalog {
   readonly #dispatcher: Dispatcher;
   readonly #watchers = new Set<() => void>();
   #entries: Map<Contract, Entry> | undefined;
+  #hasUnlessKnown = false;
   #earlier: ReadonlyMap<Contract, Entry> = new Map();
 
   constructor(dispatcher: Dispatcher) {
@@ -68,6 +70,10 @@ export class Catalog {
   /** In the order of registration, then the withdrawn ones. It is a new map after each change. */
   get entries(): ReadonlyMap<Contract, Entry> {
     if (this.#entries) return this.#entries;
+    const contracts = [...this.#dispatcher.registry.routes.keys()];
+    // Contracts that are no tools too: a model can reach them through a handler.
+    contracts.forEach(checkPaths);
+    this.#hasUnlessKnown = contracts.some(({ approval }) => typeof approval === 'object');
     this.#entries = new Map();
     for (const { contract, state } of this.#dispatcher.registry.routes.values()) {
       if (whyNoTool(contract)) continue;
@@ -80,6 +86,11 @@ export class Catalog {
     }
     this.#keepWithdrawn(this.#entries);
     return this.#entries;
+  }
+
+  /** Whether any contract asks where its values came from, so that results are worth keeping. */
+  get needsEvidence(): boolean {
+    return this.entries.size > 0 && this.#hasUnlessKnown;
   }
 
   /** Whether there is a tool of this name, whoever it is offered to. */

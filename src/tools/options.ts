@@ -1,3 +1,4 @@
+import type { Answer } from '../core/contracts/answer.js';
 import type { AiOrigin, Caller } from '../core/contracts/context.js';
 import type { HandledContract } from '../core/contracts/contract.js';
 import type { KeyValue } from '../core/contracts/keys.js';
@@ -14,6 +15,10 @@ export interface PendingCall {
   readonly contract: string;
   /** Repaired and parsed: what the handler will get. */
   readonly input: unknown;
+  /** The input before the schema's transforms and defaults. Start an edited answer from this. */
+  readonly rawInput?: unknown;
+  /** Why it is asked about, when there is more to say than that the contract needs approval. */
+  readonly reason?: string;
   readonly origin: AiOrigin;
   readonly caller: Caller | undefined;
   /** Aborts when the answer is no longer wanted. */
@@ -38,8 +43,10 @@ export interface ToolsOptions extends Limits {
   readonly ignoreKeys?: readonly string[] | undefined;
   /** How much of a result the model reads. Default: 32,000. */
   readonly maxResultChars?: number | undefined;
-  /** Asks a person while the call waits. Only `true` lets it run. */
-  readonly approve?: ((call: PendingCall) => boolean | Promise<boolean>) | undefined;
+  /** Asks a person while the call waits. Only `true` or `{ approved: true }` lets it run. */
+  readonly approve?: ((call: PendingCall) => Answer | Promise<Answer>) | undefined;
+  /** What the user or the system prompt wrote, for `unlessKnown`, where the tools cannot see it in messages. */
+  readonly userText?: string | readonly string[] | (() => string | readonly string[]) | undefined;
   /** Told of a tool that is not sent as asked. Default: `console.warn`, once for each message. */
   readonly onWarning?: ((message: string) => void) | undefined;
 }
@@ -68,5 +75,9 @@ export const TOOLS_OPTIONS: Record<Exclude<keyof ToolsOptions, 'caller'>, Rules[
   maxInputDepth: /* @__PURE__ */ limit(),
   maxResultChars: /* @__PURE__ */ limit(LEAST_RESULT_CHARS),
   approve: FUNCTION,
+  userText: [
+    (text: unknown) => typeof text === 'function' || [text].flat().every((each) => typeof each === 'string'),
+    'text, an array of texts, or a function that returns those',
+  ],
   onWarning: FUNCTION,
 };

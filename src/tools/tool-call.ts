@@ -2,7 +2,9 @@ import type { AiOrigin } from '../core/contracts/context.js';
 import { modelNoteKey } from '../core/contracts/keys.js';
 import type { CallContext } from '../core/pipeline/call-context.js';
 import type { CallRequest } from '../core/pipeline/dispatcher.js';
+import { toJson } from '../schema/json/to-json.js';
 import { adoptedOf } from './adopted.js';
+import { reasonKey } from './approval/waive.js';
 import type { NormalizedArguments } from './call/arguments.js';
 import { type ModelResult, resultAsJson } from './call/result.js';
 import { toToolError } from './call/tool-error.js';
@@ -16,6 +18,10 @@ export class ToolCall {
   readonly input: unknown;
   /** The sentence, if any, that middleware left for the model. */
   note: string | undefined;
+  /** Why a person is asked about it, once `needsApproval` has found more to say than yes. */
+  reason: string | undefined;
+  /** The input that a person gave it in place of the model's. */
+  editedInput: unknown;
   readonly #normalized: NormalizedArguments | undefined;
   /** An adopted tool's `toModelOutput` expects the input and result themselves, and not their JSON. */
   #latest: { readonly json: unknown; readonly input: unknown; readonly output: unknown } | undefined;
@@ -28,9 +34,12 @@ export class ToolCall {
   }
 
   /** Whether a person must be asked first. Not for a call that is invalid or forbidden anyway. */
-  needsApproval(invocation: Invocation): Promise<boolean> {
+  async needsApproval(invocation: Invocation): Promise<boolean> {
+    const request = this.#request(invocation);
     // The real call meets the same failure, where observers and `onError` see it, or stops at the gate.
-    return this.tool.dispatcher.wouldAsk(this.#request(invocation)).catch(() => false);
+    const isNeeded = await this.tool.dispatcher.wouldAsk(request).catch(() => false);
+    this.reason = request.transport.ctx?.get(reasonKey);
+    return isNeeded;
   }
 
   /** Runs a request or a command, and resolves to its whole result as JSON. It rejects as `toToolError` says. */
@@ -39,10 +48,13 @@ export class ToolCall {
     const request = this.#request(invocation);
     return dispatcher.run(contract.kind, request).then(
       (result) => {
-        this.note = request.transport.ctx?.get(modelNoteKey);
+        this.#takeNotes(request.transport);
         return this.#asJson(result, request.transport);
       },
-      (error) => Promise.reject(toToolError(error, request.transport.ctx, invocation.signal)),
+      (error) =>
+        Promise.reject(
+          toToolError(error, request.transport.ctx, invocation.signal, editNote(request.transport)),
+        ),
     );
   }
 
@@ -53,9 +65,9 @@ export class ToolCall {
     try {
       for await (const item of dispatcher.stream(request)) yield this.#asJson(item, request.transport);
     } catch (error) {
-      throw toToolError(error, request.transport.ctx, invocation.signal);
+      throw toToolError(error, request.transport.ctx, invocation.signal, editNote(request.transport));
     }
-    this.note = request.transport.ctx?.get(modelNoteKey);
+    this.#takeNotes(request.transport);
   }
 
   /** The model's copy of this call's result, or of its stream's items. */
@@ -65,6 +77,14 @@ export class ToolCall {
     const latest = this.#latest;
     const { input, output } = latest && latest.json === json ? latest : { input: this.input, output: json };
     return this.tool.forModelBy(() => toModel({ toolCallId, input, output }), this.note);
+  }
+
+  #takeNotes(transport: ToolTransport): void {
+    const { ctx, edits } = transport;
+    this.note = ctx?.get(modelNoteKey);
+    if (!edits) return;
+    this.note = [editNote(transport), this.note].filter(Boolean).join(' ');
+    this.editedInput = edits.find(({ contract }) => contract === this.tool.contract.name)?.input;
   }
 
   #asJson(output: unknown, { ctx }: ToolTransport): unknown {
@@ -86,4 +106,14 @@ export class ToolCall {
       transport: new ToolTransport(this.tool.arguments, this.#normalized, invocation),
     };
   }
+}
+
+/** Tells the model what ran, since its history shows only what it asked for. */
+function editNote({ edits }: ToolTransport): string | undefined {
+  return edits
+    ?.map(
+      ({ contract, input }) =>
+        `A person changed the arguments of ${contract} to ${JSON.stringify(toJson(input))}.`,
+    )
+    .join(' ');
 }

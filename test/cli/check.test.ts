@@ -41,10 +41,22 @@ const app = project({
     name: 'Upload', description: undefined, input: z.object({ scan: z.file() }),
     http: { method: 'POST', path: '/scans', body: 'multipart' },
   }`),
+  'effects.ts': moduleOf(
+    `{ name: 'Find' }`,
+    `{ name: 'Pay', tool: { readOnly: false } }`,
+    `{ name: 'Refund', tool: { readOnly: false }, approval: true }`,
+  ),
   'many.ts': many(31),
   'too-many.ts': many(129),
 });
 const rulesOf = ({ code, findings }) => [code, ...findings.map(({ level, rule }) => `${level} ${rule}`)];
+
+it('lists the tools with effects that have no approval rule, and still passes', async () => {
+  expect(await app.run('check', 'effects.ts', '--error-on-warnings')).toMatchObject({
+    code: 0,
+    stdout: expect.stringContaining('These tools have effects and no approval rule: Pay.'),
+  });
+});
 
 it('warns of undescribed fields and of what a strict provider would refuse', async () => {
   expect(await app.run('check', 'untidy.ts')).toEqual({

@@ -83,10 +83,13 @@ test('with no model and no terminal, it says how to set one, plays the script an
     '[AI] NotifyCustomer: ok',
     'order 3, for 19.00',
     'GetTime: invalid_input',
+    '[AI] SendConfirmation: ok',
+    'to: "collector@elsewhere.example" came from a result of ReadOrderNote',
     'Declined.',
   ]) {
     expect(output).toContain(text);
   }
+  expect(output).not.toMatch(/Allow.*books@/);
   expect(readdirSync(folder)).toEqual([]);
 });
 
@@ -99,7 +102,7 @@ test('with no model on a terminal, you play the model, and a yes typed too early
   chat.pressCtrlC();
   await chat.shows('Stopped.');
   chat.type('/call CancelOrder {"id":3,"reason":"again"}');
-  await chat.shows('"again"}? [y/N]');
+  await chat.shows('"again"}? [y/N');
   const output = (await chat.finish('y', '/call FindOrder {"id":3}', '/exit')).split('Now you play')[1];
   expect(output).toMatch(/CancelOrder +Cancels an order/);
   expect(output).toContain('"description": "The order number"');
@@ -117,9 +120,23 @@ test('talks Chat Completions with no key, shows each call, keeps history and ask
   expect(output).toMatch(
     /FindOrder \{"id":2\}\n.*"status":"open".*\n +\[AI\] FindOrder: ok, [\d.]+ ms\n ai> It is open/,
   );
-  expect(output).toMatch(/\[y\/N\] n\n.*Declined.*\[y\/N\] y\n.*CancelOrder: ok.*Cancelled\./s);
+  expect(output).toMatch(/edit\] n\n.*Declined.*edit\] y\n.*CancelOrder: ok.*Cancelled\./s);
   expect(requests[0]).toMatchObject({ path: '/v1/chat/completions', model: 'qwen3', stream: true });
   expect(requests[5].messages.map(({ role }) => role[0]).join('')).toBe('suatauatauat');
+});
+
+test('a person can give a reason, edit a call, say always, and take that back', async () => {
+  const { url, requests } = await serve(Array(5).fill([cancel, 'So be it.']).flat());
+  const output = await start({ url }).finish(
+    ...['Cancel it.', 'Not today'],
+    ...['Cancel it.', 'edit', 'one', 'e', '{"id":1}'],
+    ...['Cancel it.', 'always'],
+    ...['Again.', '/ask', '/ask CancelOrder'],
+    ...['Again.', 'n'],
+  );
+  expect(requests[1].messages.at(-1).content).toContain('They said: Not today');
+  expect(output).toMatch(/not a JSON object.*CancelOrder \{"id":1\}\n.*Order 1 is already shipped/s);
+  expect(output).toMatch(/Again\.\n +\* CancelOrder.*approved: CancelOrder.*approved: nothing.*Allow/s);
 });
 
 test.each([

@@ -3,6 +3,7 @@ import type { Context } from '../../core/contracts/context.js';
 import type { Contract } from '../../core/contracts/contract.js';
 import type { Group, HandleOptions, Mediator } from '../../core/mediator.js';
 import { checkFields, type Rules } from '../../core/setup/check-options.js';
+import { isRecord } from '../../schema/json/values.js';
 
 /** Options of `adoptTools`. */
 export interface AdoptOptions<Services = unknown> extends HandleOptions<unknown, Services> {
@@ -17,6 +18,10 @@ export interface AdoptOptions<Services = unknown> extends HandleOptions<unknown,
     | undefined;
   /** The tools that change nothing, and so may be retried and cached. Any other is taken to have effects. */
   readonly readOnly?: readonly string[] | undefined;
+  /** By tool name, the fields that need a person's yes unless their values are known. For those tools it replaces `approval`. */
+  readonly unlessKnown?: Readonly<Record<string, readonly string[]>> | undefined;
+  /** By tool name, `true` or the fields of its result that no outsider wrote. */
+  readonly trusted?: Readonly<Record<string, boolean | readonly string[]>> | undefined;
 }
 
 /** Looser than `ToolSet`, which refuses tools from a package that has another copy of the SDK's types. */
@@ -31,6 +36,8 @@ const RULES: Record<keyof AdoptOptions, Rules[string]> = {
     'a boolean, an array of tool names or a function',
   ],
   readOnly: [isNames, 'an array of tool names'],
+  unlessKnown: [isRecord, "fields by tool name, such as { pay: ['iban'] }"],
+  trusted: [isRecord, 'true or fields by tool name, such as { findPayee: true }'],
   use: [Array.isArray, 'an array of middleware'],
 };
 
@@ -56,11 +63,16 @@ export async function adoptTools<Services>(
 }
 
 /** A misspelt name in `approval` would leave a tool unguarded. */
-function checkNames(tools: AnyTools, { approval, readOnly = [] }: Omit<AdoptOptions, 'use'>): void {
+function checkNames(tools: AnyTools, options: Omit<AdoptOptions, 'use'>): void {
+  const { approval, readOnly = [], unlessKnown, trusted } = options;
   if (typeof tools !== 'object' || tools === null || Array.isArray(tools) || tools instanceof Promise) {
     throw new TypeError('adoptTools: pass a record of tools by name, such as await mcpClient.tools().');
   }
-  const named = [...(Array.isArray(approval) ? approval : []), ...readOnly];
+  const named = [
+    ...(Array.isArray(approval) ? approval : []),
+    ...readOnly,
+    ...Object.keys({ ...unlessKnown, ...trusted }),
+  ];
   const unknown = named.find((name) => !Object.hasOwn(tools, name));
   if (unknown === undefined) return;
   const names = JSON.stringify(Object.keys(tools));

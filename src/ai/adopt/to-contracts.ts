@@ -5,6 +5,8 @@ import { define } from '../../core/contracts/define.js';
 import { argumentsShape } from '../../schema/arguments-shape.js';
 import { acceptedName } from '../../schema/shape/portable-names.js';
 import { ADOPTED, type Adopted } from '../../tools/adopted.js';
+import { checkPaths } from '../../tools/known/check-paths.js';
+import type { AdoptOptions } from './adopt-tools.js';
 import { fromModelOutput } from './from-model-output.js';
 import { handlerOf, isStreaming, sdkOptionsOf } from './handler.js';
 import { toInputSchema } from './input-schema.js';
@@ -12,10 +14,7 @@ import { toInputSchema } from './input-schema.js';
 type SdkTool = ToolSet[string];
 
 /** The options of `adoptTools` that shape a contract. */
-interface ContractOptions {
-  readonly approval?: Contract['approval'] | readonly string[];
-  readonly readOnly?: readonly string[] | undefined;
-}
+type ContractOptions = Omit<AdoptOptions, 'use'>;
 
 /** A tool as a mediator takes it. */
 interface Adoption {
@@ -67,16 +66,17 @@ async function toContract(
     description:
       (typeof tool.description === 'string' && tool.description.trim() && tool.description) || name,
     input: await toInputSchema(tool.inputSchema),
-    tool: toolOptionsOf(tool, options.readOnly?.includes(name) ?? false),
-    approval: approvalOf(
-      tool,
-      Array.isArray(options.approval) ? options.approval.includes(name) : options.approval,
-    ),
+    tool: {
+      ...toolOptionsOf(tool, options.readOnly?.includes(name) ?? false),
+      trusted: own(options.trusted, name),
+    },
+    approval: approvalOf(name, tool, options),
     [ADOPTED]: keptOf(name, tool),
   };
   const contract = define<Adoption['contract']>(isStreaming(tool) ? 'stream' : 'request', definition);
   // An input that JSON cannot carry throws now, and not from the first request's `toTools`.
   argumentsShape(contract);
+  checkPaths(contract);
   return contract;
 }
 
@@ -92,7 +92,20 @@ function toolOptionsOf(tool: SdkTool, readOnly: boolean): ToolOptions {
   };
 }
 
-function approvalOf({ needsApproval }: SdkTool, added: ContractOptions['approval']): Contract['approval'] {
+function own<Value>(byName: Readonly<Record<string, Value>> | undefined, name: string): Value | undefined {
+  return byName && Object.hasOwn(byName, name) ? byName[name] : undefined;
+}
+
+function approvalOf(
+  name: string,
+  { needsApproval }: SdkTool,
+  options: ContractOptions,
+): Contract['approval'] {
+  const unlessKnown = own(options.unlessKnown, name);
+  if (unlessKnown && needsApproval)
+    throw new TypeError('It has needsApproval, which unlessKnown would waive. Remove one of the two.');
+  if (unlessKnown) return { unlessKnown };
+  const added = Array.isArray(options.approval) ? options.approval.includes(name) : options.approval;
   if (added === true || needsApproval === true) return true;
   const rule = typeof added === 'function' ? added : undefined;
   if (!needsApproval) return rule;

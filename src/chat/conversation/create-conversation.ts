@@ -1,8 +1,10 @@
 import type { ModelMessage } from 'ai';
+import type { AlwaysApproved } from '../../tools/approval/always-approved.js';
 import type { ApprovalRequest, ConversationStatus, TurnEvent } from '../turn/events.js';
 import { loadTurns } from '../turn/load.js';
 import { withoutStamp } from '../turn/stamp.js';
 import { toUserMessage, type UserInput } from '../turn/user-message.js';
+import { alwaysInHistory } from './always.js';
 import { type Answers, beginWithAnswers, beginWithMessage } from './begin.js';
 import { type ConversationOptions, toSetup } from './options.js';
 import type { Reply } from './reply.js';
@@ -15,9 +17,11 @@ export interface Conversation {
   readonly status: ConversationStatus;
   /** The calls that wait for `answer`. */
   readonly approvals: readonly ApprovalRequest[];
+  /** The contracts that a person has answered with `always`. Change them between turns. */
+  readonly alwaysApproved: AlwaysApproved;
   /** Sends the user's message, as text or `{ text, files }`. It declines any call that still waits for approval. */
   send(message: UserInput, options?: TurnOptions): Reply;
-  /** Gives a yes or a no for each of `approvals`, by its id, and lets the turn go on. */
+  /** Gives an answer for each of `approvals`, by its id, and lets the turn go on. */
   answer(answers: Answers, options?: TurnOptions): Reply;
   /** Calls the listener with each event of every turn that this object runs. Returns the function that stops it. */
   on(listener: (event: TurnEvent) => void): () => void;
@@ -34,6 +38,7 @@ export async function createConversation(options: ConversationOptions): Promise<
   const turns = new TurnTaker(setup, latest?.approvals ?? []);
   return {
     id: setup.id,
+    alwaysApproved: alwaysInHistory(setup),
     get status() {
       return turns.status;
     },

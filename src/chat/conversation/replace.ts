@@ -19,23 +19,24 @@ export interface Replacement {
  * Begins a turn in place of earlier ones. Their words are forgotten, but what they did cannot be: their calls
  * with effects open the new turn, for the user and the model to see, and those tools then need approval.
  */
-export async function beginInPlace({ address, turns }: Start, replacement: Replacement): Promise<Beginning> {
+export async function beginInPlace({ setup, turns }: Start, replacement: Replacement): Promise<Beginning> {
   const { message, messageId, replaces } = replacement;
   const earlier = turns.filter(({ number }) => number < replaces);
   const replaced = turns.slice(earlier.length);
   const effects = effectsIn(replaced, replacement.hasEffects);
   const outputs = replaced.flatMap(({ details }) => details.outputs ?? []);
-  const turn = new Turn(address, (turns.at(-1)?.number ?? 0) + 1, [message], {
+  const turn = new Turn(setup, (turns.at(-1)?.number ?? 0) + 1, [message], {
     messageId,
     // What the first of them had replaced stays replaced.
     replaces: replaced[0]?.details.replaces ?? replaces,
     readsFrom: earlier.at(-1)?.details.readsFrom,
+    always: turns.at(-1)?.details.always,
     confirms: [...new Set(effects.calls.map(({ toolName }) => toolName))],
     outputs: outputs.filter(([toolCallId]) => effects.results.has(toolCallId)),
   });
   if (effects.calls.length > 0) turn.steps.push(effects);
   await turn.save();
-  return { turn, earlier, prompt: turn.prompt, approvedIds: [] };
+  return { turn, earlier, prompt: turn.prompt, approved: new Map() };
 }
 
 /** One step that holds each call in these turns that may have changed something, with its result. */

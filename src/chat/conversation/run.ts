@@ -8,6 +8,8 @@ import {
   wrapLanguageModel,
 } from 'ai';
 import { repairToolCall } from '../../ai/repair-tool-call.js';
+import { toolBehind } from '../../ai/sdk-tool.js';
+import { type Answer, readAnswer } from '../../core/contracts/answer.js';
 import { MediatorError } from '../../core/contracts/errors.js';
 import { anySignal } from '../../core/pipeline/any-signal.js';
 import type { PendingCall } from '../../tools/options.js';
@@ -21,6 +23,7 @@ import type { Turn } from '../turn/turn.js';
 import type { Beginning } from './begin.js';
 import type { readModel, Setup } from './options.js';
 import { recordResponse } from './record-response.js';
+import { conversationSession } from './session.js';
 import type { Tally } from './tally.js';
 import { type Ending, type SdkCall, ToolCalls } from './tool-calls.js';
 import { toolsOf } from './tools.js';
@@ -55,7 +58,7 @@ export class Run {
   readonly #steps: Step[] = [];
   #step: Step;
 
-  constructor(setup: Setup, { turn, earlier, prompt, approvedIds }: Beginning, options: RunOptions) {
+  constructor(setup: Setup, { turn, earlier, prompt, approved }: Beginning, options: RunOptions) {
     const trimmed = trim(earlier, turn.details.readsFrom, setup);
     turn.details.readsFrom = trimmed.from;
     this.#setup = setup;
@@ -69,10 +72,16 @@ export class Run {
     this.#tools = toolsOf(setup, {
       messages: this.#messages,
       approve: setup.toolOptions.approve && this.#ask,
-      approvedIds,
+      session: conversationSession(
+        setup.id,
+        turn,
+        new Map([...approved].map(([{ id }, answer]) => [id, answer])),
+      ),
+      system: [options.system ?? []].flat().map((part) => (typeof part === 'string' ? part : part.content)),
       confirms: turn.details.confirms,
     });
     this.#calls = new ToolCalls(this.#tools, this.#stop.signal, (details) => this.#onCallChange(details));
+    for (const [{ toolCallId }, { input }] of approved) this.#calls.edit(toolCallId, input);
   }
 
   /** Runs to the end, saves the turn however it ended, and resolves to the text that the model wrote. */
@@ -196,6 +205,7 @@ export class Run {
     const step = this.#step;
     const known = new Set(step.results.keys());
     for (const message of messages) step.adopt(message);
+    this.#calls.recordEdits(step);
     for (const call of step.calls) {
       const output = step.results.get(call.toolCallId);
       if (output && !known.has(call.toolCallId))
@@ -223,12 +233,17 @@ export class Run {
   }
 
   /** Shows the wait for the user's own `approve` callback. */
-  readonly #ask = async (call: PendingCall): Promise<boolean> => {
-    const { toolCallId } = call.origin;
+  readonly #ask = async (call: PendingCall): Promise<Answer> => {
+    const { origin, reason } = call;
+    const { toolCallId } = origin;
     this.#asking.add(call);
-    this.#calls.update(toolCallId, { state: 'awaiting-approval' });
+    this.#calls.update(toolCallId, { state: 'awaiting-approval', ...(reason && { reason }) });
     try {
-      return (await this.#setup.toolOptions.approve?.(call)) === true;
+      const answer = readAnswer(await this.#setup.toolOptions.approve?.(call));
+      // An edit to a nested call leaves the tool's own arguments as they were.
+      const isOwn = toolBehind(this.#tools[origin.toolName])?.contract.name === call.contract;
+      if (isOwn) this.#calls.edit(toolCallId, answer.input);
+      return answer;
     } finally {
       this.#asking.delete(call);
       this.#calls.update(toolCallId, { state: 'running' });

@@ -2,6 +2,7 @@ import type { ToolSet } from 'ai';
 import { toolBehind } from '../../ai/sdk-tool.js';
 import { isAbort } from '../../core/contracts/errors.js';
 import { toJson, wellFormed } from '../../schema/json/to-json.js';
+import { isRecord } from '../../schema/json/values.js';
 import type { ToolCallDetails } from '../turn/events.js';
 import { INTERRUPTED, type Output, type Step } from '../turn/step.js';
 
@@ -20,6 +21,8 @@ export class ToolCalls {
   readonly #signal: AbortSignal;
   readonly #onChange: (details: ToolCallDetails) => void;
   readonly #running = new Map<string, { call: SdkCall; startedAt: number }>();
+  /** The arguments that a person has given in place of the model's, by tool call id. */
+  readonly #edits = new Map<string, unknown>();
   #onIdle: (() => void) | undefined;
 
   constructor(tools: ToolSet, signal: AbortSignal, onChange: (details: ToolCallDetails) => void) {
@@ -33,7 +36,21 @@ export class ToolCalls {
   }
 
   report({ toolCallId, toolName, input }: SdkCall, details: Omit<ToolCallDetails, keyof SdkCall>): void {
-    this.#onChange({ toolCallId, toolName, input, ...details });
+    this.#onChange({ toolCallId, toolName, input: this.#edits.get(toolCallId) ?? input, ...details });
+  }
+
+  /** Notes the arguments that a person has given a call, if they gave any. */
+  edit(toolCallId: string, input: unknown): void {
+    if (isRecord(input)) this.#edits.set(toolCallId, toJson(input));
+  }
+
+  /** Has a step's calls show the arguments that they ran with. The SDK's own parts are left as they are. */
+  recordEdits(step: Step): void {
+    step.content = step.content.map((part) =>
+      part.type === 'tool-call' && this.#edits.has(part.toolCallId)
+        ? { ...part, input: this.#edits.get(part.toolCallId) }
+        : part,
+    );
   }
 
   /** Tells of a change to a call, unless it has ended meanwhile. */
@@ -47,6 +64,7 @@ export class ToolCalls {
     step.isWhole = true;
     step.results.set(call.toolCallId, { type: 'error-text', value: INTERRUPTED });
     for (const part of step.calls) if (part.toolCallId === call.toolCallId) part.input = call.input;
+    this.recordEdits(step);
     this.#running.set(call.toolCallId, { call, startedAt: performance.now() });
     this.report(call, { state: 'running' });
   }
@@ -62,6 +80,7 @@ export class ToolCalls {
     // Our tools return JSON, and an application's own may return anything.
     const output = toolBehind(this.#tools[call.toolName]) ? ending.output : toJson(ending.output);
     step.results.set(toolCallId, result ?? { type: 'error-text', value: String(error) });
+    this.recordEdits(step);
     this.#running.delete(toolCallId);
     this.report(
       call,

@@ -7,33 +7,37 @@ import { dispatcherOf } from '../../core/create-mediator.js';
 import { advertise } from '../../schema/tool-schema.js';
 import { dialectOf } from '../../schema/write/dialects.js';
 import { SEARCH_TOOL_NAME } from '../../tools/search/options.js';
+import type { Session } from '../../tools/session/session.js';
 import { Tool } from '../../tools/tool.js';
 import { Toolbox } from '../../tools/toolbox.js';
 import { historyKey, SearchHistory, searchHistory } from '../turn/search-history.js';
 import type { Setup } from './options.js';
-import { conversationSession } from './session.js';
 
 /** What the tools of one run depend on, beside the conversation's options. */
 export interface RunState {
   /** What the model reads. The tools that it has found in these messages stay loaded. */
   readonly messages?: readonly ModelMessage[];
   readonly approve?: ToToolsOptions['approve'];
-  readonly approvedIds?: readonly string[];
+  /** The run's record of approvals. Without one, the tools can be checked but not run. */
+  readonly session?: Session;
+  /** The system prompt, whose values are known to `unlessKnown`. */
+  readonly system?: readonly string[];
   /** Tools that need approval in this run, whatever their contracts say. */
   readonly confirms?: readonly string[] | undefined;
 }
 
 /** The mediator's tools, the application's own and, for a known caller, one that searches their history. */
 export function toolsOf(setup: Setup, run: RunState = {}): ToolSet {
-  const { messages = [], approve, approvedIds = [], confirms = [] } = run;
-  const { values = [], search } = setup.toolOptions;
+  const { messages = [], approve, session, system = [], confirms = [] } = run;
+  const { values = [], search, userText = [] } = setup.toolOptions;
   const options: ToToolsOptions = {
     ...setup.toolOptions,
     approve: approve ?? setup.toolOptions.approve,
+    userText: () => [system, typeof userText === 'function' ? userText() : userText].flat(),
     values: [...values, historyKey.of(setup.history)],
     search: search && { ...(search !== true && search), messages },
   };
-  const source = new ToolSource(setup.mediator, options, conversationSession(setup.id, approvedIds));
+  const source = new ToolSource(setup.mediator, options, session);
   const tools = liveRecord(source.toolbox, () => source.offers());
   for (const [name, tool] of Object.entries(setup.tools)) {
     if (Object.hasOwn(tools, name))

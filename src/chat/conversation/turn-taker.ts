@@ -85,7 +85,7 @@ export class TurnTaker {
     // Read afresh, because another process may have taken a turn since. One more shows that the limit is passed.
     const turns = await loadTurns(setup, setup.maxHistoryTurns + 2);
     this.approvals = turns.at(-1)?.approvals ?? [];
-    const beginning = await begin({ address: setup, turns, emit });
+    const beginning = await begin({ setup, turns, emit });
     lock.protect(beginning.turn.number);
     this.approvals = [];
     const text = await new Run(setup, beginning, { ...options, ...model }).start();

@@ -7,7 +7,6 @@ import {
   beginWithMessage,
   type Start,
 } from '../conversation/begin.js';
-import type { Setup } from '../conversation/options.js';
 import { beginInPlace } from '../conversation/replace.js';
 import { effectsTest } from '../conversation/tools.js';
 import { loadTurns } from '../turn/load.js';
@@ -16,7 +15,8 @@ import type { Post, PostedMessage } from './read-post.js';
 import { userMessageId } from './to-ui-messages.js';
 
 /** Begins the turn that a POST asks for: a new one, one in place of an earlier one, or the one that waits. */
-export async function beginPost(setup: Setup, post: Post, start: Start): Promise<Beginning> {
+export async function beginPost(post: Post, start: Start): Promise<Beginning> {
+  const { setup } = start;
   if ('answers' in post) return beginWithAnswers(start, stillWaiting(post.answers, start.turns.at(-1)));
   const { message, messageId } = post;
   if (post.isAgain || isRetry(post, start.turns.at(-1))) {

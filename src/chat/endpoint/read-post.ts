@@ -1,4 +1,5 @@
 import type { UserModelMessage } from 'ai';
+import type { Answer, DetailedAnswer } from '../../core/contracts/answer.js';
 import { MediatorError } from '../../core/contracts/errors.js';
 import { isRecord } from '../../schema/json/values.js';
 import type { Answers } from '../conversation/begin.js';
@@ -32,7 +33,7 @@ export function readPost(body: unknown): Post {
   const last = Array.isArray(body.messages) ? body.messages.at(-1) : body.message;
   if (!isRecord(last) || !Array.isArray(last.parts) || !last.parts.every(isRecord))
     throw malformed('"messages" must end with a UI message, which has a "role" and "parts".');
-  if (last.role === 'assistant') return { id, answers: answersIn(last.parts) };
+  if (last.role === 'assistant') return { id, answers: answersIn(last.parts, body.answers) };
   if (last.role !== 'user') throw malformed('The last message must have the role "user" or "assistant".');
   const messageId = checkId(last.id ?? crypto.randomUUID(), 'A message\'s "id"');
   const isAgain = body.trigger === 'regenerate-message' || body.messageId === messageId;
@@ -55,18 +56,30 @@ function dataUrl(url: unknown): string {
 }
 
 /** Only each approval's id and its answer are taken. The tool and its arguments come from the history. */
-function answersIn(parts: readonly Json[]): Answers {
-  const answers = new Map<string, { approved: boolean; reason?: string | undefined }>();
+function answersIn(parts: readonly Json[], extras: unknown): Answers {
+  const answers = new Map<string, Answer>();
   for (const { state, approval } of parts) {
     if (state !== 'approval-responded') continue;
     const { id, approved, reason } = isRecord(approval) ? approval : ({} as Json);
     if (typeof id !== 'string' || typeof approved !== 'boolean')
       throw malformed('An answer must have the approval\'s "id", and "approved" as true or false.');
     if (answers.has(id)) throw malformed('An approval must be answered only once.');
-    answers.set(id, { approved, reason: typeof reason === 'string' ? reason : undefined });
+    answers.set(id, {
+      approved,
+      reason: typeof reason === 'string' ? reason : undefined,
+      ...extrasOf(id, extras),
+    });
   }
   if (answers.size === 0) throw malformed('The last message must be from the user, or answer an approval.');
   return Object.fromEntries(answers);
+}
+
+/** A UI message has no place for an edit or for `always`, so a page posts those beside it, as `answers`. */
+function extrasOf(approvalId: string, extras: unknown): Pick<DetailedAnswer, 'input' | 'always'> {
+  const given = isRecord(extras) && Object.hasOwn(extras, approvalId) ? extras[approvalId] : {};
+  const { input, always = false, ...unknown } = isRecord(given) ? given : ({ given } as Json);
+  if (typeof always === 'boolean' && Object.keys(unknown).length === 0) return { input, always };
+  throw malformed('Each of "answers" may have only "input", and "always" as true or false.');
 }
 
 function malformed(message: string): MediatorError {

@@ -36,7 +36,7 @@ function beginStream({ setup, post, signal, onEvent, explain }: TurnRequest): Pr
   return new Promise((resolve, reject) => {
     const reply = turns.take(
       async (start) => {
-        const beginning = await beginPost(setup, post, { ...start, emit: onEvent });
+        const beginning = await beginPost(post, { ...start, emit: onEvent });
         if ('answers' in post) stream.continueReply(beginning.turn);
         else stream.startReply(beginning.turn);
         turns.on((event) => stream.write(event));

@@ -11,8 +11,8 @@ type Prose = 'text' | 'reasoning';
 export class UiStream {
   readonly chunks: ReadableStream<UIMessageChunk>;
   #controller: ReadableStreamDefaultController<UIMessageChunk> | undefined;
-  /** The calls that the client's message has a part for. */
-  readonly #shownCalls = new Set<string>();
+  /** The arguments that the client's message shows, as JSON, by tool call id. */
+  readonly #shownInputs = new Map<string, string>();
   #openProse: { type: Prose; id: string } | undefined;
   #proseCount = 0;
   #isInStep = false;
@@ -52,7 +52,8 @@ export class UiStream {
     this.#send({ type: 'start' });
     for (const [toolCallId, result] of turn.steps.at(-1)?.results ?? [])
       if (result.type === 'execution-denied') this.#send({ type: 'tool-output-denied', toolCallId });
-    for (const { toolCallId } of turn.steps.at(-1)?.calls ?? []) this.#shownCalls.add(toolCallId);
+    for (const { toolCallId, input } of turn.steps.at(-1)?.calls ?? [])
+      this.#shownInputs.set(toolCallId, JSON.stringify(input ?? {}));
   }
 
   write(event: TurnEvent): void {
@@ -108,8 +109,10 @@ export class UiStream {
 
   #writeCall(call: ToolCallDetails): void {
     const { toolCallId, toolName, input, state, output, providerExecuted } = call;
-    if (!this.#shownCalls.has(toolCallId)) {
-      this.#shownCalls.add(toolCallId);
+    // A call is sent once, and again if a person has edited it.
+    const json = JSON.stringify(input ?? {});
+    if (this.#shownInputs.get(toolCallId) !== json) {
+      this.#shownInputs.set(toolCallId, json);
       this.#endProse();
       this.#send({
         type: 'tool-input-available',

@@ -28,6 +28,8 @@ export interface TurnDetails {
   readsFrom?: number | undefined;
   /** Tools that had an effect in the replaced turns, so that a person is asked before they run again. */
   confirms?: readonly string[] | undefined;
+  /** The contracts that a person has approved for the rest of the conversation. */
+  always?: readonly string[] | undefined;
   /** Why a person is asked about a call, by tool call id. */
   reasons?: [toolCallId: string, reason: string][] | undefined;
   /** The whole result of each call of which the model read only a copy, for a chat UI to show again. */

@@ -1,4 +1,6 @@
+import { hasEffects } from '../../core/contracts/has-effects.js';
 import { dispatcherOf } from '../../core/create-mediator.js';
+import { catalogOf } from '../../tools/catalog.js';
 import { breakingChanges } from '../check/breaking-changes.js';
 import { inspectTools } from '../check/inspect-tools.js';
 import { readSnapshot, saveSnapshot, takeSnapshot } from '../check/snapshot.js';
@@ -25,11 +27,20 @@ export const action: Action = async ([module], flags, terminal) => {
   const saved = errors === 0 ? save : undefined;
   if (saved) await saveSnapshot(saved, takeSnapshot(dispatcher));
 
+  // These are listed, and are no warning: to run unasked is often the intent.
+  const withoutApproval = [...catalogOf(dispatcher).entries.values()]
+    .filter(({ contract }) => hasEffects(contract) && !contract.approval)
+    .map(({ name }) => name);
+
   if (json) {
-    terminal.printJson({ ok, tools: toolCount, findings, saved });
+    terminal.printJson({ ok, tools: toolCount, findings, withoutApproval, saved });
   } else {
     for (const { level, message } of findings)
       terminal.print(`${level.padEnd('warning'.length)}  ${message}`);
+    if (withoutApproval.length > 0)
+      terminal.print(
+        `note     These tools have effects and no approval rule: ${withoutApproval.join(', ')}.`,
+      );
     terminal.print(
       `${counted(toolCount, 'tool')} checked: ${counted(errors, 'error')}, ${counted(warnings, 'warning')}.`,
     );

@@ -1,4 +1,5 @@
 import type { Context } from './context.js';
+import type { FieldPath } from './field-path.js';
 import type { HttpOptions } from './http-options.js';
 import type { Accepted, Parsed, Schema } from './schema.js';
 
@@ -27,12 +28,19 @@ export interface ToolOptions<Name extends string = string, Example = unknown, Re
   readonly readOnly?: boolean;
   /** A hint that it may destroy or overwrite something. */
   readonly destructive?: boolean;
+  /** Vouches that no outsider wrote the result, or these fields of it. Their values are then known to `unlessKnown`. */
+  readonly trusted?: boolean | readonly ([Result] extends [never] ? string : FieldPath<Result>)[];
   /** The AI SDK's options for this tool, by provider: `{ anthropic: { cacheControl: { type: 'ephemeral' } } }`. */
   readonly providerOptions?: Readonly<Record<string, Readonly<Record<string, unknown>>>>;
   /** What the model reads in place of the result. It gets the result as JSON, as stored history has it. */
   readonly toModel?: (result: Result) => unknown;
   /** Images or files to send with the result. */
   readonly files?: (result: Result) => readonly ModelFile[];
+}
+
+/** Asks for approval unless the user wrote each value of these fields, or a trusted result held it. */
+export interface UnlessKnown<Path extends string = string> {
+  readonly unlessKnown: readonly Path[];
 }
 
 /** One operation, described once. Made by `defineRequest`, `defineCommand`, `defineEvent` or `defineStream`. */
@@ -48,7 +56,7 @@ export interface Contract<
   readonly input: Input;
   readonly output: Output;
   readonly tool?: false | ToolOptions<ToolName>;
-  readonly approval?: boolean | ((input: never, ctx: never) => boolean | Promise<boolean>);
+  readonly approval?: boolean | UnlessKnown | ((input: never, ctx: never) => boolean | Promise<boolean>);
   readonly http?: HttpOptions;
   readonly publishes?: Contract<'event'>;
 }

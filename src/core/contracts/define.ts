@@ -1,7 +1,8 @@
 import { checkFields, type Rules } from '../setup/check-options.js';
 import { BOOLEAN, FUNCTION } from '../setup/option-rules.js';
 import type { Context } from './context.js';
-import type { Contract, InputOf, Kind, ToolOptions } from './contract.js';
+import type { Contract, InputOf, Kind, ToolOptions, UnlessKnown } from './contract.js';
+import { type FieldPath, isPathList } from './field-path.js';
 import type { HttpOptions } from './http-options.js';
 import type { Accepted, Json, Parsed, Schema } from './schema.js';
 
@@ -25,6 +26,7 @@ export interface Definition<Name extends string, ToolName extends string, Input,
   /** Whether a call that comes from a model needs a person's yes. */
   readonly approval?:
     | boolean
+    | UnlessKnown<NoInfer<FieldPath<Json<Accepted<Input, undefined>>>>>
     | ((
         input: NoInfer<Parsed<Input, undefined>>,
         ctx: Context<NoInfer<Parsed<Input, undefined>>>,
@@ -102,6 +104,10 @@ const TOOL_OPTIONS: Record<keyof ToolOptions, Rules[string]> = {
   ],
   readOnly: BOOLEAN,
   destructive: BOOLEAN,
+  trusted: [
+    (given) => typeof given === 'boolean' || isPathList(given),
+    "a boolean, or fields such as ['ownerId']",
+  ],
   providerOptions: [
     (options: unknown) => isObject(options) && Object.values(options).every(isObject),
     'an object for each provider, such as { anthropic: { … } }',
@@ -114,12 +120,17 @@ function isObject(value: unknown): value is object {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
+function isApprovalRule(rule: unknown): boolean {
+  if (!isObject(rule)) return typeof rule === 'boolean' || typeof rule === 'function';
+  return Object.keys(rule).length === 1 && isPathList((rule as UnlessKnown).unlessKnown);
+}
+
 function rulesFor(kind: Kind): Rules {
   const event: Rules = { name: true, description: true, input: SCHEMA };
   const command: Rules = {
     ...event,
     tool: [(tool) => typeof tool === 'boolean' || isObject(tool), 'false or an object of options'],
-    approval: [(rule) => /boolean|function/.test(typeof rule), 'a boolean or a function'],
+    approval: [isApprovalRule, "a boolean or a function, or { unlessKnown: ['field'] }"],
     http: true,
   };
   const stream: Rules = { ...command, output: SCHEMA };

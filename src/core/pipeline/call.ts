@@ -24,6 +24,13 @@ export class Call {
   readonly scope: Scope | undefined;
   readonly publish: PublishStrategy | undefined;
   readonly askApproval: Transport['askApproval'];
+  readonly waivesApproval: Transport['waivesApproval'];
+  /** The input before it is parsed. */
+  readonly rawInput: unknown;
+  /** Whether a person wrote the input, in answer to a question about an earlier call. */
+  readonly isEdited: boolean;
+  /** Set if a person has given other input for this call. */
+  editedInput: unknown;
   /** Whether a person approved this call, or one that it is nested in. */
   approved: boolean;
   /** Set once the input has been parsed. */
@@ -34,7 +41,10 @@ export class Call {
   #id: string | undefined;
   #nestedIds = 0;
 
-  constructor(dispatcher: Dispatcher, { contract, options, parent, transport }: CallRequest) {
+  constructor(
+    dispatcher: Dispatcher,
+    { contract, input, options, parent, transport, isEdited = false }: CallRequest,
+  ) {
     const parentCall = parent?.call;
     const givenOrigin = options?.origin;
     // A nested call keeps its parent's origin and approval, unless it comes from a model that the handler runs.
@@ -53,7 +63,10 @@ export class Call {
     this.scope = scope && (parentCall?.dispatcher === dispatcher ? parentCall.scope : new Scope(scope));
     this.publish = options?.publish;
     this.askApproval = transport?.askApproval ?? inherited?.askApproval;
-    this.approved = inherited?.approved ?? false;
+    this.waivesApproval = transport?.waivesApproval ?? inherited?.waivesApproval;
+    this.rawInput = input;
+    this.isEdited = isEdited;
+    this.approved = isEdited || !!inherited?.approved;
     this.#values = options?.values && new Map(options.values);
   }
 

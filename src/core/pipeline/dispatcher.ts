@@ -40,6 +40,8 @@ export interface CallRequest {
   readonly transport?: Transport | undefined;
   /** Receives a stream's items. */
   readonly emit?: Emit | undefined;
+  /** A person wrote the input and approved it. */
+  readonly isEdited?: boolean;
 }
 
 /** Composes each contract's pipeline and runs calls through it. The mediator is a typed wrapper around it. */
@@ -87,7 +89,9 @@ export class Dispatcher {
         notifyWatchers('onStart', ctx);
       }
       const pipeline = this.#pipelines.get(contract) ?? this.#buildPipeline(contract);
-      const running = pipeline(ctx) as Promise<never>;
+      let running = pipeline(ctx) as Promise<never>;
+      if (contract.approval || transport?.spendApproval)
+        running = this.#rerunIfEdited(running, call, request);
       return this.options.ambient ? running.finally(() => (call.hasEnded = true)) : running;
     } catch (error) {
       // A call that cannot enter its pipeline is still reported, once it has a context.
@@ -128,6 +132,21 @@ export class Dispatcher {
         (error) => reportSuppressed(error, ctx),
       ),
     );
+  }
+
+  /** A person who edits a call's input ends that call at the approval gate. Their input runs as a new call. */
+  #rerunIfEdited(running: Promise<never>, call: Call, request: CallRequest): Promise<never> {
+    const rerun = (): Promise<never> =>
+      call.editedInput === undefined
+        ? running
+        : this.run(call.contract.kind, {
+            ...request,
+            input: call.editedInput,
+            parent: call.parent,
+            isEdited: true,
+          });
+    // Middleware may have turned the end of that call into a result.
+    return running.then(rerun, rerun);
   }
 
   #start(request: CallRequest): CallContext {

@@ -1,3 +1,4 @@
+import type { Answer } from '../contracts/answer.js';
 import type { Context } from '../contracts/context.js';
 import type { ParseResult } from '../contracts/parse.js';
 
@@ -9,10 +10,12 @@ export interface Transport {
   onStart?(ctx: Context): void;
   /** Parses the input in place of the contract's schema, so that decoding happens inside the pipeline. */
   parse?(ctx: Context): ParseResult | Promise<ParseResult>;
-  /** Marks as used an approval that was given before this call was made. Throws if it was used already. */
-  spendApproval?: (() => Promise<void>) | undefined;
+  /** Uses up an answer that was given before this call was made, and returns it. Throws if it was used already. */
+  spendApproval?: ((ctx: Context) => Promise<Answer>) | undefined;
   /** Asks a person now, about this call or one nested in it. */
-  askApproval?: ((ctx: Context) => boolean | Promise<boolean>) | undefined;
+  askApproval?: ((ctx: Context) => Answer | Promise<Answer>) | undefined;
+  /** Whether this call, or one nested in it, may run unasked although its contract has `approval`. */
+  waivesApproval?: ((ctx: Context) => Promise<boolean>) | undefined;
   /** Runs once the call is parsed, guarded and approved, in place of the rest of the pipeline. */
   divert?(ctx: Context): Promise<unknown>;
 }

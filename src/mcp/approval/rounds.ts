@@ -1,7 +1,6 @@
 // Approval for clients on MCP 2026-07-28 or later: a call's result is the question, and the client calls again
 // with the answer. Between the two rounds, the question is recorded in a store.
 import type { InputRequiredResult, RequestStateCodec } from '@modelcontextprotocol/server';
-import { declined } from '../../core/pipeline/approval.js';
 import { fingerprint } from '../../schema/json/values.js';
 import { digestOf } from '../../stores/digest.js';
 import { memoryStore } from '../../stores/memory/store.js';
@@ -9,8 +8,8 @@ import type { Store } from '../../stores/store.js';
 import { neverAsked, type Question } from '../../tools/approval/approval-record.js';
 import { usedApprovals } from '../../tools/approval/used-approvals.js';
 import type { Actor, Invocation } from '../../tools/invocation.js';
+import { openSession } from '../../tools/session/open-session.js';
 import type { Session } from '../../tools/session/session.js';
-import { StoredSession } from '../../tools/session/stored-session.js';
 import type { ToolCall } from '../../tools/tool-call.js';
 import { APPROVAL_TIMEOUT_MS, type McpOptions } from '../options.js';
 import type { Sdk } from '../sdk.js';
@@ -62,7 +61,11 @@ export class ApprovalRounds {
     const { actor, toolCallId } = invocation;
     const { session = toolCallId } = actor;
     await this.#session(session, actor).ask(toQuestion(call, toolCallId));
-    const message = questionAbout(call.tool.contract, call.tool.arguments.normalize(call.input).json);
+    const message = questionAbout(
+      call.tool.contract,
+      call.tool.arguments.normalize(call.input).json,
+      call.reason,
+    );
     return inputRequired({
       inputRequests: { approval: inputRequired.elicit(toForm(message)) },
       requestState: await this.#codec.mint({ session, toolCallId }),
@@ -82,7 +85,7 @@ export class ApprovalRounds {
       spendApproval: async () => {
         // A no uses up the question too, or the client could send it again as a yes.
         await this.#spend(state, call, invocation.actor);
-        if (!isYes(answer, name)) throw declined(name);
+        return isYes(answer, name);
       },
     };
   }
@@ -91,7 +94,7 @@ export class ApprovalRounds {
     state: Partial<RequestState & SignedState> | undefined,
     call: ToolCall,
     actor: Actor,
-  ): Promise<void> {
+  ): Promise<unknown> {
     const { session, toolCallId = '', id, subject } = state ?? {};
     const question = toQuestion(call, toolCallId);
     if (typeof session === 'string')
@@ -102,7 +105,7 @@ export class ApprovalRounds {
   }
 
   #session(id: string, { caller }: Actor): Session {
-    return new StoredSession({
+    return openSession({
       id,
       caller,
       store: this.#store,

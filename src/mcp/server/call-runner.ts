@@ -10,7 +10,10 @@ import { MediatorError } from '../../core/contracts/errors.js';
 import { continueTrace } from '../../core/contracts/trace-context.js';
 import { anySignal } from '../../core/pipeline/any-signal.js';
 import { streamResult } from '../../tools/adopted.js';
+import type { AlwaysApproved } from '../../tools/approval/always-approved.js';
+import { catalogOf } from '../../tools/catalog.js';
 import type { Invocation } from '../../tools/invocation.js';
+import type { ResultLog } from '../../tools/known/result-log.js';
 import type { ToolCall } from '../../tools/tool-call.js';
 import { askDuringCall, refuseWithoutSession } from '../approval/during-call.js';
 import { canShowForm } from '../approval/form.js';
@@ -31,6 +34,9 @@ export interface Connection {
   readonly server: Server;
   /** The id in each call's origin, under which its questions are recorded. */
   readonly session: string;
+  readonly always: AlwaysApproved;
+  /** Its results, as evidence for `unlessKnown`. MCP never shows a server what the user wrote. */
+  readonly results: ResultLog;
 }
 
 /** Where a call came from. */
@@ -42,6 +48,7 @@ export interface CallSource {
 
 interface RunningRequest extends ToolRequest {
   readonly progress: Progress;
+  readonly results: ResultLog;
 }
 
 /** Runs a tool call through the pipeline, and gets approval in the way that its client can give it. */
@@ -67,7 +74,7 @@ export class CallRunner {
 
   #toRequest(call: ToolCall, { connection, caller, ctx }: CallSource): RunningRequest {
     const { mcpReq } = ctx;
-    const { values = [], approve } = this.#options;
+    const { values = [], approve, userText } = this.#options;
     const progress = new Progress(mcpReq);
     const isStream = call.tool.contract.kind === 'stream';
     const invocation: Invocation = {
@@ -77,13 +84,16 @@ export class CallRunner {
       actor: {
         caller,
         session: connection.session,
+        always: connection.always,
+        userText,
         values: [...values, ...continueTrace(mcpReq._meta)],
         approve: approve && ((pending) => progress.whileDeciding(() => approve(pending))),
       },
+      evidence: connection.results.evidence,
       // In a session a lost connection cancels nothing, but a stream that nobody reads might never end.
       signal: anySignal(isStream ? ctx.http?.req?.signal : undefined, mcpReq.signal),
     };
-    return { call, invocation, mcpReq, progress };
+    return { call, invocation, mcpReq, progress, results: connection.results };
   }
 
   #wayToAsk(request: RunningRequest, { kind, server }: Connection): Invocation['askApproval'] {
@@ -104,7 +114,10 @@ export class CallRunner {
     return this.#rounds.ask(request).catch((refusal) => this.#execute(request, { ...invocation, refusal }));
   }
 
-  async #execute({ call, progress }: RunningRequest, invocation: Invocation): Promise<CallToolResult> {
+  async #execute(
+    { call, progress, results }: RunningRequest,
+    invocation: Invocation,
+  ): Promise<CallToolResult> {
     const { contract } = call.tool;
     let json: unknown;
     try {
@@ -118,10 +131,12 @@ export class CallRunner {
       if (!(error instanceof MediatorError)) throw error;
       return toErrorResult(error.message);
     }
+    const forModel = await call.forModel(json, invocation.toolCallId);
+    if (catalogOf(call.tool.dispatcher).needsEvidence) results.add(call, forModel.value);
     const output = outputOf(contract);
     return toResult(
       this.#sdk,
-      await call.forModel(json, invocation.toolCallId),
+      forModel,
       output && ((text) => output.structure(json, text, this.#options.maxStructuredChars)),
     );
   }

@@ -8,6 +8,8 @@ import type {
 } from '@modelcontextprotocol/server';
 import type { Caller } from '../../core/contracts/context.js';
 import type { Mediator } from '../../core/mediator.js';
+import { alwaysInMemory } from '../../tools/approval/always-approved.js';
+import { ResultLog } from '../../tools/known/result-log.js';
 import type { Tool } from '../../tools/tool.js';
 import { ToolCall } from '../../tools/tool-call.js';
 import { Toolbox } from '../../tools/toolbox.js';
@@ -58,7 +60,13 @@ export class ToolServer {
       { capabilities: { tools: { listChanged: kind !== 'legacy-stateless' } }, instructions },
     );
     // Not the protocol's own session id, which would let whoever reads a log act in the session.
-    const connection = { kind, server, session: crypto.randomUUID() };
+    const connection = {
+      kind,
+      server,
+      session: crypto.randomUUID(),
+      always: alwaysInMemory(),
+      results: new ResultLog(),
+    };
     server.setRequestHandler('tools/list', (_request, ctx) => ({ tools: this.#list(callerOf(ctx)) }));
     server.setRequestHandler('tools/call', ({ params }, ctx) =>
       this.#call(params, { connection, caller: callerOf(ctx), ctx }),

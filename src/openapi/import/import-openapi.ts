@@ -1,3 +1,4 @@
+import type { UnlessKnown } from '../../core/contracts/contract.js';
 import { BOOLEAN, checkOptions, FUNCTION, whole } from '../../core/setup/option-rules.js';
 import type { ApiDocument } from './document/api-document.js';
 import { type DocumentSource, loadDocument } from './document/load-document.js';
@@ -14,7 +15,9 @@ export interface ImportOptions {
   /** Which operations to import. Default: all. */
   readonly filter?: ((operation: Operation) => boolean) | undefined;
   /** Which operations need a person's yes when a model calls them. Default: those that write. */
-  readonly approval?: boolean | ((operation: Operation) => boolean) | undefined;
+  readonly approval?: boolean | ((operation: Operation) => boolean | UnlessKnown) | undefined;
+  /** Which operations' replies no outsider wrote: `true`, or those fields of a reply. Default: none. */
+  readonly trusted?: ((operation: Operation) => boolean | readonly string[] | undefined) | undefined;
   /** Query, header and cookie parameters to leave out of every input, because `decorate` sets them. */
   readonly hideParameters?: readonly string[] | undefined;
   /** Whether an operation that cannot be imported is left out with a warning. Default: false, so the import fails. */
@@ -51,6 +54,7 @@ export async function importDocument(
   checkOptions('importOpenApi', options, {
     filter: FUNCTION,
     approval: [(given) => /^(boolean|function)$/.test(typeof given), 'true, false or a function'],
+    trusted: FUNCTION,
     hideParameters: [
       (given) => Array.isArray(given) && (given as unknown[]).every((name) => typeof name === 'string'),
       'an array of parameter names',
@@ -67,8 +71,11 @@ export async function importDocument(
   const { filter = () => true, approval, hideParameters = [], checkOutput = true, rootFolder } = options;
   const { maxDocumentBytes: maxBytes = MAX_DOCUMENT_BYTES, onWarning = console.warn } = options;
   // Only a plain `false` waives approval, so that a function which forgets to return fails safe.
-  const needsApproval = (operation: Operation): boolean =>
-    (typeof approval === 'function' ? approval(operation) : (approval ?? operation.writes)) !== false;
+  const approvalOf = (operation: Operation): true | UnlessKnown | undefined => {
+    const rule = typeof approval === 'function' ? approval(operation) : (approval ?? operation.writes);
+    const hasFields = typeof rule === 'object' && rule?.unlessKnown !== undefined;
+    return hasFields ? rule : rule !== false || undefined;
+  };
 
   let document: ApiDocument;
   try {
@@ -78,7 +85,13 @@ export async function importDocument(
     throw new TypeError(`Cannot import the document: ${reasonOf(cause)}`, { cause });
   }
 
-  const imported = importOperations(document, { filter, needsApproval, checkOutput, hideParameters });
+  const imported = importOperations(document, {
+    filter,
+    approvalOf,
+    trusted: options.trusted,
+    checkOutput,
+    hideParameters,
+  });
   if (imported.failures.length > 0 && !options.skipInvalid) throw errorFor(imported.failures);
   for (const failure of imported.failures) onWarning(`Skipped ${describeFailure(failure)}`);
   return imported;

@@ -36,7 +36,10 @@ export async function converse(
   /** The mediator's tools ask `approve` by themselves. Only those of the option `tools` end a turn to ask. */
   async function answerTo({ id, toolName, toolCallId, input }: ApprovalRequest) {
     const origin = { kind: 'ai', via: 'ai-sdk', toolName, toolCallId, session: chat.id } as const;
-    return [id, await approve({ id, contract: toolName, input, origin, caller, signal })] as const;
+    return [
+      id,
+      await approve({ id, contract: toolName, input, rawInput: input, origin, caller, signal }),
+    ] as const;
   }
 
   async function replyTo(message: UserInput): Promise<string> {

@@ -1,3 +1,4 @@
+import type { Answer } from '../../core/contracts/answer.js';
 import { MediatorError } from '../../core/contracts/errors.js';
 import type { Tool } from '../tool.js';
 
@@ -7,6 +8,8 @@ export interface Question {
   readonly toolCallId: string;
   /** The arguments as they are shown: repaired, as JSON. */
   readonly input: unknown;
+  /** Why it is asked, when there is more to say than that the tool needs approval. */
+  readonly reason?: string | undefined;
 }
 
 /** A person's answer, as a client sent it back. */
@@ -20,8 +23,11 @@ export interface PostedAnswer {
 export interface ApprovalRecord {
   /** Records a question. If it rejects, the question must not be put. */
   ask(question: Question): Promise<void>;
-  /** Uses up a question. It rejects unless the answer counts, and of any number of copies only one does. */
-  spend(question: Question, answer: PostedAnswer): Promise<void>;
+  /**
+   * Uses up a question, and resolves to its answer. It rejects unless the answer counts, and of any number of
+   * copies only one does.
+   */
+  spend(question: Question, answer: PostedAnswer): Promise<Answer>;
 }
 
 /** The refusal of a second use. The first may have failed or still be running, so no outcome is claimed. */

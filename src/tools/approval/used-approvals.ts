@@ -22,6 +22,7 @@ export function usedApprovals(given: Store | undefined, warn: (message: string) 
         throw storeUnavailable(question.tool.contract.name, 'approval', cause);
       });
       if (!isFirst) throw alreadyUsed(question);
+      return true;
     },
   };
 }

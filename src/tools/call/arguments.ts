@@ -83,6 +83,12 @@ export class Arguments {
       : this.#withHints(result, decoded);
   }
 
+  /** The contract's input in these arguments, as repaired JSON. */
+  inputIn(sent: unknown): unknown {
+    const { json } = this.normalize(sent);
+    return this.#advertised.form === 'wrapped' ? (json as Record<string, unknown>)[WRAPPER_KEY] : json;
+  }
+
   /** Returns a check, for after a wait, that the targets which these arguments mean are still there. */
   pinTargets(sent: unknown): () => readonly Issue[] {
     if (this.#advertised.choices.length === 0) return () => [];

@@ -17,8 +17,10 @@ export function toToolError(
   error: unknown,
   ctx: Context | undefined,
   signal: AbortSignal | undefined,
+  note?: string,
 ): unknown {
   if (isAbort(error, signal)) return signal?.reason;
   const { code, message, details } = toPublicError(error, ctx?.id ?? 'none');
-  return new ToolError(code, `${code}: ${truncateText(wellFormed(message), MAX_ERROR_CHARS)}`, { details });
+  const text = wellFormed(note ? `${note} ${message}` : message);
+  return new ToolError(code, `${code}: ${truncateText(text, MAX_ERROR_CHARS)}`, { details });
 }

@@ -21,6 +21,8 @@ interface RecordedAnswer {
 export interface SessionState {
   /** Oldest first. */
   readonly questions: readonly RecordedQuestion[];
+  /** The contracts that a person has approved for the rest of the session. */
+  readonly always: readonly { readonly contract: string; readonly expiresAt: number }[];
 }
 
 const VERSION = '1:';
@@ -38,6 +40,10 @@ export class SessionEntry {
     this.#key = key;
   }
 
+  async read(): Promise<SessionState> {
+    return parse(await this.#store.get(this.#key));
+  }
+
   /**
    * Changes the state atomically among all processes. `change` runs again if another process wrote first,
    * and answers `undefined` to write nothing.
@@ -53,7 +59,10 @@ export class SessionEntry {
 
   #replace(stored: string | undefined, state: SessionState): Promise<boolean> {
     const questions = withinLimit(state.questions);
-    const ttlMs = Math.max(1, ...questions.map(({ expiresAt }) => expiresAt - Date.now()));
+    const ttlMs = Math.max(
+      1,
+      ...[...questions, ...state.always].map(({ expiresAt }) => expiresAt - Date.now()),
+    );
     // No two writes have the same text, so a swap that was held up on its way cannot succeed after a later one.
     const text = VERSION + JSON.stringify({ ...state, questions, revision: crypto.randomUUID() });
     return stored === undefined
@@ -63,14 +72,15 @@ export class SessionEntry {
 }
 
 function parse(stored: string | undefined): SessionState {
-  if (stored === undefined) return { questions: [] };
+  if (stored === undefined) return { questions: [], always: [] };
   if (!stored.startsWith(VERSION)) {
     throw new Error(
       'A session is stored in a format that this release does not read. Upgrade tool-mediator.',
     );
   }
-  const state: SessionState = JSON.parse(stored.slice(VERSION.length));
-  return { ...state, questions: state.questions.filter(({ expiresAt }) => expiresAt > Date.now()) };
+  const { questions, always = [] }: SessionState = JSON.parse(stored.slice(VERSION.length));
+  const isCurrent = ({ expiresAt }: { expiresAt: number }): boolean => expiresAt > Date.now();
+  return { questions: questions.filter(isCurrent), always: always.filter(isCurrent) };
 }
 
 /** Drops the oldest questions past the limit, answered ones first. */

@@ -1,3 +1,4 @@
+import type { AlwaysApproved } from '../approval/always-approved.js';
 import type { ApprovalRecord } from '../approval/approval-record.js';
 import type { CallBudget } from './call-budget.js';
 
@@ -5,4 +6,5 @@ import type { CallBudget } from './call-budget.js';
 export interface Session extends ApprovalRecord {
   readonly id: string;
   readonly budget: CallBudget;
+  readonly always: AlwaysApproved;
 }

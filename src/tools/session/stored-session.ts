@@ -3,10 +3,15 @@ import { fingerprint } from '../../schema/json/values.js';
 import { digestOf } from '../../stores/digest.js';
 import type { Store } from '../../stores/store.js';
 import { storeUnavailable } from '../../stores/unavailable.js';
-import { alreadyUsed, neverAsked, type PostedAnswer, type Question } from '../approval/approval-record.js';
+import {
+  type ApprovalRecord,
+  alreadyUsed,
+  neverAsked,
+  type PostedAnswer,
+  type Question,
+} from '../approval/approval-record.js';
 import { processStore } from '../approval/process-store.js';
-import { CallBudget } from './call-budget.js';
-import type { Session } from './session.js';
+import type { CallBudget } from './call-budget.js';
 import { type RecordedQuestion, SessionEntry } from './session-entry.js';
 import { takeBack, withoutFailedAttempts } from './take-back.js';
 
@@ -26,30 +31,29 @@ const DAY_MS = 24 * 60 * 60 * 1000;
 const NO_RECORD =
   'An approval was refused because the server has no record of its question. It has expired, was invented, or was asked by another process: several processes need a shared store.';
 
-/** A session whose questions are recorded in a store. It touches the store only to ask and to spend. */
-export class StoredSession implements Session {
-  readonly id: string;
-  readonly budget: CallBudget = new CallBudget();
+/** A session's questions and `always` answers, in a store. Only calls that need approval come here. */
+export class StoredSession implements ApprovalRecord {
   readonly #options: StoredSessionOptions;
+  readonly #budget: CallBudget;
   #latest: Promise<unknown> = Promise.resolve();
 
-  constructor(options: StoredSessionOptions) {
-    this.id = options.id;
+  constructor(options: StoredSessionOptions, budget: CallBudget) {
     this.#options = options;
+    this.#budget = budget;
   }
 
   async ask(question: Question): Promise<void> {
     const recorded: RecordedQuestion = {
       subject: await subjectOf(question),
-      expiresAt: Date.now() + (this.#options.approvalTtlMs ?? DAY_MS),
-      calls: this.budget.used,
+      expiresAt: this.#expiry(),
+      calls: this.#budget.used,
     };
     await this.#withEntry(question, (entry) =>
       entry.update((state) => ({ ...state, questions: [...state.questions, recorded] })),
     );
   }
 
-  async spend(question: Question, posted: PostedAnswer): Promise<void> {
+  async spend(question: Question, posted: PostedAnswer): Promise<true> {
     const subject = await subjectOf(question);
     const answer = { id: await digestOf(posted.id), attempt: crypto.randomUUID() };
     let asked: RecordedQuestion[] = [];
@@ -75,10 +79,31 @@ export class StoredSession implements Session {
       }
     });
 
-    if (open) return this.budget.continueFrom(open.calls);
+    if (open) {
+      this.#budget.continueFrom(open.calls);
+      return true;
+    }
     if (asked.length > 0) throw alreadyUsed(question);
     this.#options.warn(NO_RECORD);
     throw neverAsked(question);
+  }
+
+  async listAlways(): Promise<string[]> {
+    const { always } = await (await this.#entry()).read();
+    return always.map(({ contract }) => contract);
+  }
+
+  async setAlways(contract: string, isApproved: boolean): Promise<void> {
+    const added = isApproved ? [{ contract, expiresAt: this.#expiry() }] : [];
+    const entry = await this.#entry();
+    await entry.update((state) => ({
+      ...state,
+      always: [...state.always.filter((each) => each.contract !== contract), ...added],
+    }));
+  }
+
+  #expiry(): number {
+    return Date.now() + (this.#options.approvalTtlMs ?? DAY_MS);
   }
 
   /** One piece of work at a time, so that the calls of one step do not race each other for the entry. */

@@ -43,10 +43,10 @@ class Page extends AbstractChat {
   }
 
   /** Clicks a button on each question, and waits for the request that follows. */
-  async answer(approved, reason?) {
+  async answer(approved, reason?, body?) {
     const finished = this.finishes.length;
     for (const { approval } of this.waiting)
-      await this.addToolApprovalResponse({ id: approval.id, approved, reason });
+      await this.addToolApprovalResponse({ id: approval.id, approved, reason, options: { body } });
     await vi.waitUntil(() => this.finishes.length > finished, { interval: 2, timeout: 30_000 });
   }
 }

@@ -33,7 +33,10 @@ describe('defining a contract', () => {
     [() => defineRequest(), 'A request needs a name.'],
     [() => defineEvent({ name: ' ' }), 'event needs a name.'],
     [() => defineCommand({ name: 'A', aproval: true }), /A: "aproval" is not one of its fields: .*approval/],
-    [() => defineCommand({ name: 'A', approval: null }), 'A: "approval" must be a boolean or a function.'],
+    [
+      () => defineCommand({ name: 'A', approval: null }),
+      'A: "approval" must be a boolean or a function, or { unlessKnown',
+    ],
     [() => defineCommand({ name: 'A', output: z.string() }), 'A: "output" is not one of its fields'],
     [() => defineEvent({ name: 'A', approval: true }), 'A: "approval" is not one of its fields'],
     [() => defineStream({ name: 'A', publishes: Saved }), 'A: "publishes" is not one of its fields'],

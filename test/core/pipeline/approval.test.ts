@@ -84,7 +84,7 @@ describe('a contract with approval', () => {
     const { refund, handler } = setUp();
     const spendApproval = vi
       .fn()
-      .mockResolvedValueOnce()
+      .mockResolvedValueOnce(true)
       .mockRejectedValue(new MediatorError('conflict', 'Used'));
     expect([await codeOf(refund({ spendApproval })), await codeOf(refund({ spendApproval }))]).toEqual([
       'ran',

@@ -43,6 +43,20 @@ describe('operations', () => {
     );
   });
 
+  it('take unlessKnown and trusted, and refuse a misspelt field', async () => {
+    const guarding = (field) =>
+      importOpenApi(library, {
+        approval: ({ method }) => method === 'DELETE' && { unlessKnown: [field] },
+        trusted: ({ writes }) => !writes && ['id'],
+      });
+    expect((await guarding('id')).map(({ approval, tool }) => [approval, tool.trusted])).toEqual([
+      [undefined, ['id']],
+      [undefined, undefined],
+      [{ unlessKnown: ['id'] }, undefined],
+    ]);
+    await expect(guarding('di')).rejects.toThrow('unlessKnown names "di"');
+  });
+
   it('get names that stay apart as tools, and that a filter does not change', async () => {
     const document = documentOf({
       '/a': { get: {}, put: { operationId: 'pets.list' }, post: { operationId: 'pets_list' } },

@@ -1,7 +1,8 @@
-import type { Contract, ToolOptions } from '../../../core/contracts/contract.js';
+import type { Contract, ToolOptions, UnlessKnown } from '../../../core/contracts/contract.js';
 import { defineCommand, defineRequest, defineStream } from '../../../core/contracts/define.js';
 import { bindingOf } from '../../../http/wire/binding.js';
 import { fromJsonSchema } from '../../../schema/read/from-json-schema.js';
+import { checkPaths } from '../../../tools/known/check-paths.js';
 import type { ApiDocument } from '../document/api-document.js';
 import { type Node, textOf } from '../document/nodes.js';
 import { type Direction, SchemaConverter } from '../schemas/schema-converter.js';
@@ -18,7 +19,7 @@ export interface Definition extends ImportedInput, ImportedOutput {
   readonly name: string;
   readonly description: string;
   readonly tool: ToolOptions;
-  readonly approval: true | undefined;
+  readonly approval: true | UnlessKnown | undefined;
 }
 
 /** The operations of a document that could be imported, and those that could not. */
@@ -32,20 +33,27 @@ export interface ImportedOperations {
 /** The user's choices, with the defaults filled in. */
 export interface Settings {
   readonly filter: (operation: Operation) => boolean;
-  readonly needsApproval: (operation: Operation) => boolean;
+  readonly approvalOf: (operation: Operation) => Definition['approval'];
+  readonly trusted: ((operation: Operation) => ToolOptions['trusted']) | undefined;
   readonly checkOutput: boolean;
   readonly hideParameters: readonly string[];
 }
+
+/** What the user has chosen for one operation. */
+type Guards = Pick<Definition, 'approval'> & { readonly trusted: ToolOptions['trusted'] };
 
 const DEFINE = { request: defineRequest, command: defineCommand, stream: defineStream };
 
 /** Reads each operation that passes the filter, and makes its contract. */
 export function importOperations(document: ApiDocument, settings: Settings): ImportedOperations {
-  const { filter, needsApproval, checkOutput, hideParameters } = settings;
+  const { filter, approvalOf, checkOutput, hideParameters } = settings;
   const request = new SchemaConverter(document, 'request');
   const response = new SchemaConverter(document, 'response');
 
-  function importOne(given: ListedOperation, approval: boolean): ImportedOperations['operations'][number] {
+  function importOne(
+    given: ListedOperation,
+    { approval, trusted }: Guards,
+  ): ImportedOperations['operations'][number] {
     if (given.error) throw given.error;
     const listed = document.isSwagger ? upgradeOperation(document, given) : given;
     const { name, method, tags, writes } = listed.operation;
@@ -60,19 +68,22 @@ export function importOperations(document: ApiDocument, settings: Settings): Imp
         ...(tags.length > 0 && { tags }),
         readOnly: !writes,
         ...(method === 'DELETE' && { destructive: true }),
+        ...(trusted && { trusted }),
       },
-      approval: approval || undefined,
+      approval,
     };
-    return { definition, contract: toContract(definition, { request, response }) };
+    const contract = toContract(definition, { request, response });
+    checkPaths(contract);
+    return { definition, contract };
   }
 
   const { listed, failures } = listOperations(document);
   const operations = listed
     .filter(({ operation }) => filter(operation))
     .flatMap((each) => {
-      const approval = needsApproval(each.operation);
+      const guards = { approval: approvalOf(each.operation), trusted: settings.trusted?.(each.operation) };
       try {
-        return request.transaction(() => response.transaction(() => importOne(each, approval)));
+        return request.transaction(() => response.transaction(() => importOne(each, guards)));
       } catch (error) {
         failures.push({ subject: `${each.operation.method} ${each.operation.path}`, error });
         return [];
