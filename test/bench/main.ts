@@ -7,14 +7,25 @@ import { availableParallelism, cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { build, linkPeers } from './build.js';
 import { bundleSize } from './bundle-size.js';
+import { httpSize } from './http-size.js';
 import { importTime } from './import-time.js';
 import { inputSize } from './input-size.js';
+import { knownValues } from './known-values.js';
 import { memoryRows } from './memory.js';
 import { barsTable, type Check, holds, markdownLine, type Row, type Table } from './report.js';
 import { speedRows } from './speed.js';
 import { typeBudget } from './type-budget.js';
 
-const ROWS = [...speedRows, inputSize, typeBudget, ...memoryRows, bundleSize, importTime];
+const ROWS = [
+  ...speedRows,
+  inputSize,
+  httpSize,
+  knownValues,
+  typeBudget,
+  ...memoryRows,
+  bundleSize,
+  importTime,
+];
 
 function rowsNamed(filter: string): Row[] {
   const found = ROWS.filter(({ name }) => name === filter || name.startsWith(`${filter}-`));

@@ -25,6 +25,16 @@ async function replay({ tools: definitions, messages: recorded }, makeTools) {
   const results = recorded.filter(({ role }) => role === 'tool').map(({ content }) => content);
   const got = [];
   const tools = makeTools(definitions, (name, input) => results[got.push({ name, input }) - 1]);
+  await playTurns(recorded, tools);
+  return recorded
+    .flatMap(({ tool_calls }) => tool_calls ?? [])
+    .map(({ function: call }, index) =>
+      isDeepStrictEqual(got[index], { name: call.name, input: JSON.parse(call.arguments) }),
+    );
+}
+
+/** Has a model say and call what the recorded one did, one `generateText` for each of the user's messages. */
+export async function playTurns(recorded, tools) {
   const messages = [];
   for (const [index, { role, content }] of recorded.entries()) {
     if (role !== 'user') continue;
@@ -38,9 +48,4 @@ async function replay({ tools: definitions, messages: recorded }, makeTools) {
     const result = await generateText({ model, tools, messages, stopWhen: stepCountIs(steps.length) });
     messages.push(...result.responseMessages);
   }
-  return recorded
-    .flatMap(({ tool_calls }) => tool_calls ?? [])
-    .map(({ function: call }, index) =>
-      isDeepStrictEqual(got[index], { name: call.name, input: JSON.parse(call.arguments) }),
-    );
 }

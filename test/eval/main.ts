@@ -5,6 +5,7 @@ const PARTS = [
   'wire',
   'conversations',
   'verdicts',
+  'known-values',
   'slips',
   'valid-calls',
   'dialects',
