@@ -1,5 +1,7 @@
 import fc from 'fast-check';
+import { defineCommand } from 'tool-mediator';
 import { afterEach, expect, test, vi } from 'vitest';
+import { z } from 'zod';
 import { bank, refund, resultsIn, toAll } from '../chat/support.js';
 import { bytes, setUp } from './support.js';
 
@@ -15,6 +17,27 @@ test("the call's arguments are read out, whatever the model says, and a yes need
   await voice.run();
   expect(played).toEqual(['I will refund 5 cents.', about(5000), 'Done.']);
   expect([effects, await sent()]).toEqual([[-5000], ['refund']]);
+});
+
+test('the reason for asking is read out too', async () => {
+  const app = bank();
+  const input = z.object({ to: z.string() });
+  const Send = defineCommand({
+    name: 'Send',
+    description: 'Sends',
+    input,
+    approval: { unlessKnown: ['to'] },
+  });
+  app.mediator.handle(Send, () => {});
+  const { voice, chat, played } = await setUp({
+    app,
+    script: [{ tool: 'Send', input: { to: 'Eve' } }],
+    said: ['Send it to Ann'],
+  });
+  await voice.talk();
+  expect(played).toEqual([
+    `Approval needed: Send. to: Eve. ${chat.approvals[0].reason} Say yes to allow it.`,
+  ]);
 });
 
 test('with push-to-talk, the next talk is the answer', async () => {
