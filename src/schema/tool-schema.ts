@@ -54,6 +54,8 @@ function convert(contract: Contract, dialect: Dialect): Advertised {
     input = argumentsShape(contract);
     written = writeJsonSchema(input.shape, dialect);
   } catch (cause) {
+    // A strict schema cannot leave its deepest levels out, so it may be too large where a portable one is not.
+    if (dialect.strict) return withoutStrict(contract, (cause as Error).message);
     throw new TypeError(
       `${contract.name} cannot be a tool: ${(cause as Error).message.replace(/\.$/, '')}.`,
       { cause },

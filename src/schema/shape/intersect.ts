@@ -13,18 +13,54 @@ import {
   NEVER,
   type ObjectShape,
   reference,
+  referenceTo,
   resolve,
   type Shape,
 } from './shape.js';
 
+/** Unions multiply when they are merged. Ten of three options each would make 59,049. */
+const MAX_COMBINATIONS = 5000;
+
+/** One list of shapes, what they merge into, and the lists that begin with it. */
+interface Merge {
+  shape?: ConcreteShape;
+  readonly longer: WeakMap<Shape, Merge>;
+}
+
+const merges: Merge = { longer: new WeakMap() };
+/** For a shape that was made here, the shapes from the schema that it stands for. */
+const sources = new WeakMap<Shape, readonly Shape[]>();
+
 /** The shape of the values that fit both shapes: `allOf`, which few providers take, worked out here. */
 export function intersect(first: Shape, second: Shape): Shape {
   if (first === ANY || second === ANY || first === second) return first === ANY ? second : first;
-  return reference(() => {
-    const [a, b] = [resolve(first), resolve(second)];
+  return reference(() => ({
+    ...referenceTo(merge(resolve(first), resolve(second))),
+    ...annotationsOf(second),
+    ...annotationsOf(first),
+  }));
+}
+
+/** The same sources always give the same object. Otherwise recursive shapes would merge into new ones without end. */
+function merge(a: ConcreteShape, b: ConcreteShape): ConcreteShape {
+  const all = [...new Set([...sourcesOf(a), ...sourcesOf(b)])];
+  let known = merges;
+  for (const source of all) {
+    const next = known.longer.get(source) ?? { longer: new WeakMap() };
+    known.longer.set(source, next);
+    known = next;
+  }
+  if (!known.shape) {
     const constraints = combineConstraints(combineConstraints(a, b), { conditions: uncheckedBy(a, b) });
-    return { ...mergeStructure(a, b), ...constraints, ...annotationsOf(second), ...annotationsOf(first) };
-  });
+    const merged =
+      all.length === sourcesOf(a).length ? a : { ...resolve(mergeStructure(a, b)), ...constraints };
+    known.shape = withoutAnnotations(merged, all);
+  }
+  return known.shape;
+}
+
+function sourcesOf(shape: Shape): readonly Shape[] {
+  return sources.get(shape) ?? [shape];
 }
 
 /** The rules and conditions of two shapes together. Of two bounds the tighter holds. */
@@ -52,11 +88,7 @@ export function mustAlsoFit(shape: Shape): Condition {
 function mergeStructure(a: ConcreteShape, b: ConcreteShape): Shape {
   if (a.kind === 'any') return b;
   if (b.kind === 'any') return a;
-  if (a.kind === 'union')
-    return {
-      kind: 'union',
-      options: alternatives(a).map((option) => intersect(option, withoutAnnotations(b))),
-    };
+  if (a.kind === 'union') return mergeOptions(a, b);
   if (b.kind === 'union' || (b.kind === 'enum' && a.kind !== 'enum')) return mergeStructure(b, a);
   if (a.kind === 'enum') {
     const values = a.values.filter((value) => hasValue(b, value));
@@ -81,9 +113,19 @@ function isTypeImplied(shape: ConcreteShape): boolean {
   return 'isTypeImplied' in shape && shape.isTypeImplied === true;
 }
 
-/** The annotations stay on the union as a whole, and are not repeated in each option. */
-function withoutAnnotations({ description, title, examples, default: _, ...shape }: ConcreteShape): Shape {
-  return shape;
+function mergeOptions(union: Shape, other: ConcreteShape): Shape {
+  const options = alternatives(union);
+  if (options.length * alternatives(other).length > MAX_COMBINATIONS)
+    throw new TypeError(`the unions in an allOf have over ${MAX_COMBINATIONS} combinations. Use fewer`);
+  // The annotations stay on the union as a whole, and are not repeated in each option.
+  const bare = withoutAnnotations(other, sourcesOf(other));
+  return { kind: 'union', options: options.map((option) => intersect(option, bare)) };
+}
+
+function withoutAnnotations(shape: ConcreteShape, itsSources: readonly Shape[]): ConcreteShape {
+  const { description, title, examples, default: _, ...bare } = shape;
+  sources.set(bare, itsSources);
+  return bare;
 }
 
 function hasValue(shape: ConcreteShape, value: unknown): boolean {
