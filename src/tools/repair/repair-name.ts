@@ -1,5 +1,9 @@
 /** A chat template's control token, and all that follows it: `FindOrder<|channel|>commentary`. */
 const CONTROL_TOKEN = /<[|｜].*/s;
+/** The tag that opens a call in a chat template, as in `<tool_call>FindOrder` or `<function=FindOrder>`. */
+const OPENING_TAG = /^(?:\s|<tool_call>|\[TOOL_CALLS\]|<?function=)+/;
+/** What follows the name there. A tag with text in it may hold arguments, so it is not removed. */
+const CLOSING_TAG = /(?:\[ARGS\]|<\/\w+>?|>)$/;
 /** The namespaces under which models were trained to see their tools. Any other could be part of a name. */
 const NAMESPACE = /^(?:to=)?(?:(?:functions|default_api)[._:/]+|(?:function|tools?)[.:/]+)/;
 /** Call brackets, or the position in `functions.FindOrder:0`. */
@@ -32,7 +36,9 @@ export function repairName(
 
 /** The name as sent, then with more and more of its decoration removed. */
 function undecorated(sent: string): string[] {
-  const unquoted = sent.replace(CONTROL_TOKEN, '').trim().replace(QUOTED, '$2').replace(SUFFIX, '');
+  const untagged = sent.replace(CONTROL_TOKEN, '').replace(OPENING_TAG, '').trim().replace(CLOSING_TAG, '');
+  // Some models escape an underscore, as they would in Markdown.
+  const unquoted = untagged.trim().replace(QUOTED, '$2').replace(SUFFIX, '').replaceAll('\\_', '_');
   const bare = unquoted.replace(NAMESPACE, '');
   // A gateway that joins a stream's chunks may join two copies of the name.
   const half = bare.slice(0, bare.length / 2);

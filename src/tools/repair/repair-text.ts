@@ -73,6 +73,8 @@ function objectAt(text: string, start: number): { source: string; end: number } 
       if (sign === '"' || sign === "'") quote = sign;
       else if (sign === '{') depth++;
       else if (sign === '}') depth--;
+      // Some models write a line break between two values as a backslash and a letter.
+      else if (sign === '\\' && /[nrt]/.test(text.charAt(++at))) sign = ' ';
     } else if (sign === quote) quote = undefined;
     else if (sign === '\\') sign += text.charAt(++at);
     else if (sign === '\n') sign = '\\n';

@@ -26,6 +26,11 @@ test.each([
   'functions.FindOrder <|constrain|>json',
   'FindOrder<｜tool▁sep｜>',
   'FindOrderFindOrder',
+  '<tool_call>\nFindOrder',
+  '<function=FindOrder>',
+  '[TOOL_CALLS]FindOrder[ARGS]',
+  'FindOrder\n</parameter',
+  'find\\_order',
 ])('%j means FindOrder', (sent) => {
   expect(repair(sent)).toBe('FindOrder');
 });
@@ -38,6 +43,7 @@ test.each([
   ['admin.Refund', 'in a namespace that may mean something'],
   ['FindOrderRefund', 'two tools'],
   ['multi_tool_use.parallel', 'no tool'],
+  ['FindOrder<arg_key>id</arg_key>', 'followed by arguments'],
   ['constructor', 'no tool'],
 ])('%j is refused: it is %s', (sent) => {
   expect(repair(sent)).toBeUndefined();

@@ -39,6 +39,7 @@ test.each([
   ['{"a":1,"b":2} {"b":2,"a":1}', { a: 1, b: 2 }],
   ['{}<|call|>', {}],
   ['{}{}', {}],
+  ['{"lines": \\n[1, 2]\\n}', { lines: [1, 2] }],
 ])('%j is read', (text, value) => {
   expect(repairText(text)).toEqual(value);
 });
@@ -59,6 +60,8 @@ test.each([
   ['{"note":"say "hi"",}', 'unescaped quotes'],
   ['{"path":"C:\\Users",}', 'an unknown escape'],
   ['{"id":1234567890123456789,}', 'a number that would be rounded'],
+  ['{"id":1\\n2}', 'two numbers'],
+  ['{"id":1\\}', 'a stray backslash'],
   ['{"total":2+2}', 'a sum'],
   ['{"ids":[1,2,...]}', 'an ellipsis'],
   ['{"id":}', 'a missing value'],
