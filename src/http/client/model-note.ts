@@ -1,4 +1,9 @@
 import { modelNoteKey } from '../../core/contracts/keys.js';
+import { AlreadyParsed } from '../../core/pipeline/invoke-handler.js';
+import { isRecord } from '../../schema/json/values.js';
+import { ownShape } from '../../schema/read/shape-of.js';
+import { type ConcreteShape, isOpen } from '../../schema/shape/shape.js';
+import { variantsOf } from '../wire/inspect-shape.js';
 import { mediaTypeOf } from '../wire/media-type.js';
 import { addressForModel } from './address-for-model.js';
 import { nextPageNote } from './next-page.js';
@@ -6,6 +11,10 @@ import { retryAfterOf } from './read-error.js';
 import type { Reply } from './read-response.js';
 
 const MEDIA_TYPE = /^[\w.+-]{1,80}\/[\w.+-]{1,80}$/;
+/** Such as `X-Total-Count`, `X-WP-Total` and `X-Pagination-Total-Count`, but not a count of pages. */
+const TOTAL_HEADER = /^(?:x-)?(?:wp-|pagination-)?total(?:-?(?:count|items|records|results))?$/;
+/** `0-24/319` or `items 0-24/319`. */
+const ITEM_RANGE = /^(?!bytes)(?:\w+ )?\d+-\d+\/(\d+)$/i;
 
 /** Tells a model what only the status and the headers say: that a result is unfinished, partial or a file. */
 export function addModelNote(reply: Reply, result: unknown): void {
@@ -14,6 +23,7 @@ export function addModelNote(reply: Reply, result: unknown): void {
     statusNote(reply, result),
     totalNote(reply, result),
     fileNote(reply, result),
+    hiddenNote(reply, result),
     nextPageNote(reply),
   ]);
   if (note) ctx.set(modelNoteKey, joined([ctx.get(modelNoteKey), note]));
@@ -47,7 +57,9 @@ function acceptedNote(reply: Reply): string {
 }
 
 function totalNote({ response }: Reply, result: unknown): string | undefined {
-  const total = Number(response.headers.get('x-total-count') ?? response.headers.get('x-total'));
+  const { headers } = response;
+  const stated = [...headers].find(([name]) => TOTAL_HEADER.test(name))?.[1];
+  const total = Number(stated ?? headers.get('content-range')?.match(ITEM_RANGE)?.[1]);
   const isPartial = Array.isArray(result) && Number.isSafeInteger(total) && total > result.length;
   return isPartial ? `These are ${result.length} of ${total} results.` : undefined;
 }
@@ -58,6 +70,18 @@ function fileNote({ response, contract }: Reply, result: unknown): string | unde
   const given = mediaTypeOf(response.headers.get('content-type'));
   const type = MEDIA_TYPE.test(given) ? given : 'an unknown type';
   return `The reply is a file of ${result.length} bytes (${type}). Unless it is attached, it is shown in base64.`;
+}
+
+/** Some servers answer 200 with `{ "error": … }`, which a model would read as an empty success. */
+function hiddenNote({ contract }: Reply, result: unknown): string | undefined {
+  const json = result instanceof AlreadyParsed ? result.value : result;
+  const shape = contract.output && ownShape(contract.output);
+  if (!shape || !isRecord(json)) return undefined;
+  const keys = Object.keys(json);
+  const declares = (variant: ConcreteShape): boolean =>
+    variant.kind !== 'object' || isOpen(variant) || keys.some((key) => variant.fields.has(key));
+  if (keys.length === 0 || variantsOf(shape).some(declares)) return undefined;
+  return 'The reply has none of the fields that were expected, and its own may be hidden. It may be an error.';
 }
 
 function joined(sentences: readonly (string | false | undefined)[]): string {

@@ -7,6 +7,8 @@ import type { Reply } from './read-response.js';
 /** One link of a `Link` header: its target, and its parameters up to the next link. */
 const LINK = /<([^<>]*)>([^<]*)/g;
 const RELATION = /;\s*rel\s*=\s*(?:["']([^"']*)|([\w-]+))/i;
+/** Sentry links to a next page from the last one too, and marks that link. */
+const NO_RESULTS = /;\s*results="?false/i;
 /** Headers that some APIs send in place of `Link`, such as `X-Next-Page` and `x-ms-continuation`. */
 const NEXT_PAGE_HEADER = /(?:^|-)(?:next-?(?:page|cursor|link|token)|continuation)(?:-?token)?$/;
 
@@ -24,6 +26,7 @@ export function nextPageNote(reply: Reply): string | undefined {
 
 function nextLink(headers: Headers): string | undefined {
   for (const [, target, parameters = ''] of headers.get('link')?.matchAll(LINK) ?? []) {
+    if (NO_RESULTS.test(parameters)) continue;
     const [, quoted, bare] = RELATION.exec(parameters) ?? [];
     if ((quoted ?? bare ?? '').toLowerCase().split(/\s+/).includes('next')) return target;
   }

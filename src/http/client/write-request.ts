@@ -6,7 +6,7 @@ import { type FieldValue, type InputValues, invalidField, valuesAt } from '../wi
 import { matchPath } from '../wire/path-template.js';
 import { TYPE_HINTS_HEADER, writeTypeHints } from '../wire/type-hints.js';
 import { TYPED_JSON } from '../wire/typed-json.js';
-import { joinPairs, writeText } from '../wire/write-parameter.js';
+import { delimiterOf, joinPairs, writeText } from '../wire/write-parameter.js';
 import { writeBody } from './write-body.js';
 
 /** A request that is about to be sent. A decorator changes its `headers` and `url.searchParams` in place. */
@@ -25,6 +25,9 @@ export function writeRequest(binding: Binding, baseUrl: URL, input: unknown): Ou
   if (input === null && !isWrapped)
     throw invalidField(binding, undefined, 'Null has no fields to send. Pass an object.');
   refuseUnplacedKeys(binding, values);
+  // Imported contracts describe other people's servers, which have no use for type hints.
+  const takesHints = contract.input && !ownShape(contract.input);
+  if (!takesHints) refuseMisreadLists(binding, values);
   const url = new URL(baseUrl);
   url.pathname = url.pathname.replace(/\/+$/, '') + writePath(binding, values);
   const query = joinPairs(valuesAt(binding, 'query', values), '&');
@@ -35,8 +38,7 @@ export function writeRequest(binding: Binding, baseUrl: URL, input: unknown): Ou
   const schema = contract.kind === 'command' ? contract.input : contract.output;
   const isPlainJson = schema ? ownShape(schema) : contract.kind === 'command';
   headers.set('accept', `${wanted}, ${isPlainJson ? '' : `${TYPED_JSON}, `}*/*;q=0.1`);
-  // Imported contracts describe other people's servers, which have no use for the header.
-  const hints = contract.input && !ownShape(contract.input) && writeTypeHints(binding, values);
+  const hints = takesHints && writeTypeHints(binding, values);
   if (hints) headers.set(TYPE_HINTS_HEADER, hints);
 
   const body = input === undefined ? undefined : writeBody(binding, values);
@@ -90,6 +92,20 @@ function refuseUnplacedKeys(binding: Binding, values: InputValues): void {
     if (fields.some((field) => field.key === key)) continue;
     if (hasNoRoom || fields.some((field) => field.in === undeclaredIn && field.name === key)) {
       throw invalidField(binding, key, 'unknown field, which has no place in the request');
+    }
+  }
+}
+
+/** A query cannot carry every list, and the server would act on another one, or on no filter at all. */
+function refuseMisreadLists(binding: Binding, values: InputValues): void {
+  for (const [{ key, required, style, explode }, list] of valuesAt(binding, 'query', values)) {
+    if (!Array.isArray(list) || style === 'json') continue;
+    if (required && list.length === 0)
+      throw invalidField(binding, key, 'goes in the URL, so it cannot be empty');
+    // A comma within an item is percent-encoded, which sets it apart. The other delimiters are encoded themselves.
+    const delimiter = delimiterOf(style);
+    if (!explode && delimiter !== ',' && list.some((item) => String(item).includes(delimiter))) {
+      throw invalidField(binding, key, `is separated by "${delimiter}", so no item can contain that`);
     }
   }
 }

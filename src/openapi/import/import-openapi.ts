@@ -91,6 +91,7 @@ export async function importDocument(
     trusted: options.trusted,
     checkOutput,
     hideParameters,
+    onWarning,
   });
   if (imported.failures.length > 0 && !options.skipInvalid) throw errorFor(imported.failures);
   for (const failure of imported.failures) onWarning(`Skipped ${describeFailure(failure)}`);

@@ -6,7 +6,7 @@ import { looksLikeLiteral, readLiteral } from './read-literal.js';
 import type { Walk } from './walk.js';
 
 /** Text that may be several items, or may mean none, is not taken for one. */
-const NOT_ONE_ITEM = /[,;|\n\t，、；]|^\s*((null|none|undefined)\s*)?$/i;
+const NOT_ONE_ITEM = /[,;|\n\t，、；]|^\s*((null|none|undefined|n\/a)\s*)?$/i;
 
 /** Reads a list or a tuple. */
 export function decodeArray(shape: ArrayShape, value: unknown, walk: Walk): unknown {

@@ -1,3 +1,4 @@
+import { isTooLarge } from '../json/parse-json-text.js';
 import { isRecord, setOwn } from '../json/values.js';
 import { aliasesOf, foldKey } from '../shape/portable-names.js';
 import { annotation, isOpen, isPlainRecord, type ObjectShape, resolve } from '../shape/shape.js';
@@ -64,7 +65,11 @@ function decodeUndeclared(shape: ObjectShape, key: string, value: unknown, resul
   if (isOpen(shape) && (key !== '__proto__' || undeclared !== 'refuse')) {
     const isChecked = keys && walk.options.rules;
     if (isChecked && !fits(keys, key)) walk.refuse(() => `as a key, expected ${expected(keys)}`, key);
-    setOwn(result, key, walk.readAt(key, shape.rest, value));
+    setOwn(
+      result,
+      shape.hasNumberKeys ? numberKey(key, result, walk) : key,
+      walk.readAt(key, shape.rest, value),
+    );
   } else if (undeclared === 'keep' && !shape.rest) {
     setOwn(result, key, value);
   } else if (undeclared === 'drop') {
@@ -72,6 +77,15 @@ function decodeUndeclared(shape: ObjectShape, key: string, value: unknown, resul
   } else {
     walk.refuse(() => unknownField(key, shape, walk), key, shape.stripsUnknownKeys);
   }
+}
+
+/** A key as Zod will spell it. It is refused if that would lose a digit, or another key's value. */
+function numberKey(key: string, result: Fields, walk: Walk): string {
+  if (!/^-?\d+(\.\d+)?$/.test(key)) return key;
+  const spelt = String(Number(key));
+  if (!isTooLarge(key) && !Object.hasOwn(result, spelt)) return spelt;
+  walk.refuse(() => 'as a key, expected a number below 2^53 that no other key has', key);
+  return key;
 }
 
 /** Fills in or refuses the fields that were not sent. */

@@ -1,5 +1,5 @@
 import { formatPath } from '../../core/contracts/errors.js';
-import { fingerprint } from '../json/values.js';
+import { fingerprint, isRecord } from '../json/values.js';
 import { candidatesFor, discriminatorOf } from '../shape/discriminator.js';
 import type { Shape, UnionShape } from '../shape/shape.js';
 import { expected, oneOf } from '../write/expected.js';
@@ -31,7 +31,10 @@ function choose(shape: UnionShape, value: unknown, walk: Walk): unknown {
   if (!first) return reportNearest(shape, trials, value, walk);
   if (walk.options.undeclared === 'drop') {
     // Each repair is a dropped key, and the option that drops fewest is the one meant.
-    return walk.accept(others.reduce((a, b) => (b.repairs.length < a.repairs.length ? b : a), first));
+    const best = others.reduce((a, b) => (b.repairs.length < a.repairs.length ? b : a), first);
+    // A value may fit several options, and a key that any of them declares is not undeclared.
+    const kept = [first, ...others].reduce((all, each) => withKeysOf(all, each.value), best.value);
+    return walk.accept({ ...best, value: kept });
   }
   if (others.every((other) => fingerprint(other.value) === fingerprint(first.value))) {
     // If Zod too finds a constraint broken, it goes on to the later options.
@@ -40,6 +43,17 @@ function choose(shape: UnionShape, value: unknown, walk: Walk): unknown {
   }
   walk.refuse(() => `can be read in more than one way, expected exactly ${expected(shape)}`);
   return value;
+}
+
+/** Joins two copies of one value, each of which lacks some keys. */
+function withKeysOf(value: unknown, other: unknown): unknown {
+  if (value === other || value === undefined) return other;
+  if (Array.isArray(value) && Array.isArray(other))
+    return value.map((item, index) => withKeysOf(item, other[index]));
+  if (!isRecord(value) || !isRecord(other)) return value;
+  const [own, more] = [new Map(Object.entries(value)), Object.entries(other)];
+  for (const [key, part] of more) own.set(key, withKeysOf(own.get(key), part));
+  return Object.fromEntries(own);
 }
 
 /** The trials that were most likely meant, when none is free of repairs and broken rules. */

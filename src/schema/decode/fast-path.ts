@@ -91,7 +91,8 @@ function compileObject(shape: ObjectShape): Check {
     fields.set(key, { check: fastPathFor(field.shape), isNeeded: needsWorkIfMissing(key, field) });
   const needed = [...fields.values()].filter(({ isNeeded }) => isNeeded).length;
   // Other keys may be names to repair, unless the object is a plain record.
-  const isPlain = fields.size === 0 && (!shape.keys || resolve(shape.keys).kind === 'string');
+  const isPlain =
+    fields.size === 0 && !shape.hasNumberKeys && (!shape.keys || resolve(shape.keys).kind === 'string');
   const rest = isPlain && isOpen(shape) ? fastPathFor(shape.rest) : never;
   return (value) => {
     if (!isRecord(value) || Object.getPrototypeOf(value) !== Object.prototype) return false;

@@ -9,12 +9,20 @@ const TOO_LARGE = 'too large to be exact as a JSON number';
 export function mismatch(shape: Shape, value: unknown, walk: Walk): unknown {
   const isRounded = walk.isFromModel && mayBeRounded(value);
   walk.refuse(() => {
-    if (!isRounded) return `expected ${expected(shape)}`;
     const kinds = alternatives(shape).map((option) => resolve(option).kind);
+    // Told only that a number is expected, a model would take the quotes off again.
+    const isBeyondField =
+      walk.isFromModel && isLongId(value) && kinds.some((kind) => /integer|number/.test(kind));
+    if (isBeyondField) return `too large for this field, expected ${expected(shape)} below 2^53`;
+    if (!isRounded) return `expected ${expected(shape)}`;
     const advice = kinds.includes('string') || kinds.includes('number') ? ' (put it in quotes)' : '';
     return `${TOO_LARGE}${advice}, expected ${expected(shape)}`;
   });
   return value;
+}
+
+function isLongId(value: unknown): boolean {
+  return typeof value === 'string' && /^-?\d+$/.test(value) && !Number.isSafeInteger(Number(value));
 }
 
 /** Passes on a value that the schema says nothing about. Its numbers must still be the ones that were written. */

@@ -86,7 +86,10 @@ function correctionFor(schema: $ZodTypes, side: Side, path: FieldPath): Correcti
       examples,
     });
   }
-  if (side === 'input') assertJsonType(schema._zod.def.type, path);
+  const { def } = schema._zod;
+  if (side === 'input') assertJsonType(def.type, path);
+  if (def.type === 'record' && def.keyType._zod.def.type === 'number')
+    return (shape) => ({ ...shape, hasNumberKeys: true });
   const conditions = flaggedPatterns(schema).map(matching);
   return conditions.length > 0 ? (shape) => intersect(shape, { kind: 'any', conditions }) : undefined;
 }

@@ -122,7 +122,7 @@ export function compilePattern(pattern: string): RegExp {
   let expression = compiled.get(pattern);
   if (!expression) {
     try {
-      expression = new RegExp(pattern, 'u');
+      expression = new RegExp(/\\p\{/i.test(pattern) ? withUnicodeEscapes(pattern) : pattern, 'u');
     } catch {
       expression = new RegExp(pattern);
     }
@@ -130,4 +130,12 @@ export function compilePattern(pattern: string): RegExp {
     compiled.set(pattern, expression);
   }
   return expression;
+}
+
+/** `\p{L}` works only in Unicode mode, which refuses the needless escapes of other languages, such as `\_`. */
+function withUnicodeEscapes(pattern: string): string {
+  return pattern.replace(
+    /\\([^A-Za-z\d])/gu,
+    (_, sign: string) => `\\u{${sign.codePointAt(0)?.toString(16)}}`,
+  );
 }

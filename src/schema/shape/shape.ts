@@ -67,6 +67,8 @@ export interface ObjectShape extends Annotations {
   rest?: Shape | undefined;
   /** What every key must be. */
   keys?: Shape | undefined;
+  /** Zod turns each key into a number and back, which could round it or make two keys one. */
+  hasNumberKeys?: boolean;
   /** Zod would drop an undeclared key here without a word. */
   stripsUnknownKeys?: boolean;
   /** The schema named no type, so it puts no demand on values that are not objects. */

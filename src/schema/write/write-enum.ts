@@ -16,15 +16,15 @@ export function writeEnum(values: readonly unknown[], dialect: Dialect, phrases:
     const type = value === null ? 'null' : Array.isArray(value) ? 'array' : typeof value;
     if (!byType.get(type)?.push(value)) byType.set(type, [value]);
   }
+  const isDescribed = values.some((value) => value !== null && !canList(value));
+  // All of them, or the model would take those that are described for the only ones.
+  if (isDescribed) phrases.push(`allowed: ${values.map((value) => JSON.stringify(value)).join(', ')}`);
   const anyOf = [...byType].map(([type, ofType]): JsonSchema => {
     const typed = {
       type: ofType.every(Number.isInteger) ? 'integer' : type,
       ...(type === 'array' && { items: {} }),
     };
-    if (type === 'null') return typed;
-    if (ofType.every(canList)) return { ...typed, enum: ofType };
-    phrases.push(`allowed: ${ofType.map((value) => JSON.stringify(value)).join(', ')}`);
-    return typed;
+    return type !== 'null' && ofType.every(canList) ? { ...typed, enum: ofType } : typed;
   });
   return anyOf.length === 1 ? (anyOf[0] as JsonSchema) : { anyOf };
 }

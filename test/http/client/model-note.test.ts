@@ -46,6 +46,8 @@ describe('pages', () => {
     [{ 'x-next-page': '2' }, 'x-next-page header is "2"'],
     [{ 'x-ms-continuation': 'abc' }, 'x-ms-continuation header is "abc"'],
     [{ 'x-total-count': '40' }, 'These are 1 of 40 results.'],
+    [{ 'x-wp-total': '40', 'x-wp-totalpages': '4' }, 'These are 1 of 40 results.'],
+    [{ 'content-range': '0-0/40' }, 'These are 1 of 40 results.'],
   ])('says that there is more where no argument leads to it: %#', async (headers, note) => {
     expect((await modelReads(client(List, listed(headers)))).note).toMatch(note);
   });
@@ -53,6 +55,8 @@ describe('pages', () => {
   it.each([
     { link: '</orders?page=1>; rel="first", </next>; rel="prev"' },
     { 'x-next-page': '', 'x-total-count': '1' },
+    { link: '</orders?page=2>; rel="next"; results="false"' },
+    { 'content-range': 'bytes 0-2/3', 'x-total-pages': '2' },
     {},
   ])('adds nothing on the last page: %j', async (headers) => {
     expect(await modelReads(client(List, listed(headers)))).toEqual([1]);

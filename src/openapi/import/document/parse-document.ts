@@ -1,11 +1,12 @@
-import { parse } from 'yaml';
+import { isMap, isPair, isSeq, parseDocument, type Scalar, visit } from 'yaml';
+import { isTooLarge, parseJsonText } from '../../../schema/json/parse-json-text.js';
 import { isRecord } from '../../../schema/json/values.js';
 import type { Node } from './nodes.js';
 
 /** Real documents reuse one anchor hundreds of times, and an alias bomb needs far more. */
 const MAX_ALIASES = 10_000;
 
-/** Parses JSON or YAML. */
+/** Parses JSON or YAML. A number that would lose digits is kept as text. */
 export function parseText(given: string): unknown {
   if (given.slice(0, 8).includes('\0')) {
     throw new Error('this text is UTF-16 that was read as UTF-8. Pass the bytes of the file instead');
@@ -13,14 +14,34 @@ export function parseText(given: string): unknown {
   const text = given.replace(/^\uFEFF+/, '').replace(/\r\n?/g, '\n');
   try {
     // Far quicker than the YAML parser, which reads JSON too and says on which line it is broken.
-    if (/^\s*\{/.test(text)) return JSON.parse(text);
+    if (/^\s*\{/.test(text)) return parseJsonText(text);
   } catch {}
   try {
-    return parse(text, { merge: true, maxAliasCount: MAX_ALIASES, logLevel: 'error' });
+    return parseYaml(text);
   } catch (cause) {
     const reason = (cause as Error).message.split('\n')[0]?.replace(/[:.]$/, '');
     throw new Error(`it is neither JSON nor YAML: ${reason}`, { cause });
   }
+}
+
+function parseYaml(text: string): unknown {
+  const document = parseDocument(text, { merge: true, logLevel: 'error' });
+  if (document.errors[0]) throw document.errors[0];
+  visit(document, {
+    Scalar(_, scalar, ancestors) {
+      const { value, source = '' } = scalar;
+      if (typeof value !== 'number') return;
+      if (isValueOfString(ancestors) || (/^-?\d+$/.test(source) && isTooLarge(source))) scalar.value = source;
+    },
+  });
+  return document.toJS({ maxAliasCount: MAX_ALIASES });
+}
+
+/** Whether a scalar is a value that a string schema lists. Unquoted, `1.10` and `007` would become 1.1 and 7. */
+function isValueOfString(ancestors: readonly unknown[]): boolean {
+  const [schema, pair] = ancestors.slice(isSeq(ancestors.at(-1)) ? -3 : -2);
+  if (!isMap(schema) || !isPair(pair) || schema.get('type') !== 'string') return false;
+  return /^(enum|const|default|examples?)$/.test(String((pair.key as Scalar).value));
 }
 
 /** Throws unless a value is a Swagger 2 document, or one in OpenAPI 3.0 to 3.2. */

@@ -37,6 +37,7 @@ export interface Settings {
   readonly trusted: ((operation: Operation) => ToolOptions['trusted']) | undefined;
   readonly checkOutput: boolean;
   readonly hideParameters: readonly string[];
+  readonly onWarning: (message: string) => void;
 }
 
 /** What the user has chosen for one operation. */
@@ -46,7 +47,7 @@ const DEFINE = { request: defineRequest, command: defineCommand, stream: defineS
 
 /** Reads each operation that passes the filter, and makes its contract. */
 export function importOperations(document: ApiDocument, settings: Settings): ImportedOperations {
-  const { filter, approvalOf, checkOutput, hideParameters } = settings;
+  const { filter, approvalOf, checkOutput, hideParameters, onWarning } = settings;
   const request = new SchemaConverter(document, 'request');
   const response = new SchemaConverter(document, 'response');
 
@@ -57,6 +58,8 @@ export function importOperations(document: ApiDocument, settings: Settings): Imp
     if (given.error) throw given.error;
     const listed = document.isSwagger ? upgradeOperation(document, given) : given;
     const { name, method, tags, writes } = listed.operation;
+    if (/^(GET|HEAD)$/.test(method) && document.follow(listed.node.requestBody).required === true)
+      onWarning(`${name} is imported without the body that it requires, since a ${method} cannot have one.`);
     const { kind, output } = readOutput(document, listed, response);
     const definition: Definition = {
       kind,

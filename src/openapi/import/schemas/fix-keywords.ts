@@ -45,13 +45,18 @@ export function readRequestKeywords(node: Node): Node {
     if (!REQUEST_KEYWORDS.includes(keyword) || value === undefined) continue;
     if (keyword === 'pattern' && !isJavaScriptPattern(String(value))) continue;
     // As text, a limit such as `maximum: "100"` would not be enforced.
-    const limit = typeof value === 'string' && LIMIT.test(keyword) ? readNumber(value) : undefined;
+    const limit = typeof value === 'string' && LIMIT.test(keyword) ? readLimit(value) : undefined;
     // Another YAML parser may have made a `Date` of an example.
     schema[keyword] = limit ?? toJson(value);
   }
   if (!isBinary(node)) return schema;
   const contentMediaType = textOf(node.contentMediaType);
   return { type: 'string', ...schema, format: 'binary', ...(contentMediaType && { contentMediaType }) };
+}
+
+/** The largest 64-bit integer is a common limit, and it does no harm to round one. */
+function readLimit(text: string): number | undefined {
+  return /^-?\d{16,300}$/.test(text) ? Number(text) : readNumber(text);
 }
 
 /** Whether a schema of an array lists the values of its items as if they were its own. */
