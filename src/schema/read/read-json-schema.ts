@@ -2,13 +2,19 @@ import type { SchemaObject } from '../json/json-schema.js';
 import { intersect } from '../shape/intersect.js';
 import type { Condition, Shape } from '../shape/shape.js';
 import { linkReferences, referencedBy } from './link-references.js';
-import { listOf, type Read } from './read-conditions.js';
+import { conditionalKeys, listOf, type Read } from './read-conditions.js';
 import { readKeywords } from './read-keywords.js';
-import { readUnevaluated } from './unevaluated.js';
+import { readUnevaluated, unevaluatedAsAdditional } from './unevaluated.js';
 
 /** Reads a JSON Schema from anywhere, from draft 4 to 2020-12. It throws on a broken one. */
 export function readJsonSchema(document: unknown): Shape {
-  return readKeywords(linkReferences(document), { isFromZod: false, referencedBy, complete });
+  return readKeywords(linkReferences(document), {
+    isFromZod: false,
+    referencedBy,
+    complete,
+    unevaluatedAsAdditional,
+    conditionalKeys,
+  });
 }
 
 /** Adds the rules that Zod's own documents never need. */

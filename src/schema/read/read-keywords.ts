@@ -13,7 +13,7 @@ import {
   resolve,
   type Shape,
 } from '../shape/shape.js';
-import { conditionalKeys, listOf, type Read, readConditions } from './read-conditions.js';
+import { listOf, type Read, readConditions } from './read-conditions.js';
 import { withDefault } from './with-default.js';
 
 /** What differs between a JSON Schema that Zod wrote and one from anywhere else. */
@@ -24,10 +24,13 @@ export interface Origin {
   referencedBy(node: SchemaObject): readonly unknown[];
   /** Has the last word on the shape that was read from a node. */
   complete(shape: Shape, node: SchemaObject, read: Read): Shape;
+  /** What `unevaluatedProperties` says of an object's other keys. Zod never writes it. */
+  unevaluatedAsAdditional?(node: SchemaObject): unknown;
+  /** The fields that only an object's conditions name. Zod would strip them. */
+  conditionalKeys?(node: SchemaObject): readonly string[];
 }
 
 const SCALARS = ['null', 'boolean', 'integer', 'number', 'string'] as const;
-const COMBINES = /^((all|any|one)Of|if|dependentSchemas|\$(ref|dynamicRef|recursiveRef))$/;
 const RULES_BY_TYPE: Record<string, RegExp> = {
   string: /Length$|^pattern$|^format$/,
   number: /imum$|^multipleOf$/,
@@ -119,14 +122,16 @@ export function readKeywords(root: unknown, origin: Origin): Shape {
     // With `patternProperties`, a condition checks the other keys.
     const others = node.patternProperties
       ? true
-      : (node.additionalProperties ?? unevaluatedAsAdditional(node));
+      : (node.additionalProperties ?? origin.unevaluatedAsAdditional?.(node));
     // An object that lists nothing is free-form, except at the root, where it means "no arguments".
     const isFreeForm = !origin.isFromZod && listed.length === 0 && !(node === root && node.properties);
     const rest = others !== undefined ? { ...read(others) } : isFreeForm ? ANY : undefined;
     for (const key of required) if (!fields.has(key)) fields.set(key, { shape: rest ?? ANY, required: true });
     // A field that only a condition names must not be closed out. The condition checks its value.
-    const conditional = node.additionalProperties === undefined && !isFreeForm ? conditionalKeys(node) : [];
-    for (const key of conditional) if (!fields.has(key)) fields.set(key, { shape: ANY, required: false });
+    const conditional =
+      node.additionalProperties === undefined && !isFreeForm && origin.conditionalKeys?.(node);
+    for (const key of conditional || [])
+      if (!fields.has(key)) fields.set(key, { shape: ANY, required: false });
     const keys = node.propertyNames === undefined ? undefined : read(node.propertyNames);
     return { kind: 'object', fields, rest, keys, stripsUnknownKeys: origin.isFromZod && !rest };
   }
@@ -135,16 +140,6 @@ export function readKeywords(root: unknown, origin: Origin): Shape {
   // Following every reference now turns a broken one into an error at set-up, not in some later call.
   for (const pending of references) resolve(pending);
   return shape;
-}
-
-/**
- * In a schema that combines no others, `unevaluatedProperties` is `additionalProperties`. In one that does, a
- * condition checks the keys, and the structure only needs to say whether other keys are welcome.
- */
-function unevaluatedAsAdditional(node: SchemaObject): unknown {
-  const { unevaluatedProperties: others } = node;
-  if (others === undefined || !Object.keys(node).some((keyword) => COMBINES.test(keyword))) return others;
-  return others === false ? undefined : true;
 }
 
 function impliedTypes(node: SchemaObject): string[] {

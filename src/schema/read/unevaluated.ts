@@ -5,6 +5,18 @@ import type { Condition } from '../shape/shape.js';
 import { referencedBy } from './link-references.js';
 import { entriesOf, listOf, quote, type Read } from './read-conditions.js';
 
+const COMBINES = /^((all|any|one)Of|if|dependentSchemas|\$(ref|dynamicRef|recursiveRef))$/;
+
+/**
+ * In a schema that combines no others, `unevaluatedProperties` is `additionalProperties`. In one that does, a
+ * condition checks the keys, and the structure only needs to say whether other keys are welcome.
+ */
+export function unevaluatedAsAdditional(node: SchemaObject): unknown {
+  const { unevaluatedProperties: others } = node;
+  if (others === undefined || !Object.keys(node).some((keyword) => COMBINES.test(keyword))) return others;
+  return others === false ? undefined : true;
+}
+
 /** Whether a value is valid against a schema. */
 type Passes = (schema: unknown, value: unknown) => boolean;
 
