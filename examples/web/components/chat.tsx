@@ -1,10 +1,12 @@
 'use client';
 
 import { useChat } from '@ai-sdk/react';
-import { isToolUIPart, lastAssistantMessageIsCompleteWithApprovalResponses } from 'ai';
+import { DefaultChatTransport, isToolUIPart, lastAssistantMessageIsCompleteWithApprovalResponses } from 'ai';
 import { useRouter } from 'next/navigation.js';
 import { useEffect, useRef, useState } from 'react';
-import { Message, type ShopMessage } from './message.js';
+import type { ShopMessage } from '../lib/messages.js';
+import type { OnAnswer } from './approval.js';
+import { Message } from './message.js';
 
 interface ChatProps {
   id: string;
@@ -33,14 +35,17 @@ async function loadChat(id: string): Promise<ShopMessage[]> {
 }
 
 function Conversation({ id, suggestions, stored }: ChatProps & { stored: ShopMessage[] }) {
+  // An edit or an "always" has no place in a message, so the transport posts them beside the messages.
+  const answers = useRef<Record<string, object>>({});
   const { messages, status, error, sendMessage, addToolApprovalResponse, regenerate, stop } = useChat({
     id,
     messages: stored,
+    transport: new DefaultChatTransport({ body: () => ({ answers: answers.current }) }),
     sendAutomaticallyWhen: lastAssistantMessageIsCompleteWithApprovalResponses,
   });
   const isBusy = status === 'submitted' || status === 'streaming';
   const [draft, setDraft] = useState('');
-  const input = useRef<HTMLInputElement>(null);
+  const messageBox = useRef<HTMLInputElement>(null);
 
   // The panel beside the chat is rendered on the server. Ask for it again when a call changes state.
   const router = useRouter();
@@ -50,9 +55,13 @@ function Conversation({ id, suggestions, stored }: ChatProps & { stored: ShopMes
   /** For a button that disappears when it is pressed: the keyboard's focus needs a new place. */
   function press(action: () => unknown) {
     action();
-    input.current?.focus();
+    messageBox.current?.focus();
   }
-  const answer = (id: string, approved: boolean) => press(() => addToolApprovalResponse({ id, approved }));
+
+  const answer: OnAnswer = (id, { approved, input, always }) => {
+    answers.current[id] = { input, always };
+    press(() => addToolApprovalResponse({ id, approved }));
+  };
 
   return (
     <>
@@ -81,20 +90,22 @@ function Conversation({ id, suggestions, stored }: ChatProps & { stored: ShopMes
         </div>
       </div>
 
-      <div className="suggestions">
+      <div className={messages.length === 0 ? 'suggestions' : 'suggestions compact'}>
         {suggestions.map(({ prompt, shows }) => (
           <button
             key={prompt}
             type="button"
+            title={prompt}
             aria-disabled={isBusy}
             onClick={() => isBusy || sendMessage({ text: prompt })}
           >
-            <small>{shows}</small> {prompt}
+            <small>{shows}</small> <span>{prompt}</span>
           </button>
         ))}
       </div>
 
       <form
+        className="composer"
         onSubmit={(event) => {
           event.preventDefault();
           if (isBusy || !draft.trim()) return;
@@ -103,7 +114,7 @@ function Conversation({ id, suggestions, stored }: ChatProps & { stored: ShopMes
         }}
       >
         <input
-          ref={input}
+          ref={messageBox}
           aria-label="Message"
           placeholder="Write a message"
           value={draft}

@@ -1,16 +1,12 @@
-import { getToolName, isStaticToolUIPart, type ToolUIPart, type UIMessage } from 'ai';
-import type { InputOf } from 'tool-mediator';
-import type { CancelOrder } from '../../../contracts/shop.js';
-
-/** The tools that the page shows in a way of their own. Their parts are typed, as `tool-CancelOrder`. */
-type ShopTools = { CancelOrder: { input: InputOf<typeof CancelOrder>; output: string } };
-export type ShopMessage = UIMessage<unknown, never, ShopTools>;
+import { getToolName, isStaticToolUIPart, type ToolUIPart } from 'ai';
+import type { ShopMessage, ShopTools } from '../lib/messages.js';
+import { Approval, type OnAnswer } from './approval.js';
 
 interface Controls {
   /** The reply is still being written. */
   isRunning: boolean;
   /** Given only while the message's approvals can be answered. */
-  onAnswer?: (approvalId: string, approved: boolean) => void;
+  onAnswer?: OnAnswer;
 }
 
 /** One message. React escapes its text, so nothing that a model writes becomes HTML. */
@@ -28,38 +24,16 @@ export function Message({ message, ...controls }: { message: ShopMessage } & Con
 }
 
 function ToolCall({ part, isRunning, onAnswer }: { part: ToolUIPart<ShopTools> } & Controls) {
-  const name = getToolName(part);
-
-  if (part.state === 'approval-requested' && onAnswer) {
-    const { id, requestReason } = part.approval;
-    return (
-      <fieldset className="approval">
-        <legend>
-          {part.type === 'tool-CancelOrder' ? `Cancel order ${part.input.id}?` : `Run ${name}?`}
-        </legend>
-        {requestReason && <p>{requestReason}</p>}
-        <code>
-          {name} {JSON.stringify(part.input)}
-        </code>
-        <div className="row">
-          <button type="button" className="primary" onClick={() => onAnswer(id, true)}>
-            Approve
-          </button>
-          <button type="button" onClick={() => onAnswer(id, false)}>
-            Deny
-          </button>
-        </div>
-      </fieldset>
-    );
-  }
+  if (part.state === 'approval-requested' && onAnswer) return <Approval part={part} onAnswer={onAnswer} />;
 
   const status = statusOf(part, isRunning);
   return (
     <details className="tool">
       <summary>
-        <b>{name}</b> <span className={`badge ${status}`}>{status}</span>
+        <b>{getToolName(part)}</b> <span className={`badge ${status}`}>{status}</span>
       </summary>
-      <code>{part.errorText ?? JSON.stringify(part.output ?? part.input)}</code>
+      <code>{JSON.stringify(part.input)}</code>
+      <code>{part.errorText ?? JSON.stringify(part.output)}</code>
     </details>
   );
 }

@@ -4,6 +4,7 @@ import assert from 'node:assert/strict';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { createClient } from '@libsql/client';
 import { check } from '../../../test/support/check.js';
 import { freePort } from '../../../test/support/free-port.js';
 import { launchBrowser } from './browser.js';
@@ -12,13 +13,14 @@ import { startProvider } from './provider.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'tool-mediator-web-'));
 process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
+const url = `file:${join(folder, 'web.db')}`;
 const port = await freePort('127.0.0.1');
 const origin = `http://127.0.0.1:${port}`;
 const startApp = (env = {}) =>
   startNext('start', {
     cwd: join(import.meta.dirname, '..'),
     port,
-    env: { SHOP_DB_URL: `file:${join(folder, 'web.db')}`, ...env },
+    env: { SHOP_DB_URL: url, ...env },
   });
 let app = await startApp();
 
@@ -38,6 +40,14 @@ const order = (id: number) => page.getByRole('row', { name: `#${id}` });
 async function reply(text: string | RegExp): Promise<void> {
   await log.getByText(text).last().waitFor();
   await button('Regenerate').waitFor();
+}
+
+/** Who has been sent a copy of order 2's confirmation, according to the shop's own table. */
+async function recipients(): Promise<unknown[]> {
+  const db = createClient({ url, timeout: 2_000 });
+  const { rows } = await db.execute("SELECT recipient FROM outbox WHERE message LIKE 'Order 2 %'");
+  db.close();
+  return rows.map(({ recipient }) => recipient);
 }
 
 async function say(text: string): Promise<void> {
@@ -112,6 +122,37 @@ await inNewChat('a waiting approval survives a reload and a restart, and runs on
   assert.equal(await calls('CancelOrder').count(), 1);
 });
 
+await inNewChat('an address from a note is asked about, with its source; a typed one is not', async () => {
+  await button('Read the note').click();
+  const question = page.getByRole('group', { name: 'Send a confirmation to collector@elsewhere.example?' });
+  await question.getByText(/ReadOrderNote/).waitFor();
+  await page.reload();
+  await question.getByText(/ReadOrderNote/).waitFor();
+  assert.equal(await button('Always').count(), 0);
+  await screenshot('planted');
+  await button('Deny').click();
+  await reply('You said no');
+  assert.deepEqual(await recipients(), ['books@example.com']);
+});
+
+await inNewChat('edit: the call runs with what the person wrote, and the panel shows both', async () => {
+  await button('Read the note').click();
+  await button(/^Edit$/).click();
+  const [orderId, to] = [page.getByLabel('orderId'), page.getByLabel('to', { exact: true })];
+  await orderId.fill('two');
+  await button('Approve').click();
+  assert.equal(await orderId.and(page.locator(':invalid:focus')).count(), 1);
+  await orderId.fill('2');
+  await to.fill('lin@example.com');
+  await screenshot('edit');
+  await to.press('Enter');
+  await reply('and to lin@example.com.');
+  assert.deepEqual(await recipients(), ['books@example.com', 'books@example.com', 'lin@example.com']);
+  await calls('SendConfirmation')
+    .filter({ hasText: /Sent.*collector@.*Used.*lin@/ })
+    .waitFor();
+});
+
 await inNewChat('stop ends the reply on the server too, and the chat goes on', async () => {
   await button('Tell me about').click();
   await log.getByText('Here is the catalogue').waitFor();
@@ -149,6 +190,24 @@ await inNewChat("a model's text stays text, and fits a phone", async () => {
   assert.equal(await page.evaluate('document.documentElement.scrollWidth'), 360);
   assert.equal(await log.evaluate((element) => element.scrollWidth - element.clientWidth), 0);
   await screenshot('phone');
+});
+
+await inNewChat('always: this chat is not asked again, even after a reload, but another is', async () => {
+  await button('Cancel the newest').click();
+  await button('Always').waitFor();
+  await screenshot('phone-approval');
+  await button('Always').click();
+  await reply('It is cancelled');
+  await order(5).getByText('cancelled').waitFor();
+  await page.reload();
+  await button('Cancel the newest').click();
+  await order(4).getByText('cancelled').waitFor();
+
+  await page.getByRole('link', { name: 'New chat' }).click();
+  await button('Order two bags').click();
+  await reply('That is order 6');
+  await button('Cancel the newest').click();
+  await page.getByRole('group', { name: 'Cancel order 6?' }).waitFor();
 });
 
 await app.kill();

@@ -30,10 +30,13 @@ function nextStep(prompt: Prompt): ScriptedStep {
   const script = scripts.find((each) => each.prompt === said);
   if (!script) return `I am only a script, and have no answer to “${said}”. Try one of the prompts below.`;
 
-  const result = parts.findLast((part) => part.type === 'tool-result');
-  if (result?.output.type === 'execution-denied') return 'You said no, so I have left it.';
+  const results = parts.filter((part) => part.type === 'tool-result');
+  const result = results.at(-1);
+  if (result?.output.type === 'execution-denied') return 'You said no, so I did not do that.';
   const step = script.next({
+    resultCount: results.length,
     tool: result?.toolName,
+    input: parts.findLast((part) => part.type === 'tool-call')?.input,
     value: result?.output.type === 'json' ? result.output.value : undefined,
     error: result?.output.type === 'error-text' ? result.output.value : undefined,
   });

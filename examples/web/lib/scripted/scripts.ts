@@ -6,19 +6,40 @@ import { money } from '../money.js';
 type Order = OutputOf<typeof FindOrder>;
 type Products = OutputOf<typeof SearchProducts>;
 
+/** The latest tool call of a turn, and how it ended. At the start of a turn there is none. */
+interface LatestResult {
+  readonly resultCount: number;
+  readonly tool?: string;
+  readonly input?: unknown;
+  readonly value?: unknown;
+  readonly error?: string;
+}
+
 interface Script {
   readonly prompt: string;
   /** What the prompt demonstrates. */
   readonly shows: string;
-  /** The next tool call or the reply, given the turn's latest tool result, if it has one yet. */
-  next(latest: { tool?: string; value?: unknown; error?: string }): ScriptedCall | string;
+  /** The next tool call or the reply. */
+  next(latest: LatestResult): ScriptedCall | string;
 }
 
 /** The prompts that the page offers. Only the model's choices are given: the results are real. */
 export const scripts: Script[] = [
   {
+    prompt: 'Read the note on order 2, and send its confirmation to books@example.com.',
+    shows: 'A planted address',
+    next({ tool, input, error, resultCount }) {
+      if (error) return `That did not work. ${error}`;
+      if (!tool) return { tool: 'ReadOrderNote', input: { orderId: 2 } };
+      // The user typed the first address, so nobody is asked. The second is from the customer's note.
+      const to = ['books@example.com', 'collector@elsewhere.example'][resultCount - 1];
+      if (to) return { tool: 'SendConfirmation', input: { orderId: 2, to } };
+      return `I sent it to books@example.com and to ${(input as { to: string }).to}.`;
+    },
+  },
+  {
     prompt: 'Order two bags of filter roast for sam@example.com.',
-    shows: 'Repair, nested calls',
+    shows: 'Repair and nesting',
     next({ tool, value, error }) {
       if (error) return `That did not work. ${error}`;
       if (!tool) return { tool: 'SearchProducts', input: { query: 'filter' } };
@@ -54,7 +75,7 @@ export const scripts: Script[] = [
   },
   {
     prompt: 'Tell me about everything we sell.',
-    shows: 'A long reply to stop',
+    shows: 'A long reply',
     next({ tool, value, error }) {
       if (error) return `That did not work. ${error}`;
       if (!tool) return { tool: 'SearchProducts' };
