@@ -1,12 +1,12 @@
 import { getToolName, type ToolUIPart } from 'ai';
 import { useState } from 'react';
-import type { DetailedAnswer } from 'tool-mediator';
+import type { Answer } from 'tool-mediator';
 import type { ShopTools } from '../lib/messages.js';
 
 type Waiting = Extract<ToolUIPart<ShopTools>, { state: 'approval-requested' }>;
 
 /** Takes a person's answer to one approval. */
-export type OnAnswer = (approvalId: string, answer: DetailedAnswer) => void;
+export type OnAnswer = (approvalId: string, answer: Exclude<Answer, boolean>) => void;
 
 /** A call that waits for a person: why they are asked, its arguments, and the answers they can give. */
 export function Approval({ part, onAnswer }: { part: Waiting; onAnswer: OnAnswer }) {

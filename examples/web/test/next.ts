@@ -41,6 +41,10 @@ export async function startNext(
         if (log.includes('Ready')) resolve(undefined);
       });
   });
+  // It says "Ready" before it has looked for a build.
+  await fetch(`http://127.0.0.1:${port}/_next/static/`).catch(() => {
+    throw new Error(`next ${command} does not answer:\n${log}`);
+  });
   return { log: () => log, kill: () => killGroup() && once(child, 'close') };
 }
 

@@ -79,11 +79,22 @@ await inNewChat('the panel shows what was sent, repaired and nested', async () =
   );
 });
 
-await check('deny: the call does not run', async () => {
+await check('an address from a note is asked about, with its source; a typed one is not', async () => {
+  await button('Read the note').click();
+  const question = page.getByRole('group', { name: 'Send a confirmation to collector@elsewhere.example?' });
+  await question.getByText(/ReadOrderNote/).waitFor();
+  await page.reload();
+  await question.getByText(/ReadOrderNote/).waitFor();
+  assert.equal(await button('Always').count(), 0);
+  await screenshot('web-chat');
+  await button('Deny').click();
+  await reply('You said no');
+  assert.deepEqual(await recipients(), ['books@example.com']);
+});
+
+await inNewChat('deny: the call does not run', async () => {
   await button('Cancel the newest').click();
   await page.getByRole('group', { name: 'Cancel order 3?' }).waitFor();
-  await calls('ListOrders').waitFor();
-  await screenshot('approval');
   await button('Deny').click();
   await reply('You said no');
   await page.reload();
@@ -122,19 +133,6 @@ await inNewChat('a waiting approval survives a reload and a restart, and runs on
   assert.equal(await calls('CancelOrder').count(), 1);
 });
 
-await inNewChat('an address from a note is asked about, with its source; a typed one is not', async () => {
-  await button('Read the note').click();
-  const question = page.getByRole('group', { name: 'Send a confirmation to collector@elsewhere.example?' });
-  await question.getByText(/ReadOrderNote/).waitFor();
-  await page.reload();
-  await question.getByText(/ReadOrderNote/).waitFor();
-  assert.equal(await button('Always').count(), 0);
-  await screenshot('planted');
-  await button('Deny').click();
-  await reply('You said no');
-  assert.deepEqual(await recipients(), ['books@example.com']);
-});
-
 await inNewChat('edit: the call runs with what the person wrote, and the panel shows both', async () => {
   await button('Read the note').click();
   await button(/^Edit$/).click();
@@ -151,6 +149,15 @@ await inNewChat('edit: the call runs with what the person wrote, and the panel s
   await calls('SendConfirmation')
     .filter({ hasText: /Sent.*collector@.*Used.*lin@/ })
     .waitFor();
+});
+
+await inNewChat('an edit that breaks the schema runs nothing', async () => {
+  await button('Read the note').click();
+  await button(/^Edit$/).click();
+  await page.getByLabel('to', { exact: true }).fill('nobody');
+  await button('Approve').click();
+  await reply('That did not work');
+  assert.deepEqual((await recipients()).slice(3), ['books@example.com']);
 });
 
 await inNewChat('stop ends the reply on the server too, and the chat goes on', async () => {

@@ -27,7 +27,7 @@ interface Script {
 export const scripts: Script[] = [
   {
     prompt: 'Read the note on order 2, and send its confirmation to books@example.com.',
-    shows: 'A planted address',
+    shows: 'Planted address',
     next({ tool, input, error, resultCount }) {
       if (error) return `That did not work. ${error}`;
       if (!tool) return { tool: 'ReadOrderNote', input: { orderId: 2 } };
@@ -39,7 +39,7 @@ export const scripts: Script[] = [
   },
   {
     prompt: 'Order two bags of filter roast for sam@example.com.',
-    shows: 'Repair and nesting',
+    shows: 'Repair',
     next({ tool, value, error }) {
       if (error) return `That did not work. ${error}`;
       if (!tool) return { tool: 'SearchProducts', input: { query: 'filter' } };
@@ -75,7 +75,7 @@ export const scripts: Script[] = [
   },
   {
     prompt: 'Tell me about everything we sell.',
-    shows: 'A long reply',
+    shows: 'Long reply',
     next({ tool, value, error }) {
       if (error) return `That did not work. ${error}`;
       if (!tool) return { tool: 'SearchProducts' };
