@@ -20,7 +20,7 @@ const startApp = (env = {}) =>
   startNext('start', {
     cwd: join(import.meta.dirname, '..'),
     port,
-    env: { SHOP_DB_URL: url, ...env },
+    env: { SHOP_DB_URL: url, OPENAI_BASE_URL: '', ...env },
   });
 let app = await startApp();
 
