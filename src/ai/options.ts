@@ -1,4 +1,4 @@
-import type { Rules } from '../core/setup/check-options.js';
+import type { Rule } from '../core/setup/check-options.js';
 import { BOOLEAN, STORE, TEXT, whole } from '../core/setup/option-rules.js';
 import type { Store } from '../stores/store.js';
 import { limit, TOOLS_OPTIONS, type ToolsOptions } from '../tools/options.js';
@@ -24,7 +24,7 @@ export interface ToToolsOptions extends ToolsOptions {
 }
 
 /** What each of those options must be. */
-export const TO_TOOLS_OPTIONS: Record<keyof ToToolsOptions, Rules[string]> = {
+export const TO_TOOLS_OPTIONS: Record<keyof ToToolsOptions, Rule> = {
   ...TOOLS_OPTIONS,
   caller: true,
   session: TEXT,

@@ -57,6 +57,7 @@ export const FLAGS = {
   'no-approval': { help: 'Let a model use operations that write without asking' },
 } as const satisfies Record<string, Flag>;
 
+/** The name of a flag, without its dashes. */
 export type FlagName = keyof typeof FLAGS;
 
 type ValueOf<F> = F extends { read: (text: string) => infer Value }

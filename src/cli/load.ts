@@ -4,7 +4,7 @@ import { resolve } from 'node:path';
 import { createJiti } from 'jiti';
 import { dispatcherOf } from '../core/create-mediator.js';
 import type { Mediator } from '../core/mediator.js';
-import type { Authenticate } from '../tools/authenticate.js';
+import type { Authenticate } from '../tools/request/authenticate.js';
 import { ownEntries } from './own-package.js';
 
 /** What the command takes from a user's module. */

@@ -27,7 +27,7 @@ export function onAbort(ctx: Context, callback: (reason: unknown) => void): () =
 
 /** Whether the marked middleware is in the `use` option of this call's handler. */
 export function isOnHandler(mark: symbol, ctx: Context): boolean {
-  const registration = callOf(ctx).dispatcher.registry.routes.get(ctx.contract);
+  const registration = callOf(ctx).dispatcher.registry.handlers.get(ctx.contract);
   return !!registration?.use.some((each) => mark in each);
 }
 
@@ -41,7 +41,7 @@ export function registrationOf(mark: symbol, ctx: Context): string | undefined {
     const self = list.find((each) => mark in each);
     return self ? [`${owner}#${list.filter(({ name }) => name === self.name).indexOf(self)}`] : [];
   };
-  const onHandlers = [...dispatcher.registry.routes.values()].flatMap(({ contract, use }) =>
+  const onHandlers = [...dispatcher.registry.handlers.values()].flatMap(({ contract, use }) =>
     findIn(contract.name, use),
   );
   return onHandlers.sort()[0] ?? findIn('*', dispatcher.middlewareOf(ctx.contract))[0];
@@ -49,7 +49,7 @@ export function registrationOf(mark: symbol, ctx: Context): string | undefined {
 
 /** The contracts that have a handler in this call's mediator. */
 export function handledContracts(ctx: Context): Contract[] {
-  return [...callOf(ctx).dispatcher.registry.routes.keys()];
+  return [...callOf(ctx).dispatcher.registry.handlers.keys()];
 }
 
 /** The contract of this name in this call's mediator. */

@@ -1,5 +1,5 @@
 import type { Mediator } from '../core/mediator.js';
-import { checkFields, type Rules } from '../core/setup/check-options.js';
+import { checkFields, type Rule } from '../core/setup/check-options.js';
 import { BOOLEAN, STORE, TEXT } from '../core/setup/option-rules.js';
 import type { Store } from '../stores/store.js';
 import { alwaysInMemory } from '../tools/approval/always-approved.js';
@@ -45,7 +45,7 @@ export interface ToolFunctions extends Array<ToolFunction> {
   call(name: string, args: unknown, options?: FunctionCallOptions): Promise<FunctionResult>;
 }
 
-const RULES: Record<keyof ToFunctionsOptions, Rules[string]> = {
+const RULES: Record<keyof ToFunctionsOptions, Rule> = {
   ...TOOLS_OPTIONS,
   caller: true,
   session: TEXT,

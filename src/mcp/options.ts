@@ -1,4 +1,4 @@
-import { checkFields, type Rules } from '../core/setup/check-options.js';
+import { checkFields, type Rule, type Rules } from '../core/setup/check-options.js';
 import { DELAY, STORE, TEXT } from '../core/setup/option-rules.js';
 import { MAX_INPUT_BYTES } from '../schema/json/limits.js';
 import type { Store } from '../stores/store.js';
@@ -31,9 +31,10 @@ export interface McpOptions extends Omit<ToolsOptions, 'caller'> {
   readonly store?: Store | undefined;
 }
 
+/** The default of `approvalTimeoutMs`. */
 export const APPROVAL_TIMEOUT_MS = 600_000;
 
-const SHARED: Record<keyof McpOptions, Rules[string]> = {
+const SHARED: Record<keyof McpOptions, Rule> = {
   ...TOOLS_OPTIONS,
   name: TEXT,
   version: TEXT,

@@ -65,7 +65,7 @@ export class Worker {
   #commandNamed(name: string): Contract {
     const { registry } = this.#dispatcher;
     const contract = registry.named(name);
-    if (contract?.kind === 'command' && registry.routes.get(contract)?.state.enabled) return contract;
+    if (contract?.kind === 'command' && registry.handlers.get(contract)?.state.enabled) return contract;
     throw new Error(`The command ${JSON.stringify(name)} has no handler here, or is switched off.`);
   }
 

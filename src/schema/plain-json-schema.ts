@@ -1,6 +1,7 @@
 import type { Schema } from '../core/contracts/schema.js';
 import type { JsonSchema } from './json/json-schema.js';
-import { type Side, shapeOf } from './read/shape-of.js';
+import { shapeOf } from './read/shape-of.js';
+import type { Side } from './read/zod-shapes.js';
 import { STANDARD } from './write/dialects.js';
 import { writeJsonSchema } from './write/write-json-schema.js';
 

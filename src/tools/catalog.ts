@@ -70,12 +70,12 @@ export class Catalog {
   /** In the order of registration, then the withdrawn ones. It is a new map after each change. */
   get entries(): ReadonlyMap<Contract, Entry> {
     if (this.#entries) return this.#entries;
-    const contracts = [...this.#dispatcher.registry.routes.keys()];
+    const contracts = [...this.#dispatcher.registry.handlers.keys()];
     // Contracts that are no tools too: a model can reach them through a handler.
     contracts.forEach(checkPaths);
     this.#hasUnlessKnown = contracts.some(({ approval }) => typeof approval === 'object');
     this.#entries = new Map();
-    for (const { contract, state } of this.#dispatcher.registry.routes.values()) {
+    for (const { contract, state } of this.#dispatcher.registry.handlers.values()) {
       if (whyNoTool(contract)) continue;
       this.#entries.set(contract, {
         name: toolNameOf(contract),

@@ -2,7 +2,7 @@ import type { Answer } from '../core/contracts/answer.js';
 import type { AiOrigin, Caller } from '../core/contracts/context.js';
 import type { HandledContract } from '../core/contracts/contract.js';
 import type { KeyValue } from '../core/contracts/keys.js';
-import type { Rules } from '../core/setup/check-options.js';
+import type { Rule } from '../core/setup/check-options.js';
 import { BOOLEAN, FUNCTION, whole } from '../core/setup/option-rules.js';
 import type { Limits } from '../schema/json/limits.js';
 import type { Dialect, DialectName } from '../schema/write/dialects.js';
@@ -52,13 +52,13 @@ export interface ToolsOptions extends Limits {
 }
 
 /** The rule for a limit that `Infinity` lifts. */
-export function limit(min = 1): Rules[string] {
-  const [isWhole, words] = whole(min) as Exclude<Rules[string], true>;
+export function limit(min = 1): Rule {
+  const [isWhole, words] = whole(min) as Exclude<Rule, true>;
   return [(value) => value === Infinity || isWhole(value), `${words}, or Infinity`];
 }
 
 /** For `checkFields`, since a misspelt `contracts` would offer every tool. Each adapter rules on `caller`. */
-export const TOOLS_OPTIONS: Record<Exclude<keyof ToolsOptions, 'caller'>, Rules[string]> = {
+export const TOOLS_OPTIONS: Record<Exclude<keyof ToolsOptions, 'caller'>, Rule> = {
   contracts: [Array.isArray, 'an array of contracts'],
   filter: FUNCTION,
   values: [

@@ -107,7 +107,7 @@ export class Toolbox {
   }
 
   #warnOfUndescribed(): void {
-    const names = [...this.#dispatcher.registry.routes.keys()]
+    const names = [...this.#dispatcher.registry.handlers.keys()]
       .filter(({ tool }) => tool !== false)
       .map(({ name }) => name);
     if (names.length === 0) return;

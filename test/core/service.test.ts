@@ -50,7 +50,7 @@ describe('a service', () => {
   it('leaves the other methods hidden', () => {
     const { mediator, till } = setUp();
     const Add = till.exposeRequest('add', { input });
-    expect([...dispatcherOf(mediator).registry.routes.keys()]).toEqual([Add]);
+    expect([...dispatcherOf(mediator).registry.handlers.keys()]).toEqual([Add]);
   });
 
   it('passes the input and a plain { signal }, or what args says', async () => {

@@ -2,7 +2,7 @@ import type { ToolSet } from 'ai';
 import type { Context } from '../../core/contracts/context.js';
 import type { Contract } from '../../core/contracts/contract.js';
 import type { Group, HandleOptions, Mediator } from '../../core/mediator.js';
-import { checkFields, type Rules } from '../../core/setup/check-options.js';
+import { checkFields, type Rule } from '../../core/setup/check-options.js';
 import { isRecord } from '../../schema/json/values.js';
 
 /** Options of `adoptTools`. */
@@ -30,7 +30,7 @@ type AnyTools = Readonly<Record<string, { readonly inputSchema?: unknown }>>;
 const isNames = (value: unknown): boolean =>
   Array.isArray(value) && value.every((name) => typeof name === 'string');
 
-const RULES: Record<keyof AdoptOptions, Rules[string]> = {
+const RULES: Record<keyof AdoptOptions, Rule> = {
   approval: [
     (rule) => typeof rule === 'boolean' || typeof rule === 'function' || isNames(rule),
     'a boolean, an array of tool names or a function',

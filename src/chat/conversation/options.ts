@@ -2,7 +2,7 @@ import type { LanguageModel, streamText, ToolSet } from 'ai';
 import { TO_TOOLS_OPTIONS, type ToToolsOptions } from '../../ai/options.js';
 import type { Caller } from '../../core/contracts/context.js';
 import type { Mediator } from '../../core/mediator.js';
-import { checkFields, type Rules } from '../../core/setup/check-options.js';
+import { checkFields, type Rule } from '../../core/setup/check-options.js';
 import { BOOLEAN, MAX_TIMER_MS, TEXT, whole } from '../../core/setup/option-rules.js';
 import { isRecord } from '../../schema/json/values.js';
 import type { History } from '../../stores/history.js';
@@ -71,7 +71,7 @@ export interface Setup
 const { session: _session, approvalTtlMs: _approvalTtlMs, ...TOOL_RULES } = TO_TOOLS_OPTIONS;
 
 /** What each option of a conversation must be. */
-export const CONVERSATION_OPTIONS: Record<keyof ConversationOptions, Rules[string]> = {
+export const CONVERSATION_OPTIONS: Record<keyof ConversationOptions, Rule> = {
   model: [
     (model) => model && !isPromise(model),
     "a model, such as openai('gpt-5'), or a function that returns one",

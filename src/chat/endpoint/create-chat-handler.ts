@@ -2,7 +2,7 @@ import { isAbort, isPublic } from '../../core/contracts/errors.js';
 import { checkCaller } from '../../core/setup/check-options.js';
 import { checkOptions, FUNCTION, whole } from '../../core/setup/option-rules.js';
 import { printableError } from '../../core/text/printable-error.js';
-import { type Authenticate, runAuthenticate } from '../../tools/authenticate.js';
+import { type Authenticate, runAuthenticate } from '../../tools/request/authenticate.js';
 import {
   CONVERSATION_OPTIONS,
   type ConversationOptions,

@@ -1,5 +1,5 @@
-import { announcesBody, BODY_PARSER_FIX } from '../../tools/body-parser.js';
-import { readBytes } from '../../tools/read-bytes.js';
+import { announcesBody, BODY_PARSER_FIX } from '../../tools/request/body-parser.js';
+import { readBytes } from '../../tools/request/read-bytes.js';
 import { refusal } from './refusal.js';
 
 /** Reads a request's JSON body, or refuses it. */

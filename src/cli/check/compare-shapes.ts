@@ -1,6 +1,6 @@
 import { formatPath } from '../../core/contracts/errors.js';
 import { fits } from '../../schema/decode/decode.js';
-import type { Side } from '../../schema/read/shape-of.js';
+import type { Side } from '../../schema/read/zod-shapes.js';
 import {
   alternatives,
   type ConcreteShape,

@@ -56,7 +56,9 @@ export function inspectTools(dispatcher: Dispatcher, { dialect, maxTools }: Sett
 }
 
 function noTools({ registry }: Dispatcher): Finding {
-  const reasons = [...registry.routes.keys()].map((contract) => `${contract.name} (${whyNoTool(contract)})`);
+  const reasons = [...registry.handlers.keys()].map(
+    (contract) => `${contract.name} (${whyNoTool(contract)})`,
+  );
   const why = reasons.length > 0 ? `Handled, but no tool: ${listed(reasons)}` : 'No contract has a handler';
   return { level: 'warning', rule: 'count', message: `There are no tools. ${why}.` };
 }

@@ -43,7 +43,7 @@ export type ContractRecord = Snapshot['contracts'][number];
 
 /** Records each handled contract that is a tool or has an HTTP address, by name so that diffs stay small. */
 export function takeSnapshot({ registry }: Dispatcher): Snapshot {
-  const reachable = [...registry.routes.keys()].filter((contract) => contract.http || !whyNoTool(contract));
+  const reachable = [...registry.handlers.keys()].filter((contract) => contract.http || !whyNoTool(contract));
   return { version: VERSION, contracts: reachable.map(record).sort((a, b) => (a.name < b.name ? -1 : 1)) };
 }
 

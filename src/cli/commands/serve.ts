@@ -30,7 +30,7 @@ export const action: Action = async ([module], flags, terminal) => {
   if (exported && caller)
     throw new Error(`${module} exports authenticate, which --caller would bypass. Leave it out.`);
   const authenticate = exported ?? (() => caller);
-  const contracts = [...dispatcherOf(mediator).registry.routes.keys()].filter(
+  const contracts = [...dispatcherOf(mediator).registry.handlers.keys()].filter(
     ({ http }) => http,
   ) as HandledContract[];
   const conflicting = contracts.find(({ http }) => http?.path === MCP_PATH || http?.path === DOCUMENT_PATH);

@@ -1,4 +1,4 @@
-import { checkFields, type Rules } from '../setup/check-options.js';
+import { checkFields, type Rule, type Rules } from '../setup/check-options.js';
 import { BOOLEAN, FUNCTION } from '../setup/option-rules.js';
 import type { Context } from './context.js';
 import type { Contract, InputOf, Kind, ToolOptions, UnlessKnown } from './contract.js';
@@ -87,14 +87,14 @@ export function defineStream<
   return define('stream', definition);
 }
 
-const SCHEMA: Rules[string] = [
+const SCHEMA: Rule = [
   (schema: Schema | null) => schema?.['~standard']?.vendor === 'zod',
   'a Zod schema, such as z.object({ … }) or fromJsonSchema(…)',
 ];
 
-const STRING: Rules[string] = [(value) => typeof value === 'string', 'a string'];
+const STRING: Rule = [(value) => typeof value === 'string', 'a string'];
 
-const TOOL_OPTIONS: Record<keyof ToolOptions, Rules[string]> = {
+const TOOL_OPTIONS: Record<keyof ToolOptions, Rule> = {
   name: STRING,
   title: STRING,
   examples: [Array.isArray, 'an array of inputs'],

@@ -66,7 +66,7 @@ export class Dispatcher {
 
   /** The middleware that a contract's calls pass, in running order. */
   middlewareOf(contract: Contract): StagedMiddleware[] {
-    return inStageOrder([...this.#middleware, ...(this.registry.routes.get(contract)?.use ?? [])]);
+    return inStageOrder([...this.#middleware, ...(this.registry.handlers.get(contract)?.use ?? [])]);
   }
 
   /** The guards that have no side effects, and so may run for a call that is only being checked. */
@@ -115,7 +115,7 @@ export class Dispatcher {
    */
   async wouldAsk(request: CallRequest): Promise<boolean> {
     const { contract } = request;
-    if (!this.registry.routes.get(contract)?.state.enabled) return false;
+    if (!this.registry.handlers.get(contract)?.state.enabled) return false;
     const guards = this.pureGuardsOf(contract);
     const dryRun = this.withCallScope(parseInput(contract, compose(guards, needsApproval)));
     return (await dryRun(this.#start(this.#withParent(request)))) === true;
@@ -166,7 +166,7 @@ export class Dispatcher {
   #buildPipeline(contract: Contract): Step {
     const middleware = this.middlewareOf(contract);
     const inStage = (stage: Stage): StagedMiddleware[] => middleware.filter((each) => each.stage === stage);
-    const registration = this.registry.routes.get(contract);
+    const registration = this.registry.handlers.get(contract);
     let step: Step;
     if (registration?.state.enabled || contract.kind === 'event') {
       // Built from the handler outwards, so a call passes these lines from the bottom up.

@@ -21,7 +21,7 @@ export interface Registration {
 
 /** A mediator's handlers and listeners, by contract. */
 export class Registry {
-  readonly routes = new Map<Contract, Registration>();
+  readonly handlers = new Map<Contract, Registration>();
   readonly listeners = new Map<Contract, Set<Step>>();
   /** Goes up whenever a handler or middleware is added, removed, enabled or disabled. */
   version = 0;
@@ -30,18 +30,18 @@ export class Registry {
 
   add(registration: Registration): void {
     const { contract } = registration;
-    if (this.routes.has(contract)) {
+    if (this.handlers.has(contract)) {
       throw new Error(
         `${contract.name} already has a handler. Remove one, or make it an event, which can have many. ${RELOAD_ADVICE}`,
       );
     }
     this.#claimName(contract);
-    this.routes.set(contract, registration);
+    this.handlers.set(contract, registration);
     this.changed();
   }
 
   remove(contract: Contract): void {
-    this.routes.delete(contract);
+    this.handlers.delete(contract);
     this.listeners.delete(contract);
     this.#names.delete(contract.name);
   }

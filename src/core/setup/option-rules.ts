@@ -25,8 +25,11 @@ export function whole(min = 1, max = Number.POSITIVE_INFINITY): Rule {
 
 /** A duration that a timer will wait for. */
 export const DELAY: Rule = /* @__PURE__ */ whole(1, MAX_TIMER_MS);
+/** The rule for a callback. */
 export const FUNCTION: Rule = [(value) => typeof value === 'function', 'a function'];
+/** The rule for a flag. */
 export const BOOLEAN: Rule = [(value) => typeof value === 'boolean', 'true or false'];
+/** The rule for a name or an id. */
 export const TEXT: Rule = [(value) => typeof value === 'string' && value, 'a string that is not empty'];
 /** The message shows `await`, because leaving it out is the usual mistake. */
 export const STORE: Rule = [

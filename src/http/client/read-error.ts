@@ -1,7 +1,8 @@
 import { type ErrorCode, MediatorError } from '../../core/contracts/errors.js';
 import { isRecord } from '../../schema/json/values.js';
+import { readBytes } from '../../tools/request/read-bytes.js';
 import type { Binding } from '../wire/binding.js';
-import { decodeBody, readBytes } from '../wire/body.js';
+import { decodeBody } from '../wire/body.js';
 import { fromProblem } from '../wire/problem.js';
 import { parseRedacted, type Redact } from './redact.js';
 import { type Sent, unknownOutcomeWarning } from './send.js';

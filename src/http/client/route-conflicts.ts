@@ -42,10 +42,10 @@ export function refuseRouteConflict(ctx: Context, binding: Binding, path: string
 }
 
 /** The paths on the same server that would win over this binding's for some value of its placeholders. */
-function moreSpecificRoutes({ routes }: Registry, { contract, method, segments }: Binding): Templates {
-  const baseUrl = baseUrlOf(routes.get(contract)?.handler);
+function moreSpecificRoutes({ handlers }: Registry, { contract, method, segments }: Binding): Templates {
+  const baseUrl = baseUrlOf(handlers.get(contract)?.handler);
   if (!baseUrl) return [];
-  return [...routes.values()]
+  return [...handlers.values()]
     .filter((route) => route.contract.http?.method === method && baseUrlOf(route.handler) === baseUrl)
     .map((route) => parsePath(route.contract.http?.path.split('?')[0] ?? ''))
     .filter((other) => mayOverlap(other, segments) && bySpecificity(other, segments) < 0);

@@ -3,7 +3,7 @@ import { dispatcherOf } from '../../core/create-mediator.js';
 import type { Mediator } from '../../core/mediator.js';
 import { checkOptions, FUNCTION, whole } from '../../core/setup/option-rules.js';
 import { type Limits, MAX_INPUT_BYTES, MAX_INPUT_DEPTH } from '../../schema/json/limits.js';
-import { type Authenticate, runAuthenticate } from '../../tools/authenticate.js';
+import { type Authenticate, runAuthenticate } from '../../tools/request/authenticate.js';
 import { bindingsOf } from '../wire/binding.js';
 import { readRequest } from './read-request.js';
 import { type Received, respond } from './respond.js';

@@ -3,9 +3,10 @@ import { parseJsonText } from '../../schema/json/parse-json-text.js';
 import { toJson } from '../../schema/json/to-json.js';
 import { isRecord } from '../../schema/json/values.js';
 import { ANY, type Shape } from '../../schema/shape/shape.js';
-import { announcesBody, BODY_PARSER_FIX } from '../../tools/body-parser.js';
+import { announcesBody, BODY_PARSER_FIX } from '../../tools/request/body-parser.js';
+import { readBytes } from '../../tools/request/read-bytes.js';
 import type { Binding, BoundField } from '../wire/binding.js';
-import { decodeBody, readBytes } from '../wire/body.js';
+import { decodeBody } from '../wire/body.js';
 import {
   type FieldGroup,
   type FieldValue,

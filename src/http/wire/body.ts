@@ -1,7 +1,5 @@
 const UTF8 = { strict: new TextDecoder('utf-8', { fatal: true }), lenient: new TextDecoder() };
 
-export { readBytes } from '../../tools/read-bytes.js';
-
 /** Decodes text in the charset that its content type names, or UTF-8. With `fatal`, broken text throws. */
 export function decodeBody(bytes: Uint8Array, contentType: string | null, { fatal = false } = {}): string {
   const charset = /charset="?([\w-]+)/i.exec(contentType ?? '')?.[1];

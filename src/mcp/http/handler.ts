@@ -2,7 +2,7 @@ import type { AuthInfo, ServerContext } from '@modelcontextprotocol/server';
 import type { Caller } from '../../core/contracts/context.js';
 import type { Mediator } from '../../core/mediator.js';
 import { BOOLEAN, FUNCTION, whole } from '../../core/setup/option-rules.js';
-import type { Authenticate } from '../../tools/authenticate.js';
+import type { Authenticate } from '../../tools/request/authenticate.js';
 import { checkOptions, type McpOptions, maxMessageBytes } from '../options.js';
 import { loadSdk } from '../sdk.js';
 import { ToolServer } from '../server/tool-server.js';

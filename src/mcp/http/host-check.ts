@@ -6,6 +6,7 @@ export interface HostOptions {
   readonly allowedOrigins?: readonly string[] | undefined;
 }
 
+/** The host names that mean this machine. */
 export const LOOPBACK_HOSTS = ['localhost', '127.0.0.1', '[::1]'];
 
 /** Makes the check of a request's Host and Origin. It answers why the request is refused, if it is. */

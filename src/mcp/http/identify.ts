@@ -1,6 +1,6 @@
 import type { Caller } from '../../core/contracts/context.js';
 import { type ErrorCode, isPublic, type MediatorError } from '../../core/contracts/errors.js';
-import { type Authenticate, runAuthenticate } from '../../tools/authenticate.js';
+import { type Authenticate, runAuthenticate } from '../../tools/request/authenticate.js';
 import { refusal } from './refusal.js';
 
 const STATUSES: Partial<Record<ErrorCode, number>> = {

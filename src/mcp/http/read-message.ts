@@ -1,4 +1,4 @@
-import { announcesBody, BODY_PARSER_FIX } from '../../tools/body-parser.js';
+import { announcesBody, BODY_PARSER_FIX } from '../../tools/request/body-parser.js';
 import { parseMessage } from '../parse-message.js';
 import type { Sdk } from '../sdk.js';
 import { parseError, refusal } from './refusal.js';

@@ -6,7 +6,9 @@ export interface Limits {
   readonly maxInputDepth?: number;
 }
 
+/** The default of `maxInputBytes`. */
 export const MAX_INPUT_BYTES = 1024 * 1024;
+/** The default of `maxInputDepth`. */
 export const MAX_INPUT_DEPTH = 64;
 
 /** A number, the thing that `measure` undercounts most, takes at most this many times its count. */

@@ -6,8 +6,6 @@ import { readZod3 } from './read-zod3.js';
 import { readZod4 } from './read-zod4.js';
 import type { FieldPath, Side } from './zod-shapes.js';
 
-export type { Side };
-
 const OWN_SHAPE = Symbol.for('tool-mediator.shape');
 const shapes = { input: new WeakMap<Schema, Shape>(), output: new WeakMap<Schema, Shape>() };
 

@@ -6,7 +6,9 @@ export type ModelOption = ConversationOptions['model'];
 
 /** The versions of the SDK's model interface differ in nothing that a recording reads, so this one stands for all. */
 export type Model = Extract<LanguageModel, { specificationVersion: 'v3' }>;
+/** What a model is sent: the prompt, the tools and the settings. */
 export type ModelRequest = Parameters<Model['doStream']>[0];
+/** One chunk of a model's streamed response. */
 export type StreamPart =
   Awaited<ReturnType<Model['doStream']>>['stream'] extends ReadableStream<infer Part> ? Part : never;
 

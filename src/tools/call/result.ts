@@ -9,6 +9,7 @@ import { fitsIn, sizeOf, truncateJson, truncateText } from './truncate.js';
 /** What a command answers. */
 const COMMAND_DONE = 'Command executed successfully';
 
+/** The default of `maxResultChars`. */
 export const MAX_RESULT_CHARS = 32_000;
 /** Any less would leave no room for the result beside the note that it was cut. */
 export const LEAST_RESULT_CHARS = 300;

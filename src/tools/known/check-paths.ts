@@ -1,6 +1,7 @@
 import type { Contract } from '../../core/contracts/contract.js';
 import type { Schema } from '../../core/contracts/schema.js';
-import { type Side, shapeOf } from '../../schema/read/shape-of.js';
+import { shapeOf } from '../../schema/read/shape-of.js';
+import type { Side } from '../../schema/read/zod-shapes.js';
 import {
   ANY,
   alternatives,

@@ -1,5 +1,5 @@
 import type { HandledContract } from '../../core/contracts/contract.js';
-import type { Rules } from '../../core/setup/check-options.js';
+import type { Rule } from '../../core/setup/check-options.js';
 import { FUNCTION, whole } from '../../core/setup/option-rules.js';
 import { portableName } from '../../schema/shape/portable-names.js';
 import type { ToolRanker } from './ranker.js';
@@ -16,17 +16,19 @@ export interface ToolSearchOptions {
   readonly rank?: ToolRanker | undefined;
 }
 
+/** The default of a search's `name`. */
 export const SEARCH_TOOL_NAME = 'searchTools';
+/** The default of a search's `maxResults`. */
 export const MAX_RESULTS = 5;
 
 /** The rule for a name that every provider takes. */
-export const TOOL_NAME: Rules[string] = [
+export const TOOL_NAME: Rule = [
   (name: string) => typeof name === 'string' && portableName(name) === name,
   'letters, digits and _',
 ];
 
 /** What each of those options must be. */
-export const SEARCH_OPTIONS: Record<keyof ToolSearchOptions, Rules[string]> = {
+export const SEARCH_OPTIONS: Record<keyof ToolSearchOptions, Rule> = {
   pin: [
     (pin: HandledContract[]) => Array.isArray(pin) && pin.every((each) => each?.kind),
     'an array of contracts',

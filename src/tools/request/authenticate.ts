@@ -1,4 +1,4 @@
-import type { Caller } from '../core/contracts/context.js';
+import type { Caller } from '../../core/contracts/context.js';
 
 type Authenticated = Caller | Response | undefined;
 
