@@ -51,9 +51,11 @@ export function createHttpHandler<Services>(
     if (!('binding' in routed)) return routed;
     const received: Received = {};
     try {
-      const { caller, refused } = await runAuthenticate(request, authenticate);
-      if (refused) return refused;
-      received.caller = caller;
+      if (authenticate) {
+        const { caller, refused } = await runAuthenticate(request, authenticate);
+        if (refused) return refused;
+        received.caller = caller;
+      }
       received.input = await readRequest(routed, limits);
     } catch (error) {
       received.failure = { error };

@@ -92,9 +92,9 @@ function readJson(bytes: Uint8Array, type: string, { request, binding }: RoutedR
   const whole = wholeBodyOf(binding);
   if (whole) return [[whole, json]];
   if (!isRecord(json)) throw invalidField(binding, undefined, 'The body must be a JSON object.');
-  const { fields, undeclared } = groupAt(binding, 'body');
   return Object.keys(json).map((name) => [
-    fields.find((field) => field.name === name) ?? undeclared(name),
+    binding.fields.find((field) => field.in === 'body' && field.name === name) ??
+      groupAt(binding, 'body').undeclared(name),
     json[name],
   ]);
 }

@@ -2,7 +2,7 @@ import { MediatorError } from '../../core/contracts/errors.js';
 import type { HttpLocation } from '../../core/contracts/http-options.js';
 import { exceededLimit, type Limits } from '../../schema/json/limits.js';
 import { fingerprint, setOwn } from '../../schema/json/values.js';
-import { type Binding, WHOLE_INPUT } from '../wire/binding.js';
+import { type Binding, type BoundField, WHOLE_INPUT } from '../wire/binding.js';
 import { groupAt, type InputValues, invalidField, pairsByField } from '../wire/field-groups.js';
 import { variantsOf } from '../wire/inspect-shape.js';
 import { decodeText } from '../wire/path-template.js';
@@ -19,7 +19,7 @@ export async function readRequest(routed: RoutedRequest, limits: Required<Limits
   if (query && query.toString().length > maxInputBytes) throw tooLarge('query', maxInputBytes);
   const input: SentInput = { values: new Map(), undeclared: new Map() };
   const hasBody = await readBody(routed, input, maxInputBytes);
-  readParameters(routed, input);
+  if (query || binding.fields.some(isParameter)) readParameters(routed, input);
   checkDepth(binding, input, maxInputDepth);
 
   const { values, undeclared } = input;
@@ -29,6 +29,10 @@ export async function readRequest(routed: RoutedRequest, limits: Required<Limits
   const result: InputValues = {};
   for (const [key, value] of values) if (value !== undefined) setOwn(result, key, value);
   return binding.mayBeAbsent && !hasBody && Object.keys(result).length === 0 ? undefined : result;
+}
+
+function isParameter(field: BoundField): boolean {
+  return field.in !== 'body' && field.in !== 'wholeBody';
 }
 
 function readParameters({ request, binding, placeholders, query }: RoutedRequest, input: SentInput): void {
@@ -57,9 +61,8 @@ function readParameters({ request, binding, placeholders, query }: RoutedRequest
 function checkDepth({ contract, isWrapped }: Binding, input: SentInput, maxInputDepth: number): void {
   const { values, undeclared } = input;
   const limits = { maxInputDepth, maxInputBytes: Infinity };
-  const tooDeep =
-    exceededLimit(isWrapped ? values.get(WHOLE_INPUT) : [...values.values()], limits) ??
-    exceededLimit([...undeclared.values()], limits);
+  let tooDeep = exceededLimit(isWrapped ? values.get(WHOLE_INPUT) : [...values.values()], limits);
+  if (undeclared.size > 0) tooDeep ??= exceededLimit([...undeclared.values()], limits);
   if (tooDeep) throw new MediatorError('invalid_input', `Invalid input for ${contract.name}. ${tooDeep}.`);
 }
 

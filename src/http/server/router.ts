@@ -14,6 +14,8 @@ export interface RoutedRequest {
   readonly query: URLSearchParams | undefined;
 }
 
+type Match = Pick<RoutedRequest, 'binding' | 'placeholders'>;
+
 /** Makes the function that finds a request's contract, or else answers with a 404 or a 405. */
 export function createRouter(
   bindings: readonly Binding[],
@@ -24,6 +26,19 @@ export function createRouter(
   const byMethod = groupByKey<string, Binding>(sorted.map((binding) => [binding.method, binding]));
   byMethod.set('HEAD', [...(byMethod.get('HEAD') ?? []), ...(byMethod.get('GET') ?? [])]);
 
+  function find(method: string, path: string): Match | undefined {
+    for (const binding of byMethod.get(method) ?? []) {
+      const placeholders = matchPath(binding.segments, path);
+      if (placeholders) return { binding, placeholders };
+    }
+    return undefined;
+  }
+
+  // A path with no placeholder is then found at once, however many routes there are.
+  const fixed = new Map<string, Map<string, Match | undefined>>();
+  for (const { method, path } of bindings.filter(({ path }) => !path.includes('{')))
+    fixed.set(method, (fixed.get(method) ?? new Map()).set(path, find(method, path)));
+
   function queryOf({ search }: URL, { fixedQuery }: Binding): URLSearchParams | undefined {
     if (!search) return undefined;
     const query = new URLSearchParams(search);
@@ -33,13 +48,14 @@ export function createRouter(
 
   return (request) => {
     const url = new URL(request.url);
-    const path = url.pathname.slice(prefix.length) || '/';
-    if (!url.pathname.startsWith(prefix) || !path.startsWith('/')) return noRoute([]);
-    for (const binding of byMethod.get(request.method) ?? []) {
-      const placeholders = matchPath(binding.segments, path);
-      if (placeholders) return { request, binding, placeholders, query: queryOf(url, binding) };
-    }
-    return noRoute(sorted.filter(({ segments }) => matchPath(segments, path)));
+    const { pathname } = url;
+    const path = pathname.slice(prefix.length) || '/';
+    if (!pathname.startsWith(prefix) || !path.startsWith('/')) return noRoute([]);
+    const { method } = request;
+    const match = fixed.get(method)?.get(path) ?? find(method, path);
+    if (!match) return noRoute(sorted.filter(({ segments }) => matchPath(segments, path)));
+    const { binding, placeholders } = match;
+    return { request, binding, placeholders, query: queryOf(url, binding) };
   };
 }
 
