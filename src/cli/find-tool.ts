@@ -1,4 +1,4 @@
-import { closest } from 'fastest-levenshtein';
+import { closest } from '../schema/decode/edit-distance.js';
 import type { Catalog, Entry } from '../tools/catalog.js';
 
 /** The tool of this name, or of the contract of this name. */

@@ -1,4 +1,4 @@
-import { closest } from 'fastest-levenshtein';
+import { closest } from '../../schema/decode/edit-distance.js';
 import { isRecord } from '../../schema/json/values.js';
 import type { EvaluationCase } from '../../testing/evaluation/case.js';
 import { checkEvaluateOptions, type EvaluateOptions } from '../../testing/evaluation/options.js';

@@ -1,5 +1,6 @@
 import { MediatorError } from '../../core/contracts/errors.js';
 import { isWrite } from '../wire/binding.js';
+import { mediaTypeOf } from '../wire/media-type.js';
 import type { OutgoingRequest } from './write-request.js';
 
 const MAX_REDIRECTS = 5;
@@ -33,8 +34,11 @@ export async function send(
     });
     const { status } = response;
     const location = REDIRECTS.includes(status) ? response.headers.get('location') : null;
-    if (location === null) return { response, url, isSeeOther: method !== first.method };
+    const isSeeOther = method !== first.method;
+    if (location === null && !(isSeeOther && mayBeSignInPage(first, response)))
+      return { response, url, isSeeOther };
     await response.body?.cancel();
+    if (location === null) throw notFollowed(name, first, 'to a web page, such as one for signing in');
     const target = URL.canParse(location, url.href) ? new URL(location, url) : undefined;
     if (target?.origin !== url.origin) throw notFollowed(name, first, 'to another origin');
     if (redirects === MAX_REDIRECTS) throw notFollowed(name, first, `more than ${MAX_REDIRECTS} times`);
@@ -53,6 +57,12 @@ export async function send(
  */
 function hidesOutcome(method: string, status: number): boolean {
   return (status === 302 && isWrite(method)) || (status === 301 && method === 'POST');
+}
+
+/** Web frameworks also use 303 to send a stranger to sign in. Only a form expects a page as its result. */
+function mayBeSignInPage({ headers }: OutgoingRequest, response: Response): boolean {
+  const isForm = /form-(urlencoded|data)/i.test(headers.get('content-type') ?? '');
+  return !isForm && mediaTypeOf(response.headers.get('content-type')) === 'text/html';
 }
 
 /** A sentence to add to the error of a write that the server may have carried out all the same. */

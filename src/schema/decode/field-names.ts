@@ -1,7 +1,7 @@
 import { aliasesOf, foldKey, portableKey } from '../shape/portable-names.js';
 import { isOpen, type ObjectShape, resolve } from '../shape/shape.js';
 import { listed } from '../write/expected.js';
-import { editDistance } from './edit-distance.js';
+import { closest, editDistance } from './edit-distance.js';
 import type { Walk } from './walk.js';
 
 /** Whether no other key of the object has this name already. */
@@ -41,8 +41,7 @@ export function unknownField(key: string, shape: ObjectShape, walk: Walk): strin
   if (names.length === 0)
     return isOpen(shape) ? 'not allowed as a key' : 'unknown field (there are none here)';
   const start = key.slice(0, 64);
-  const distances = names.map((name) => editDistance(start, name));
-  const nearest = names[distances.indexOf(Math.min(...distances))] as string;
+  const nearest = closest(start, names);
   const isNear = editDistance(foldKey(start), foldKey(nearest)) <= Math.max(start.length, nearest.length) / 2;
   return isNear && nearest !== key
     ? `unknown field (did you mean ${nearest}?)`

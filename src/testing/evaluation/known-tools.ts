@@ -1,8 +1,8 @@
-import { closest } from 'fastest-levenshtein';
 import { SearchHistory } from '../../chat/turn/search-history.js';
 import { hasEffects } from '../../core/contracts/has-effects.js';
 import { dispatcherOf } from '../../core/create-mediator.js';
 import type { Mediator } from '../../core/mediator.js';
+import { closest } from '../../schema/decode/edit-distance.js';
 import { catalogOf } from '../../tools/catalog.js';
 import { SEARCH_TOOL_NAME } from '../../tools/search/options.js';
 import { type EvaluationCase, expectedCallsOf } from './case.js';

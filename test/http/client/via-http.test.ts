@@ -365,6 +365,16 @@ describe('redirects', () => {
     expect(details.retryAfterMs).toBeUndefined();
   });
 
+  it('does not take a sign-in page for the result of a write', async () => {
+    const { baseUrl } = await mockApi((response, _, count) =>
+      count === 1
+        ? response.writeHead(303, { location: '/login' }).end()
+        : response.writeHead(200, { 'content-type': 'text/html; charset=utf-8' }).end('<form>'),
+    );
+    const { message } = await failureOf(client(Post, { baseUrl }).request(Post, { n: 1 }));
+    expect(message).toMatch(/redirected to a web page.*may or may not have taken effect/);
+  });
+
   it('sends nothing to another origin', async () => {
     const other = await mockApi();
     const { baseUrl } = await mockApi((response) =>
