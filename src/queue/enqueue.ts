@@ -8,7 +8,7 @@ import type { Dispatcher } from '../core/pipeline/dispatcher.js';
 import { checkOptions, whole } from '../core/setup/option-rules.js';
 import { decode, encode } from '../stores/codec.js';
 import type { Backend } from './backend.js';
-import { writeJob } from './job.js';
+import { type Job, writeJob } from './job.js';
 import type { SendOptions } from './queue.js';
 
 /** Runs a command's pipeline as far as approval, and adds a job in place of the rest. Gives the job's id. */
@@ -25,15 +25,17 @@ export async function enqueue(
   let adding: Promise<void> | undefined;
 
   async function divert(ctx: Context): Promise<void> {
+    const waived = await waiverOf(ctx);
     ctx.signal.throwIfAborted();
     const { name } = contract;
-    const { origin, caller, approved } = callOf(ctx);
+    const { origin, caller, approved, isEdited, rawInput } = callOf(ctx);
     const text = writeJob({
       contract: name,
-      input: decode(sent),
+      input: isEdited ? rawInput : decode(sent),
       origin,
       caller,
       approved,
+      waived,
       trace: ctx.get(ownSpanKey),
     });
     // Middleware may call `next` again, and one send is one job.
@@ -56,6 +58,14 @@ export async function enqueue(
     'rejected',
     `${contract.name} was not queued, because a middleware did not call next().`,
   );
+}
+
+/** Why a call has passed the approval gate unasked. The worker cannot find that out, since it sees no chat. */
+async function waiverOf(ctx: Context): Promise<Job['waived']> {
+  const { approved, waivesApproval } = callOf(ctx);
+  if (approved || !waivesApproval) return undefined;
+  if (typeof ctx.contract.approval === 'object') return 'known';
+  return (await waivesApproval(ctx)) ? 'always' : undefined;
 }
 
 function checkSend(contract: Contract, options: SendOptions): void {

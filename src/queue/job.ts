@@ -12,19 +12,21 @@ export interface Job {
   readonly caller: Caller | undefined;
   /** Whether a person approved it, or the call that queued it. */
   readonly approved: boolean;
+  /** Why nobody had to be asked: its values were known, or a person had said "always". */
+  readonly waived?: 'known' | 'always' | undefined;
   /** The span that queued it, if `tracing` is in use. */
   readonly trace?: TraceContext | undefined;
 }
 
 /** A job as text that starts with its format version. */
-export function writeJob({ caller, trace, ...job }: Job): string {
+export function writeJob({ caller, waived, trace, ...job }: Job): string {
   // An application's caller object may also hold a session or a token, which has no place in a queue.
   const kept = caller && {
     id: caller.id,
     ...(caller.roles && { roles: caller.roles }),
     ...(caller.tenant !== undefined && { tenant: caller.tenant }),
   };
-  return encode({ ...job, caller: kept, ...(trace && { trace }) } satisfies Job);
+  return encode({ ...job, caller: kept, ...(waived && { waived }), ...(trace && { trace }) } satisfies Job);
 }
 
 /** Reads what `writeJob` wrote. Anything else throws. */

@@ -75,7 +75,7 @@ export class Worker {
     delivery: Delivery,
     signal: AbortSignal,
   ): Promise<JobOutcome> {
-    const { input, origin, caller, approved } = job;
+    const { input, origin, caller, approved, waived } = job;
     const values = [jobKey.of({ id: delivery.id, phase: 'running' }), ...continueTrace(job.trace)];
     let ctx: Context | undefined;
     const transport: Transport = {
@@ -84,6 +84,11 @@ export class Worker {
       },
       // The approval was used up when the job was queued, and covers every delivery of it.
       spendApproval: approved === true ? async () => true : undefined,
+      // Known values cover the job alone. "Always" covers its nested calls too, but never waives `unlessKnown`.
+      waivesApproval: async (call) =>
+        waived === 'known'
+          ? call.id === ctx?.id
+          : waived === 'always' && typeof call.contract.approval !== 'object',
     };
     const dispatcher = this.#dispatcher;
     const send = (): Promise<never> =>
