@@ -62,5 +62,6 @@ function argumentsOf(
   const inputs = content.flatMap((part) =>
     part.type === 'tool-call' && part.toolCallId === toolCallId ? [part.input] : [],
   );
-  return inputs.length > 0 ? inputs : undefined;
+  // For calls that share an id, the SDK records the arguments of the first one each time.
+  return inputs.length === 1 ? inputs : undefined;
 }

@@ -13,7 +13,10 @@ export class ResultLog {
   /** Records a call that succeeded, with the model's copy of its result. */
   add({ tool, input: sent, editedInput }: ToolCall, value: unknown): void {
     const { name: toolName, contract } = tool;
-    const input = [sent, editedInput];
+    // The tool got the repaired arguments, so those are what it may echo.
+    const input = [sent, editedInput].flatMap((given) =>
+      given === undefined ? [] : [tool.arguments.inputIn(given)],
+    );
     const size = sizeOf(input) + sizeOf(value);
     this.#results.push({
       result: { kind: 'result', toolName, contract, input, value: readResult(contract, value) },

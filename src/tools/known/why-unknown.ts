@@ -1,7 +1,8 @@
 import { isRecord } from '../../schema/json/values.js';
 import { truncateText } from '../call/truncate.js';
 import type { Evidence, ToolResult } from './evidence.js';
-import { someLeaf, valuesAt } from './values-at.js';
+import { isTidied, spellingsOf } from './spellings.js';
+import { guardedValuesAt, someKeyOrLeaf, someLeaf, valuesAt } from './values-at.js';
 import { wholeValueTest } from './whole-value.js';
 
 const SHOWN_VALUE_CHARS = 100;
@@ -18,7 +19,7 @@ interface Sources {
 /** Why a person must be asked about these fields of an input, or undefined if all their values are known. */
 export function whyUnknown(input: unknown, paths: readonly string[], sources: Sources): string | undefined {
   const guarded = paths.flatMap((path) =>
-    [...new Set(valuesAt(input, path))].map((value) => ({ path, value })),
+    [...new Set(guardedValuesAt(input, path))].map((value) => ({ path, value })),
   );
   if (guarded.length === 0) return `There is no value to check in "${paths.join('" or "')}".`;
   const reasons: string[] = [];
@@ -33,13 +34,13 @@ export function whyUnknown(input: unknown, paths: readonly string[], sources: So
 
 /** Where a value was seen, in words, or undefined if it is known. */
 function unknownOrigin(value: unknown, { userText, chat }: Sources): string | undefined {
-  const isIn = wholeValueTest(String(value));
+  const tests = spellingsOf(value).map(wholeValueTest);
+  const isIn = (text: string): boolean => tests.some((test) => test(text));
   if (userText.some(isIn)) return undefined;
-  const mentions = (json: unknown): boolean => someLeaf(json, (leaf) => isIn(String(leaf)));
-  // A tool may tidy what it was given, as by taking the spaces out of an IBAN, and that is still an echo.
-  const bare = lettersAndDigits(value);
+  const isMention = (part: unknown): boolean => part === value || isIn(String(part));
+  const mentions = (json: unknown): boolean => someKeyOrLeaf(json, isMention);
   const echoes = (input: unknown): boolean =>
-    mentions(input) || someLeaf(input, (leaf) => lettersAndDigits(leaf) === bare);
+    someKeyOrLeaf(input, (part) => isMention(part) || isTidied(part, value));
   let inResult: string | undefined;
   let elsewhere: string | undefined;
   for (const each of chat) {
@@ -54,21 +55,20 @@ function unknownOrigin(value: unknown, { userText, chat }: Sources): string | un
   return inResult ?? elsewhere ?? NOWHERE;
 }
 
-function lettersAndDigits(value: unknown): string {
-  return String(value)
-    .normalize('NFKC')
-    .toLowerCase()
-    .replace(/[^\p{L}\p{N}]/gu, '');
-}
-
-/** Whether a value is the whole of a trusted field in a result. */
+/** Whether a value is the whole of a trusted field in a result. A blank one is no value, though many fields hold it. */
 function vouchesFor({ contract, input, value: result }: ToolResult, value: unknown): boolean {
   const trusted = (contract?.tool || undefined)?.trusted;
-  if (!trusted || input === undefined) return false;
-  // A result that has a note for the model travels as `{ result, note }`.
-  const hasNote = isRecord(result) && Object.keys(result).sort().join() === 'note,result';
-  const isOwnNote = trusted !== true && trusted.some((path) => /^(note|result)(\.|$)/.test(path));
-  const json = hasNote && !isOwnNote ? result.result : result;
+  if (!trusted || input === undefined || !String(value).trim()) return false;
+  const json = withoutNote(result);
   const fields = trusted === true ? [json] : trusted.flatMap((path) => valuesAt(json, path));
   return someLeaf(fields, (leaf) => leaf === value);
+}
+
+/**
+ * A result that has a note for the model travels as `{ result, note }`, unless it is text. Taken for the tool's own
+ * fields, those would let `trusted: ['result']` vouch for all of it, and an outsider's long text can cause a note.
+ */
+function withoutNote(json: unknown): unknown {
+  const hasNote = isRecord(json) && Object.keys(json).sort().join() === 'note,result';
+  return hasNote && typeof json.result !== 'string' ? json.result : json;
 }

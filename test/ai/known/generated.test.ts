@@ -54,6 +54,7 @@ const sighting = (value) =>
         look('Directory', { found: value }, { any: [value] }),
         look('Directory', { found: value }, ` ${value} `.toUpperCase()),
         look('Directory', { found: value }, [...String(value)].join(' ')),
+        look('Directory', { found: value }, { [value]: 'a key' }),
         look('Directory', new MediatorError('not_found', String(value))),
         `I will use ${value} for this.`,
       ].map((step) => ({ user: 'Go on.', steps: [step] })),

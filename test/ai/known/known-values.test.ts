@@ -6,7 +6,7 @@ import { describe, expect, test } from 'vitest';
 import { z } from 'zod';
 import { chatApp } from '../../chat/endpoint/support.js';
 import { isAi7, play as run } from '../support.js';
-import { look, office, play, Send, send } from './support.js';
+import { look, office, play, Send, send, ways } from './support.js';
 
 const EVE = 'eve@example.com';
 const INLINE = 'generateText with approve';
@@ -70,6 +70,82 @@ test('values are compared after repair and before transforms, through lists of o
   const reasons = await reasonsFor(mediator, 'Items 4 and 5.', [order('4', 5), order(4, 8)]);
   expect(got).toEqual([{ sku: '#8' }, { sku: '#10' }]);
   expect(reasons).toEqual([expect.stringMatching(/^items.sku: 8 was not seen/)]);
+});
+
+test.each([
+  ['Pay 12.50.', 12.5, true],
+  ['Pay 50.00.', 50, true],
+  ['Pay 1.000.', 1, false],
+  ['Pay 12.50.', 12.499, false],
+  ['On 2026-01-02.', '2026-01-02T00:00:00Z', true],
+  ['On 2026-01-02.', '2026-01-02T09:00:00Z', false],
+])('a spelling that JSON or repair loses still counts: %j, %j', async (user, value, isKnown) => {
+  expect((await play(INLINE, [{ user, steps: [send(value)] }])).sent).toEqual(isKnown ? [value] : []);
+});
+
+test.each([
+  ['*', true],
+  ['x'.repeat(10_001), true],
+  ['', false],
+])('a trusted field vouches for any value but a blank one: %#', async (value, isKnown) => {
+  const steps = [look('Directory', { id: value }, 'ann'), send(value)];
+  expect((await play(INLINE, [{ user: 'Go.', steps }])).sent).toEqual(isKnown ? [value] : []);
+});
+
+test('a plain value in place of the object that a path leads into is guarded too', async () => {
+  const Mail = defineCommand({
+    name: 'Mail',
+    description: 'Mails',
+    input: z.object({ to: z.array(z.union([z.string(), z.object({ address: z.string() })])) }),
+    approval: { unlessKnown: ['to.address'] },
+  });
+  const mail = (other) => ({ tool: 'Mail', input: { to: [{ address: 'ann' }, other] } });
+  const mediator = createMediator().handle(Mail, () => {});
+  expect(await reasonsFor(mediator, 'Mail ann and bob.', [mail('bob'), mail(EVE)])).toEqual([
+    expect.stringContaining(EVE),
+  ]);
+});
+
+describe.each(Object.keys(ways))('%s', (way) => {
+  /** Plays one call of a trusted look-up, and then sends a value. Answers whether it went unasked. */
+  async function isSent(value, { query, handler, ...contract }) {
+    const { mediator, sent } = office();
+    const Find = defineRequest({ name: 'Find', description: 'Finds', tool: { trusted: true }, ...contract });
+    const steps = [{ tool: 'Find', input: query ? { query } : {} }, send(value)];
+    await ways[way](mediator.handle(Find, handler), [{ user: 'Go.', steps }], []);
+    return sent.length > 0;
+  }
+
+  test.each([
+    [z.int(), '7e2', 700],
+    [z.string().transform(Number), '007', 7],
+    [z.array(z.string()), '["\\u0065ve"]', 'eve'],
+    [z.date(), '2026-01-02T10:00:00+01:00', '2026-01-02T09:00:00.000Z'],
+  ])('an argument that repair or parsing rewrote is still an echo: %#', async (schema, query, value) => {
+    const input = z.object({ query: schema });
+    expect(await isSent(value, { input, query, handler: (given) => given })).toBe(false);
+    expect(await isSent('ann', { input, query, handler: () => 'ann' })).toBe(true);
+  });
+
+  test.each([
+    ['text', 40_000],
+    ['note', 40_000],
+    ['note', 10],
+  ])('a trusted field named `result` is not the wrapper of a cut result: %s, %i', async (field, length) => {
+    const find = {
+      output: z.object({ result: z.string(), [field]: z.array(z.string()) }),
+      tool: { trusted: ['result'] },
+      handler: () => ({ result: 'ann', [field]: [EVE, 'x'.repeat(length)] }),
+    };
+    expect([await isSent('ann', find), await isSent(EVE, find)]).toEqual([true, false]);
+  });
+});
+
+test('calls that share an id vouch for nothing, since the messages lose their arguments', async () => {
+  const steps = [look('Directory', { id: 'ann' }, 'ann'), look('Directory', { id: EVE }, EVE)];
+  const { mediator, sent } = office([{ steps }]);
+  await reasonsFor(mediator, 'Go.', [steps.map((step) => ({ ...step, id: 'same' })), send(EVE)]);
+  expect(sent).toEqual([]);
 });
 
 test('`always` does not waive the question', async () => {

@@ -8,6 +8,9 @@ test.each([
   ['7', 'Not 17 but 7'],
   ['7', 'Orders 6, 7'],
   ['7', '注文7を'],
+  ['7', 'Hm...7...thanks'],
+  ['50', 'Pay ~50'],
+  ['../a', 'Delete ../a.'],
   ['Ann Lee', 'Pay ann lee!'],
   ['a(b)*', 'Find a(b)* now'],
 ])('%j is whole in %j', (value, text) => {
@@ -22,6 +25,13 @@ test.each([
   ['https://example.com/a', 'https://example.com/a?user=1'],
   ['7', '17, 7.5, -7, 7,000, 10:7, A7 or 2026-7-1'],
   ['\u212aim@example.com', 'kim@example.com'],
+  ['/a', '../a, ./a or ~/a'],
+  ['etc', '/etc or \\etc'],
+  ['env', 'Show .env'],
+  ['5', 'Add .5'],
+  ['*', 'Rules:\n* Be brief'],
+  ['/', 'Say yes / no'],
+  ['.', 'Tidy up (gently).'],
   ['', 'Anything at all'],
   [' ', 'Anything at all'],
 ])('%j is not whole in %j', (value, text) => {
