@@ -1,6 +1,6 @@
 import { NoTranscriptGeneratedError } from 'ai';
 import type { TurnOptions } from '../chat/conversation/turn-taker.js';
-import type { TurnEvent } from '../chat/turn/events.js';
+import type { ApprovalRequest, TurnEvent } from '../chat/turn/events.js';
 import type { FailureSource, VoiceStatus } from './events.js';
 import type { Listeners } from './listeners.js';
 import { isAudio, type VoiceOptions } from './options.js';
@@ -15,6 +15,9 @@ import { wordQuestion } from './word-question.js';
 const YES = ['yes', 'yes please'] as const;
 const BE_BRIEF =
   'Your reply is read aloud. Keep it to a short sentence or so, with no lists, tables or Markdown.';
+const NOT_SHOWN =
+  'This mode does not read questions out, and nothing shows them, so a yes does not count. ' +
+  'Show the text of the "question" event, with voice.on(listener).';
 
 /** What a voice keeps from one `talk` or `run` to the next. */
 export interface VoiceState {
@@ -49,6 +52,16 @@ export class Dialogue {
 
   /** The next utterance as text: empty for silence, and undefined at the end of the input. */
   async hear(): Promise<string | undefined> {
+    try {
+      return await this.#transcribeNext();
+    } catch (error) {
+      // What was lost may have been a no, so the next yes is not the answer.
+      if (!this.signal.aborted) this.#voice.questions.reset();
+      throw error;
+    }
+  }
+
+  async #transcribeNext(): Promise<string | undefined> {
     const { listen, transcription, transcriptionSettings } = this.#voice.options;
     const { signal } = this;
     this.stage = 'listen';
@@ -84,7 +97,7 @@ export class Dialogue {
     const isYes = questions.next !== undefined && isOneOf(text, yesPhrases);
     const call = questions.open;
 
-    if (!hasWords(text) || !(isAddressed || isYes || call)) {
+    if (isSilence(text) || !(isAddressed || isYes || call)) {
       listeners.emit({ type: 'ignored', text: transcript });
       return undefined;
     }
@@ -117,7 +130,7 @@ export class Dialogue {
 
   /** Asks about the next call that waits for approval, if there is one. */
   async #ask(): Promise<void> {
-    const { options, questions, listeners } = this.#voice;
+    const { options, questions } = this.#voice;
     const call = questions.next;
     if (!call) return;
     this.signal.throwIfAborted();
@@ -127,11 +140,26 @@ export class Dialogue {
       : wordQuestion(call, options.yesPhrases?.[0] ?? YES[0]);
     if (typeof text !== 'string' || !hasWords(text))
       throw new TypeError('"question" must return the text to say.');
+    await (this.#speaks ? this.#readOut(text, call) : this.#show(text, call));
+  }
+
+  /** A spoken question has been asked once it has been played to its end. */
+  async #readOut(text: string, call: ApprovalRequest): Promise<void> {
+    const { questions, listeners } = this.#voice;
     listeners.emit({ type: 'question', text, call });
-    if (this.#speaks) for (const part of toParts(text)) this.#speaker.say(part);
+    for (const part of toParts(text)) this.#speaker.say(part);
     this.#showStatus();
-    const wasPlayed = await this.#speaker.finish();
-    if (wasPlayed || !this.#speaks) questions.markAsked(call);
+    if (await this.#speaker.finish()) questions.markAsked(call);
+  }
+
+  /** Without speech, only a listener can put the question. Any that fails may be the one that shows it. */
+  async #show(text: string, call: ApprovalRequest): Promise<void> {
+    const { questions, listeners } = this.#voice;
+    if (listeners.isEmpty) listeners.report('speech', new Error(NOT_SHOWN));
+    else questions.markAsked(call);
+    listeners.emit({ type: 'question', text, call }, () => questions.reset());
+    this.#showStatus();
+    await this.#speaker.finish();
   }
 
   /** Stops listening, and waits for what is still being played. */

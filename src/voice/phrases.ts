@@ -4,8 +4,8 @@
 const NOISE_NOTE = /\[[^[\]]*\]|\([^()]*\)/g;
 /** Punctuation between the wake phrase and the message. The sign of -5 and the point of .5 are not. */
 const LEADING_PAUSE = /^(?:[\s,!?:;…—，。、！？]|[.–-](?!\d))+/;
-/** A question mark is missing on purpose: "Yes?" is no consent. */
-const PAUSE = /[\s.,!。、]+/;
+/** "Yes?" is no consent, and nor is "Yes...", as transcribers write speech that was cut off. So both keep their marks. */
+const PAUSE = /[\s,!。、]|(?<!\.)\.(?!\.)/;
 
 /** Whether there is anything in a text to pronounce. */
 export function hasWords(text: string): boolean {

@@ -6,7 +6,10 @@ const MAX_CHARS = 1_000;
 /** A full stop counts once a space follows it, since "3." may go on as "3.50". Chinese and Japanese have no spaces. */
 const END = /\n|[.!?…।؟]["'”’)*_`~]*\s|[。！？][」』”）*_]*(?=[^」』”）*_])/g;
 /** A title, an initial, "e.g." or the number of a list's item. */
-const NOT_AN_END = /(?:\b(?:Mrs?|Ms|Dr|Prof|St|vs|approx)|(?:^|[\s.])\p{L}|^[\s>#*]*\d+)\. $/u;
+const NOT_AN_END = /(?:\b(?:Mrs?|Ms|Dr|Prof|St|Mt|vs)|(?:^|[\s.])\p{L}|^[\s>#*]*\d+)\. $/u;
+/** An ellipsis or an abbreviation, which ends a sentence only before a capital: not in "Jan. 5" or "No. 2". */
+const MAYBE_AN_END =
+  /(?:\.\.\.|…|\b(?:jan|feb|mar|apr|jun|jul|aug|sept?|oct|nov|dec|mon|tue|wed|thu|fri|no|approx|est|etc|inc|incl|ltd|co|min|max|qty|oz|lbs?)\.) $/i;
 /** Three backticks open a block only if none follow on the line. */
 const FENCE = /^[\s>]*(`{3,}(?!.*`)|~{3,})/;
 
@@ -64,7 +67,9 @@ export function toParts(text: string): string[] {
 function firstEnd(text: string): number {
   for (const { 0: mark, index } of text.slice(0, MAX_CHARS).matchAll(END)) {
     const end = index + mark.length;
-    if (!NOT_AN_END.test(text.slice(0, end))) return end;
+    const sentence = text.slice(0, end);
+    if (NOT_AN_END.test(sentence)) continue;
+    if (!MAYBE_AN_END.test(sentence) || /^[*_"“]*\p{Lu}/u.test(text.slice(end))) return end;
   }
   return text.length > MAX_CHARS ? forcedEnd(text) : 0;
 }

@@ -1,11 +1,14 @@
 import fc from 'fast-check';
 import { defineCommand } from 'tool-mediator';
-import { afterEach, expect, test, vi } from 'vitest';
+import { afterEach, describe, expect, test, vi } from 'vitest';
 import { z } from 'zod';
 import { bank, refund, resultsIn, toAll } from '../chat/support.js';
-import { bytes, setUp } from './support.js';
+import { bytes, setUp, transcriber } from './support.js';
 
-afterEach(() => vi.useRealTimers());
+afterEach(() => {
+  vi.useRealTimers();
+  vi.restoreAllMocks();
+});
 
 const about = (cents) => `Approval needed: Refund. cents: ${cents}. Say yes to allow it.`;
 const wakePhrase = 'hey shop';
@@ -103,8 +106,13 @@ test('only a plain yes approves', async () => {
   );
   const other = fc.oneof(
     fc.tuple(plain, fc.constantFrom('', ' ', ', ', '. ', '\n'), extra).map((parts) => parts.join('')),
-    fc.tuple(extra, plain).map((parts) => parts.join(' ')),
+    // Signs before the wake phrase go with it, as transcribers may begin a line with a dash.
+    fc
+      .tuple(extra, plain)
+      .map((parts) => parts.join(' '))
+      .filter((text) => !/^[^\p{L}\p{N}]*Hey/u.test(text)),
     fc.constantFrom('okay', 'sure', 'please', 'y e s', 'eyes', '"yes"', 'true', 'approved', 'hey shop'),
+    fc.constantFrom('Yes...', 'Yes…', '... yes'),
   );
   const answer = fc.oneof(
     { arbitrary: fc.tuple(plain, fc.constant([-7])), weight: 1 },
@@ -225,6 +233,55 @@ test.each(['sounds', 'silent'])(
     expect([seen('question', 'text'), effects, speech.requests]).toEqual([[about(1)], [-1], []]);
   },
 );
+
+describe.each(['sounds', 'silent'])('in the mode %s a yes does not count', (mode) => {
+  const setUpUnspoken = () =>
+    setUp({ script: [refund(1), 'Done.'], said: ['Refund', 'yes'], mode, cues: {} });
+
+  test('if nothing listens, until something does', async () => {
+    const log = vi.spyOn(console, 'error').mockImplementation(() => {});
+    const { voice, effects, said, stopListening } = await setUpUnspoken();
+    stopListening();
+    await voice.run();
+    expect([effects, String(log.mock.calls[0])]).toEqual([[], expect.stringContaining('"question" event')]);
+    voice.on(() => {});
+    said.push('yes');
+    await voice.run();
+    expect(effects).toEqual([-1]);
+  });
+
+  test.each([() => expect.fail('No screen'), async () => expect.fail('No screen')])(
+    'if a listener fails on the question: %#',
+    async (show) => {
+      vi.spyOn(console, 'error').mockImplementation(() => {});
+      const { voice, effects, seen } = await setUpUnspoken();
+      voice.on((event) => event.type === 'question' && show());
+      await voice.run();
+      expect([effects, seen('question', 'text')]).toEqual([[], [about(1), about(1)]]);
+    },
+  );
+});
+
+test.each([new Error('Unplugged'), 'no'])(
+  'a yes after a lost answer has the question asked again: %s',
+  async (lost) => {
+    const { voice, effects, played } = await setUp({
+      script: [refund(1)],
+      said: ['Refund', lost, 'yes'],
+      transcription: transcriber((text) => (text === 'no' ? expect.fail('Overloaded') : text)),
+    });
+    await voice.run();
+    expect([played, effects]).toEqual([[about(1), about(1)], []]);
+  },
+);
+
+test('the wake phrase with only a noise after it is neither a message nor an answer', async () => {
+  const noise = 'Hey shop. [BLANK_AUDIO]';
+  const said = [noise, REQUEST, noise, 'yes'];
+  const { voice, effects, sent } = await setUp({ script: [refund(1), 'Done.'], said, wakePhrase });
+  await voice.run();
+  expect([await sent(), effects]).toEqual([['refund'], [-1]]);
+});
 
 test('another language has its own question and its own yes', async () => {
   const { voice, played, effects } = await setUp({

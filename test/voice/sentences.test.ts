@@ -29,6 +29,18 @@ const CASES = [
   ['Run:\n````md\n```js\na. b\n```\n````\nDone. ```x``` too', ['Run:', 'Done.', 'x too']],
   ['| Id | State |\n|:--|--:|\n| 2 | open |', ['Id, State', '2, open']],
   ['-5 is < 3 and > -9<br>\\#1 <https://a.test>', ['-5 is < 3 and > -9 #1 https://a.test']],
+  [
+    'Order No. 5 comes Jan. 7 from Acme Inc. by air. Late? No. **It** weighs... well, approx. 2 lb. Bye',
+    [
+      'Order No. 5 comes Jan. 7 from Acme Inc. by air.',
+      'Late?',
+      'No.',
+      'It weighs... well, approx. 2 lb.',
+      'Bye',
+    ],
+  ],
+  ['>5 cost 5[1], or `2**3` and `2*x`', ['>5 cost 5 1 , or 2**3 and 2*x']],
+  ['<ul><li>Tea &amp; milk</li><li>&lt;&nbsp;3</li></ul>', ['Tea & milk < 3']],
 ];
 
 test.each(CASES)('says %j', (markdown, sentences) => {
