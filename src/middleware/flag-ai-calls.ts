@@ -18,7 +18,7 @@ export interface AiCall {
   readonly repairs: readonly Repair[];
   /** Present for a queued command, which is two calls: the one that queues it and the one that runs it. */
   readonly job?: JobInfo;
-  /** The input as it was sent. Present only with `includeInput`. */
+  /** The input, before it is parsed. Present only with `includeInput`. */
   readonly input?: unknown;
 }
 

@@ -16,7 +16,7 @@ export interface LoggingOptions {
   readonly logger?: Logger | undefined;
   /** A call that takes this long is a warning. Streams are exempt. Default: 5,000. */
   readonly slowMs?: number | undefined;
-  /** Whether to log the input as it was sent. Default: false. */
+  /** Whether to log the input, before it is parsed. Default: false. */
   readonly includeInput?: boolean | undefined;
 }
 

@@ -30,7 +30,7 @@ export interface TracingOptions {
   readonly tracerProvider?: TracerProvider | undefined;
   /** Default: the global one. */
   readonly meterProvider?: MeterProvider | undefined;
-  /** Whether spans carry the input as it was sent. Default: false. */
+  /** Whether spans carry the input, before it is parsed. Default: false. */
   readonly includeInput?: boolean | undefined;
 }
 

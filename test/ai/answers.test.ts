@@ -205,7 +205,8 @@ describe('the chat endpoint', () => {
 
   test('takes an edit and `always` beside the message, and shows what ran', async () => {
     const { app, page, paid, id } = await waitingPage([refund(500), refund(100), 'Done.']);
-    await page.answer(true, undefined, { answers: { [id]: { input: { cents: 250 }, always: true } } });
+    page.answers[id] = { input: { cents: 250 }, always: true };
+    await page.answer(true);
     expect(paid).toEqual([2.5, 1]);
     for (const { toolParts } of [page, await app.open()])
       expect(toolParts.map(({ input, state }) => [input.cents, state])).toEqual([
@@ -216,7 +217,8 @@ describe('the chat endpoint', () => {
 
   test('asks again about an effect that is regenerated, in spite of `always`', async () => {
     const { page, paid, id } = await waitingPage([refund(500), 'Done.', refund(500)]);
-    await page.answer(true, undefined, { answers: { [id]: { always: true } } });
+    page.answers[id] = { always: true };
+    await page.answer(true);
     await page.regenerate();
     expect({ paid, waiting: page.waiting.length }).toEqual({ paid: [5], waiting: 1 });
   });
@@ -225,7 +227,8 @@ describe('the chat endpoint', () => {
     'refuses %j, and the call can still be answered',
     async (extra) => {
       const { app, page, paid, id } = await waitingPage([refund(500), 'Done.']);
-      await page.answer(true, undefined, { answers: { [id]: extra } });
+      page.answers[id] = extra;
+      await page.answer(true);
       expect(page.error.message).toMatch(/"answers"|must be an object/);
       await (await app.open()).answer(true);
       expect(paid).toEqual([5]);

@@ -43,10 +43,10 @@ class Page extends AbstractChat {
   }
 
   /** Clicks a button on each question, and waits for the request that follows. */
-  async answer(approved, reason?, body?) {
+  async answer(approved, reason?) {
     const finished = this.finishes.length;
     for (const { approval } of this.waiting)
-      await this.addToolApprovalResponse({ id: approval.id, approved, reason, options: { body } });
+      await this.addToolApprovalResponse({ id: approval.id, approved, reason });
     await vi.waitUntil(() => this.finishes.length > finished, { interval: 2, timeout: 30_000 });
   }
 }
@@ -57,9 +57,10 @@ export async function openPage(handler, { id = 'chat', user = 'ann' } = {}) {
   const messages = await (await handler(new Request(`${API}?id=${id}`, { headers }))).json();
   const fetch = (url, init) => handler(new Request(url, init));
   const finishes = [];
-  const transport = new DefaultChatTransport({ api: API, headers, fetch });
+  const answers = {};
+  const transport = new DefaultChatTransport({ api: API, headers, fetch, body: () => ({ answers }) });
   const page = new Page({ id, messages, transport, onFinish: (finish) => finishes.push(finish) });
-  return Object.assign(page, { finishes });
+  return Object.assign(page, { finishes, answers });
 }
 
 /** The bank behind a chat endpoint. */
