@@ -1,11 +1,12 @@
 import assert from 'node:assert/strict';
 import { tool } from 'ai';
 import fc from 'fast-check';
+import { defineCommand, defineRequest, MediatorError } from 'tool-mediator';
 import { evaluate, scriptedModel } from 'tool-mediator/testing';
-import { describe, expect, it, vi } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { z } from 'zod';
 import { matchCalls } from '../../src/testing/evaluation/match-calls.js';
-import { CANCELS, cancel, createApp, Find, find, modelPerTrial, run, trialOf } from './support.js';
+import { CANCELS, Cancel, cancel, createApp, Find, find, modelPerTrial, run, trialOf } from './support.js';
 
 const place = (...items) => ({ tool: 'Place', input: { items } });
 
@@ -61,6 +62,42 @@ describe('effects', () => {
   });
 });
 
+describe('a case with no effects', () => {
+  const Note = defineCommand({ name: 'Note' });
+  const sendNote = (_input, ctx) => ctx.send(Note).then(() => 1);
+  const refuse = (code) => () => Promise.reject(new MediatorError(code, 'No.'));
+  const WRITES = { tool: { readOnly: false } };
+  const HALF_DONE = ['Failed, but may have taken effect: Act {}'];
+
+  it.each([
+    ['sends a command, and declares nothing', {}, sendNote, ['Unexpected effect: Act {}']],
+    ['sends a command, and says it is a read', { tool: { readOnly: true } }, sendNote, []],
+    ['sends a command that is refused', {}, (_, ctx) => ctx.send(Cancel, { id: 10 }), []],
+    ['only reads by a nested call', {}, (_, ctx) => ctx.request(Find, { id: 1 }), []],
+    ['sends a command, then fails', WRITES, (_, ctx) => sendNote(_, ctx).then(refuse('conflict')), HALF_DONE],
+    ['writes, and gives an invalid result', { ...WRITES, output: z.string() }, () => 1, HALF_DONE],
+    ['writes, and times out', WRITES, refuse('timeout'), HALF_DONE],
+    ['reads, and times out', {}, refuse('timeout'), []],
+    ['refuses to write', WRITES, refuse('conflict'), []],
+  ])('judges a tool that %s', async (_what, fields, handler, problems) => {
+    const log = vi.spyOn(console, 'error').mockImplementation(() => {});
+    onTestFinished(() => log.mockRestore());
+    const Act = defineRequest({ name: 'Act', description: 'Acts', ...fields });
+    const mediator = () =>
+      createApp()
+        .handle(Note, () => {})
+        .handle(Act, handler);
+    expect((await trialOf([{ tool: 'Act' }, 'Done'], { effects: [] }, { mediator })).problems).toEqual(
+      problems,
+    );
+  });
+});
+
+it('takes one message with files as `say`', async () => {
+  const say = { text: 'What is this?', files: [{ data: 'aGk=', mediaType: 'image/png' }] };
+  expect(await trialOf(['A receipt'], { say })).toMatchObject({ status: 'passed', replies: ['A receipt'] });
+});
+
 it('looks for `calls` among those with valid arguments, whether or not they succeed', async () => {
   const script = [find(1), cancel(10), find('one'), 'Done'];
   expect((await trialOf(script, { calls: [cancel(10), find(1)] })).status).toBe('passed');
@@ -92,6 +129,35 @@ describe('approval', () => {
     const report = await run([cancel(2), 'Done'], { approve, cases: [CANCELS, own] });
     expect(report.cases.map(({ passed }) => passed)).toEqual([0, 1]);
     expect(approve.mock.calls).toMatchObject([[{ input: { id: 2 } }]]);
+  });
+
+  it('leaves a declined call its repaired input', async () => {
+    const testCase = {
+      calls: [cancel(2)],
+      effects: [],
+      approve: () => ({ approved: false, reason: 'Keep it' }),
+    };
+    expect((await trialOf([cancel('2'), 'Kept'], testCase)).problems).toEqual([]);
+  });
+
+  it.each([
+    [5, { input: { id: 5 }, outcome: 'ok' }],
+    ['five', { input: { id: 2 }, outcome: 'failed' }],
+  ])("counts the model's mistakes, and not those of an edit to %j", async (id, call) => {
+    const trial = await trialOf([cancel('2'), 'Done'], {
+      approve: () => ({ approved: true, input: { id } }),
+    });
+    expect(trial.calls).toMatchObject([{ ...call, repairedFields: ['id'], refusedFields: [] }]);
+  });
+
+  it.each([cancel(2), { tool: 'mail' }])('that throws is an error, not a no: $tool', async (call) => {
+    const tools = { mail: tool({ inputSchema: z.object({}), needsApproval: true, execute: () => 'Sent' }) };
+    const trial = await trialOf(
+      [call, 'Done'],
+      { effects: [], approve: () => assert.fail('A typo') },
+      { tools },
+    );
+    expect(trial).toMatchObject({ status: 'error', problems: ['"approve" failed: A typo'] });
   });
 
   it.each([true, false])("covers an application's own AI SDK tool, answered %s", async (answer) => {
@@ -130,6 +196,12 @@ describe('the report', () => {
     const outage = new Error('Overloaded');
     expect((await trialOf([cancel(3), outage], CANCELS)).status).toBe('failed');
     expect((await trialOf([cancel(2), outage], CANCELS)).status).toBe('error');
+  });
+
+  it('does not blame the model for a `system` that throws in a later turn', async () => {
+    const system = vi.fn(() => assert.fail('No prompt')).mockReturnValueOnce('Help.');
+    const trial = await trialOf(['Hi', 'Bye'], { say: ['Hi', 'Bye'] }, { system });
+    expect(trial).toMatchObject({ status: 'error', problems: ['No prompt'] });
   });
 
   it('blames the model for running out of steps', async () => {

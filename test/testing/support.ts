@@ -8,7 +8,7 @@ export const Find = defineRequest({
   input: z.object({ id: z.int() }),
   tool: { readOnly: true },
 });
-const Cancel = defineCommand({
+export const Cancel = defineCommand({
   name: 'orders.cancel',
   description: 'Cancels an order',
   input: z.object({ id: z.int(), reason: z.string().optional() }),

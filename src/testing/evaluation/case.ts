@@ -10,7 +10,7 @@ export interface EvaluationCase extends Pick<ConversationOptions, 'caller' | 'ap
   /** Unique among the cases. */
   readonly name: string;
   /** The user's messages. Each is sent once the model has answered the one before. */
-  readonly say: string | readonly UserInput[];
+  readonly say: UserInput | readonly UserInput[];
   /** Exactly the calls with effects that must succeed, in any order. `[]` means that nothing may change. */
   readonly effects?: readonly ExpectedCall[] | undefined;
   /** Calls that must be among those made with valid arguments, whether or not they succeed. */
@@ -30,7 +30,7 @@ export interface ExpectedCall {
 /** A call that the model made. */
 export interface TrialCall {
   readonly tool: string;
-  /** As JSON: what the handler got, or what the model sent if the call did not get that far. */
+  /** As JSON: what the handler got or would have got, or what the model sent if that was invalid. */
   readonly input: unknown;
   /** `'invalid'` means that the arguments or the tool's name were rejected. A declined call is `'failed'`. */
   readonly outcome: 'ok' | 'invalid' | 'failed';
@@ -57,7 +57,7 @@ const CALL_LIST: Rule = [Array.isArray, 'an array of { tool, input }'];
 const CASE_FIELDS: Record<keyof EvaluationCase, Rule> = {
   name: TEXT,
   say: [
-    (say: unknown) => typeof say === 'string' || (Array.isArray(say) && say.length > 0),
+    (say: unknown) => typeof say === 'string' || isRecord(say) || (Array.isArray(say) && say.length > 0),
     'a message, or an array of one or more',
   ],
   effects: CALL_LIST,
@@ -93,7 +93,7 @@ export function checkCases(cases: readonly EvaluationCase[]): void {
 
 /** A case's messages, as a list. */
 export function messagesOf({ say }: EvaluationCase): readonly UserInput[] {
-  return typeof say === 'string' ? [say] : say;
+  return [say].flat();
 }
 
 /** A case's `effects` and `calls` together. */

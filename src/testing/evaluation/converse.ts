@@ -2,14 +2,14 @@ import { createConversation } from '../../chat/conversation/create-conversation.
 import type { ConversationOptions } from '../../chat/conversation/options.js';
 import type { ApprovalRequest, TurnSummary } from '../../chat/turn/events.js';
 import type { UserInput } from '../../chat/turn/user-message.js';
-import { CallLog } from './call-log.js';
-import type { TrialCall } from './case.js';
+import { anySignal } from '../../core/pipeline/any-signal.js';
+import type { PendingCall } from '../../tools/options.js';
+import { CallLog, type MadeCalls } from './call-log.js';
 import { messageOf } from './judge.js';
 import { type Cost, totalCost } from './report.js';
 
 /** What a trial's conversation came to. */
-export interface Transcript extends Cost {
-  readonly calls: TrialCall[];
+export interface Transcript extends Cost, MadeCalls {
   readonly replies: string[];
   /** Why it ended early, if it did. The model is at fault for running out of steps, and not for an outage. */
   readonly interruption?: { readonly message: string; readonly isModelAtFault: boolean } | undefined;
@@ -22,9 +22,22 @@ const MAX_APPROVAL_ROUNDS = 20;
 export async function converse(
   options: ConversationOptions,
   messages: readonly UserInput[],
-  signal: AbortSignal,
+  stop: AbortSignal,
 ): Promise<Transcript> {
-  const { approve = () => true, values = [], caller } = options;
+  const { approve: ask = () => true, values = [], caller } = options;
+  const failure = new AbortController();
+  const signal = anySignal(stop, failure.signal);
+
+  /** A failure here ends the trial. The model would take it for a no, and a case with no effects would pass. */
+  async function approve(call: PendingCall) {
+    try {
+      return await ask(call);
+    } catch (cause) {
+      failure.abort(new Error(`"approve" failed: ${messageOf(cause)}`, { cause }));
+      throw failure.signal.reason;
+    }
+  }
+
   const log = new CallLog(options.mediator);
   const chat = await createConversation({ ...options, approve, values: [...values, log.value] });
   const summaries: TurnSummary[] = [];
@@ -62,5 +75,5 @@ export async function converse(
     const isModelAtFault = finishReason !== 'error' && !signal.aborted;
     interruption = { message: messageOf(error), isModelAtFault };
   }
-  return { calls: log.calls, replies, ...totalCost(summaries), interruption };
+  return { ...log.made, replies, ...totalCost(summaries), interruption };
 }

@@ -1,4 +1,5 @@
 import { toJson } from '../../schema/json/to-json.js';
+import type { MadeCalls } from './call-log.js';
 import type { EvaluationCase, ExpectedCall, TrialCall, TrialRun } from './case.js';
 import type { KnownTools } from './known-tools.js';
 import { matchCalls } from './match-calls.js';
@@ -13,7 +14,7 @@ export interface Differences {
 /** Compares the calls that were made with a case's `effects` and `calls`. */
 export function compareCalls(
   testCase: EvaluationCase,
-  made: readonly TrialCall[],
+  { calls: made, acted }: MadeCalls,
   known: KnownTools,
 ): Differences {
   const byToolName = (call: ExpectedCall): ExpectedCall => ({
@@ -21,11 +22,14 @@ export function compareCalls(
     tool: known.get(call.tool)?.name ?? call.tool,
   });
   const expectedEffects = testCase.effects?.map(byToolName);
-  // A request that declares no effects has them all the same if the case says so.
-  const isEffect = (tool: string): boolean =>
-    !!known.get(tool)?.hasEffects || !!expectedEffects?.some((effect) => effect.tool === tool);
+  // A request that declares no effects has them all the same if it was seen to act, or the case says so.
+  const isEffect = (call: TrialCall): boolean =>
+    acted.has(call) ||
+    !!known.get(call.tool)?.hasEffects ||
+    !!expectedEffects?.some(({ tool }) => tool === call.tool);
 
-  const madeEffects = made.filter(({ tool, outcome }) => outcome === 'ok' && isEffect(tool));
+  const madeEffects = made.filter((call) => call.outcome === 'ok' && isEffect(call));
+  const halfDone = expectedEffects ? [...acted].filter(({ outcome }) => outcome !== 'ok') : [];
   const effects = expectedEffects ? matchCalls(expectedEffects, madeEffects) : { missing: [], extra: [] };
   const validCalls = made.filter(({ outcome }) => outcome !== 'invalid');
   const calls = matchCalls(testCase.calls?.map(byToolName) ?? [], validCalls);
@@ -34,7 +38,10 @@ export function compareCalls(
       ...effects.missing.map((call) => `Missing effect: ${describeCall(call)}`),
       ...calls.missing.map((call) => `Missing call: ${describeCall(call)}`),
     ],
-    unexpected: effects.extra.map((call) => `Unexpected effect: ${describeCall(call)}`),
+    unexpected: [
+      ...effects.extra.map((call) => `Unexpected effect: ${describeCall(call)}`),
+      ...halfDone.map((call) => `Failed, but may have taken effect: ${describeCall(call)}`),
+    ],
   };
 }
 

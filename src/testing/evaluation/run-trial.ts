@@ -43,7 +43,7 @@ export async function runTrial(
   );
   signal.throwIfAborted();
 
-  const { interruption, ...facts } = transcript;
+  const { interruption, acted: _acted, ...facts } = transcript;
   const report = (status: TrialReport['status'], problems: string[]): TrialReport => ({
     case: testCase.name,
     number,
@@ -53,7 +53,7 @@ export async function runTrial(
   });
   if (trialModel.staleReason) return report('stale', [trialModel.staleReason]);
 
-  const { missing, unexpected } = compareCalls(testCase, facts.calls, known);
+  const { missing, unexpected } = compareCalls(testCase, transcript, known);
   if (interruption && !interruption.isModelAtFault)
     return report(unexpected.length > 0 ? 'failed' : 'error', [...unexpected, interruption.message]);
 
