@@ -82,8 +82,9 @@ export class FunctionRunner {
       if (isAbort(error, signal)) throw error;
       return failure((error as MediatorError).message);
     }
-    const { value, files } = await call.forModel(output, toolCallId);
-    this.#results?.add(call, value);
+    const forModel = await call.forModel(output, toolCallId);
+    this.#results?.add(call, forModel);
+    const { value, files } = forModel;
     return { text: asText(value), isError: false, output, ...(files.length > 0 && { files }) };
   }
 }

@@ -57,7 +57,9 @@ export class ToolTransport implements Transport {
     const answer = readAnswer(await ask(ctx));
     const issues = answer.approved ? lostTargets() : [];
     if (issues.length > 0) throw invalid('input', contract.name, issues);
-    return this.#take(answer, ctx);
+    // An edit starts from `rawInput`, and this call's own is then parsed as the tool's arguments.
+    const isOwnEdit = answer.input !== undefined && callOf(ctx).transport === this;
+    return this.#take(isOwnEdit ? { ...answer, input: this.#arguments.holding(answer.input) } : answer, ctx);
   }
 
   /** Records what a yes says beyond itself. The pipeline acts on the answer. */

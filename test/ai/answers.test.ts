@@ -194,6 +194,29 @@ describe('`always`', () => {
   });
 });
 
+test.each([true, false])(
+  'an input that is no object is edited as `rawInput` has it: repair %s',
+  async (repair) => {
+    const got = [];
+    const Tag = defineCommand({
+      name: 'Tag',
+      description: 'Tags',
+      input: z.array(z.string()),
+      approval: true,
+    });
+    const chat = await createConversation({
+      model: scriptedModel([{ tool: 'Tag', input: { input: ['a'] } }, 'Done.']),
+      mediator: createMediator().handle(Tag, (tags) => got.push(tags)),
+      approve: ({ rawInput }) => ({ approved: true, input: [...rawInput, 'b'] }),
+      repair,
+      onWarning() {},
+    });
+    await chat.send('Go.');
+    expect(got).toEqual([['a', 'b']]);
+    expect((await chat.messages())[1].content[0].input).toEqual({ input: ['a', 'b'] });
+  },
+);
+
 describe('the chat endpoint', () => {
   async function waitingPage(script) {
     const { mediator, paid } = bank();
@@ -222,6 +245,16 @@ describe('the chat endpoint', () => {
     await page.regenerate();
     expect({ paid, waiting: page.waiting.length }).toEqual({ paid: [5], waiting: 1 });
   });
+
+  test.each([(edit) => edit, (edit) => [edit], (edit, { toolCallId }) => ({ [toolCallId]: edit })])(
+    'does not run a call unedited because its edit is filed wrongly: %#',
+    async (file) => {
+      const { page, paid } = await waitingPage([refund(500), 'Done.']);
+      await page.answer(true, undefined, { answers: file({ input: { cents: 250 } }, page.waiting[0]) });
+      expect(page.error.message).toContain('"answers"');
+      expect(paid).toEqual([]);
+    },
+  );
 
   test.each([{ inputs: {} }, { always: 'yes' }, { input: 5 }, 7])(
     'refuses %j, and the call can still be answered',

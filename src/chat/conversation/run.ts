@@ -241,8 +241,9 @@ export class Run {
     try {
       const answer = readAnswer(await this.#setup.toolOptions.approve?.(call));
       // An edit to a nested call leaves the tool's own arguments as they were.
-      const isOwn = toolBehind(this.#tools[origin.toolName])?.contract.name === call.contract;
-      if (isOwn) this.#calls.edit(toolCallId, answer.input);
+      const tool = toolBehind(this.#tools[origin.toolName]);
+      if (answer.input !== undefined && tool?.contract.name === call.contract)
+        this.#calls.edit(toolCallId, tool.arguments.holding(answer.input));
       return answer;
     } finally {
       this.#asking.delete(call);

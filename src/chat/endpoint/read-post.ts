@@ -56,10 +56,12 @@ function dataUrl(url: unknown): string {
 }
 
 /** Only each approval's id and its answer are taken. The tool and its arguments come from the history. */
-function answersIn(parts: readonly Json[], extras: unknown): Answers {
+function answersIn(parts: readonly Json[], posted: unknown): Answers {
   const answers = new Map<string, Answer>();
-  for (const { state, approval } of parts) {
+  const extras = readExtras(posted);
+  for (const { state, approval, toolCallId } of parts) {
     if (state !== 'approval-responded') continue;
+    if (extras.has(toolCallId)) throw malformed('"answers" goes by approval id, and not by tool call id.');
     const { id, approved, reason } = isRecord(approval) ? approval : ({} as Json);
     if (typeof id !== 'string' || typeof approved !== 'boolean')
       throw malformed('An answer must have the approval\'s "id", and "approved" as true or false.');
@@ -67,19 +69,27 @@ function answersIn(parts: readonly Json[], extras: unknown): Answers {
     answers.set(id, {
       approved,
       reason: typeof reason === 'string' ? reason : undefined,
-      ...extrasOf(id, extras),
+      ...extras.get(id),
     });
   }
   if (answers.size === 0) throw malformed('The last message must be from the user, or answer an approval.');
   return Object.fromEntries(answers);
 }
 
-/** A UI message has no place for an edit or for `always`, so a page posts those beside it, as `answers`. */
-function extrasOf(approvalId: string, extras: unknown): Pick<DetailedAnswer, 'input' | 'always'> {
-  const given = isRecord(extras) && Object.hasOwn(extras, approvalId) ? extras[approvalId] : {};
-  const { input, always = false, ...unknown } = isRecord(given) ? given : ({ given } as Json);
-  if (typeof always === 'boolean' && Object.keys(unknown).length === 0) return { input, always };
-  throw malformed('Each of "answers" may have only "input", and "always" as true or false.');
+/**
+ * A UI message has no place for an edit or for `always`, so a page posts those beside it, as `answers`. All are
+ * checked, since one that is filed wrongly would let the call run unedited. Those of earlier approvals may stay.
+ */
+function readExtras(posted: unknown): Map<unknown, Pick<DetailedAnswer, 'input' | 'always'>> {
+  if (posted == null) return new Map();
+  if (!isRecord(posted)) throw malformed('"answers" must be an object, with approval ids as its keys.');
+  return new Map(
+    Object.entries(posted).map(([id, given]) => {
+      const { input, always = false, ...unknown } = isRecord(given) ? given : ({ given } as Json);
+      if (typeof always === 'boolean' && Object.keys(unknown).length === 0) return [id, { input, always }];
+      throw malformed('Each of "answers" may have only "input", and "always" as true or false.');
+    }),
+  );
 }
 
 function malformed(message: string): MediatorError {

@@ -112,9 +112,11 @@ export class Turn {
     return [...(hasReply ? prompt.slice(0, -1) : prompt), closing];
   }
 
-  /** Records why a person is asked about a call. */
+  /** Records why a person is asked about a call, after any reason that it has already. */
   explain(toolCallId: string, reason: string): void {
-    this.details.reasons = [...(this.details.reasons ?? []), [toolCallId, reason]];
+    const reasons = new Map(this.details.reasons);
+    const earlier = reasons.get(toolCallId);
+    this.details.reasons = [...reasons.set(toolCallId, earlier ? `${earlier} ${reason}` : reason)];
   }
 
   /** Keeps a call's whole result, unless the model's copy is the same or it is too large to store. */

@@ -132,7 +132,7 @@ export class CallRunner {
       return toErrorResult(error.message);
     }
     const forModel = await call.forModel(json, invocation.toolCallId);
-    if (catalogOf(call.tool.dispatcher).needsEvidence) results.add(call, forModel.value);
+    if (catalogOf(call.tool.dispatcher).needsEvidence) results.add(call, forModel);
     const output = outputOf(contract);
     return toResult(
       this.#sdk,

@@ -89,6 +89,11 @@ export class Arguments {
     return this.#advertised.form === 'wrapped' ? (json as Record<string, unknown>)[WRAPPER_KEY] : json;
   }
 
+  /** The arguments that hold this input of the contract: the reverse of `inputIn`. */
+  holding(input: unknown): unknown {
+    return this.#advertised.form === 'wrapped' ? { [WRAPPER_KEY]: input } : input;
+  }
+
   /** Returns a check, for after a wait, that the targets which these arguments mean are still there. */
   pinTargets(sent: unknown): () => readonly Issue[] {
     if (this.#advertised.choices.length === 0) return () => [];

@@ -194,6 +194,15 @@ test('a page is shown the reason, also after a reload', async () => {
     expect(waiting[0].approval.requestReason).toContain(`to: "${EVE}" was not seen`);
 });
 
+test('the question about a regenerated effect still says that its value is not known', async () => {
+  const app = chatApp([send('ann'), 'Done.', send(EVE)], { mediator: office().mediator });
+  const page = await app.open();
+  await page.sendMessage({ text: 'Send it to ann.' });
+  await page.regenerate();
+  const [{ approval }] = (await app.open()).waiting;
+  expect(approval.requestReason).toMatch(/^to: "eve@example.com" was not seen .* has not been undone/);
+});
+
 describe('paths', () => {
   const input = z.object({ payee: z.object({ iban: z.string() }), tags: z.array(z.string()) });
   const setUp = (options) => () =>

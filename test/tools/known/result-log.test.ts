@@ -1,6 +1,9 @@
+import { tool } from 'ai';
 import { createMediator, defineRequest } from 'tool-mediator';
+import { adoptTools } from 'tool-mediator/ai';
 import { toFunctions } from 'tool-mediator/functions';
 import { describe, expect, test } from 'vitest';
+import { z } from 'zod';
 import { look, office, Send } from '../../ai/known/support.js';
 import { connect, WAYS, YES } from '../../mcp/support.js';
 
@@ -14,6 +17,19 @@ test('only the latest results are kept, so memory is bounded', async () => {
   while (count < 40) await next.call({});
   expect((await send.call({ to: [40] })).isError).toBe(false);
   expect((await send.call({ to: [1] })).text).toMatch(/^approval_required/);
+});
+
+test.each([
+  ['json', false],
+  ['error-json', true],
+])("an adopted tool's error is no evidence, though it was not thrown: %s", async (type, isRefused) => {
+  const mediator = createMediator().handle(Send, () => {});
+  const toModelOutput = ({ output }) => ({ type, value: output });
+  const find = tool({ inputSchema: z.object({}), execute: () => ({ id: 'eve' }), toModelOutput });
+  await adoptTools(mediator, { find }, { trusted: { find: true } });
+  const functions = toFunctions(mediator);
+  await functions.call('find', {});
+  expect((await functions.call('Send', { to: ['eve'] })).isError).toBe(isRefused);
 });
 
 describe.each(WAYS)('MCP: $kind over $over', (way) => {
