@@ -9,8 +9,9 @@ export type ModelOutput = Awaited<ReturnType<NonNullable<SdkTool['toModelOutput'
 type Part = Extract<ModelOutput, { type: 'content' }>['value'][number];
 
 /** The model's copy of a result, in the SDK's terms. */
-export function toModelOutput({ value, files, original }: ModelResult): ModelOutput {
+export function toModelOutput({ value, files, isError, original }: ModelResult): ModelOutput {
   if (original) return original as ModelOutput;
+  if (isError) return { type: 'error-text', value: asText(value) };
   if (files.length === 0)
     return typeof value === 'string' ? { type: 'text', value } : { type: 'json', value: value as JSONValue };
   return { type: 'content', value: [{ type: 'text', text: asText(value) }, ...files.map(toPart)] };

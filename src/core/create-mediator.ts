@@ -6,12 +6,13 @@ import { Dispatcher, wrongContractError } from './pipeline/dispatcher.js';
 import type { AnyHandler } from './pipeline/invoke-handler.js';
 import type { Ambient, MediatorOptions } from './pipeline/options.js';
 import { PUBLISH_STRATEGY } from './pipeline/publish.js';
-import type { Registration } from './pipeline/registry.js';
+import type { Registration, Registry } from './pipeline/registry.js';
 import { compose, toStep } from './pipeline/steps.js';
 import { checkFields, checkFunction, type Rule } from './setup/check-options.js';
 import { BOOLEAN } from './setup/option-rules.js';
 
 const DISPATCHER = Symbol.for('tool-mediator.dispatcher');
+const REGISTRY = Symbol.for('tool-mediator.registry');
 const MIDDLEWARE_LIST: Rule = [Array.isArray, 'an array of middleware'];
 
 /** Makes a mediator. Every option is optional. */
@@ -62,6 +63,12 @@ export function dispatcherOf(mediator: Mediator): Dispatcher {
   const dispatcher = (mediator as { [DISPATCHER]?: Dispatcher } | undefined)?.[DISPATCHER];
   if (!dispatcher) throw new TypeError('Expected a mediator made by createMediator().');
   return dispatcher;
+}
+
+/** The registry that a mediator or a group adds its handlers to, if it is one. */
+export function registryOf(target: unknown): Registry | undefined {
+  const marked = target as { [DISPATCHER]?: Dispatcher; [REGISTRY]?: Registry } | undefined;
+  return marked?.[DISPATCHER]?.registry ?? marked?.[REGISTRY];
 }
 
 /** Makes an undo function usable with `using`. */
@@ -142,5 +149,5 @@ function createGroup({ registry }: Dispatcher, name: string, options: { enabled?
     dispose,
     [Symbol.dispose]: dispose,
   };
-  return group;
+  return Object.defineProperty(group, REGISTRY, { value: registry });
 }

@@ -1,3 +1,4 @@
+/// <reference lib="esnext.disposable" preserve="true" />
 import type { CallOptions, Context, Dispatch } from './contracts/context.js';
 import type { Contract, HandledContract, Handler, ParsedInputOf } from './contracts/contract.js';
 import type { Middleware, Next, StagedMiddleware } from './contracts/middleware.js';

@@ -83,8 +83,9 @@ export class FunctionRunner {
       return failure((error as MediatorError).message);
     }
     const forModel = await call.forModel(output, toolCallId);
+    const { value, files, isError } = forModel;
+    if (isError) return failure(asText(value));
     this.#results?.add(call, forModel);
-    const { value, files } = forModel;
     return { text: asText(value), isError: false, output, ...(files.length > 0 && { files }) };
   }
 }

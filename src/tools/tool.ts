@@ -48,7 +48,7 @@ export class Tool {
     try {
       const own = await toModel();
       const { value } = this.forModel(own.value, note);
-      return value === own.value ? own : { value, files: own.files };
+      return value === own.value ? own : { ...own, value, original: undefined };
     } catch (error) {
       return this.#cannotShow('toModelOutput', error);
     }

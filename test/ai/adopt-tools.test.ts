@@ -171,6 +171,28 @@ describe('approval', () => {
     },
   );
 
+  test.each([
+    ['messages', (_input, { messages }) => messages.length > 3, true],
+    ['the context', ({ euros }, { context }) => euros > context?.limit, true],
+    ['the context, and throws', async ({ euros }, options) => euros > options.context.limit, true],
+    ["AI SDK 6's context", (_input, options) => options.experimental_context?.isGuest, true],
+    ['only its input and id', ({ euros }, { toolCallId }) => !toolCallId || euros > 5, false],
+  ])('outside the SDK, a needsApproval that reads %s', async (_what, needsApproval, asks) => {
+    const approve = vi.fn(() => false);
+    const pay = tool({ inputSchema: jsonSchema(EUROS), execute: () => 'paid', needsApproval });
+    const { text } = await toFunctions(await adopt({ pay }), { approve }).call('pay', { euros: 2 });
+    expect(approve).toHaveBeenCalledTimes(asks ? 1 : 0);
+    expect(text).toMatch(asks ? /^rejected/ : 'paid');
+  });
+
+  test('in the SDK, a needsApproval that reads the messages can say no', async () => {
+    const needsApproval = (_input, { messages }) => messages.length > 3;
+    const mediator = await adopt({
+      pay: tool({ inputSchema: anything, execute: () => 'paid', needsApproval }),
+    });
+    expect((await play(toTools(mediator), [{ tool: 'pay' }])).seen[0].value).toBe('paid');
+  });
+
   test('an approved call runs once, with its transform applied once', async () => {
     const execute = vi.fn();
     const inputSchema = z.object({ euros: z.number().transform((n) => n * 100) });
@@ -209,6 +231,28 @@ describe('results', () => {
     const { text } = await toFunctions(mediator, { onWarning }).call('dated', { n: 1 });
     expect(text).toBe('The call succeeded, but its result cannot be shown.');
     expect(onWarning.mock.calls[0][0]).toContain('toModelOutput threw');
+  });
+
+  test.each([
+    { type: 'error-text', value: 'No.' },
+    { type: 'error-json', value: { why: 'No.' } },
+    { type: 'error-text', value: 'No.'.repeat(500) },
+  ])('a failure from toModelOutput stays one (%#)', async (failure) => {
+    const mediator = await adopt({ dated: { ...dated, toModelOutput: () => failure } });
+    const options = { maxResultChars: 300 };
+    const { seen } = await play(toTools(mediator, options), [{ tool: 'dated', input: { n: 1 } }]);
+    expect(seen[0].type).toBe(failure.type);
+    expect(await toFunctions(mediator, options).call('dated', { n: 1 })).toMatchObject({
+      isError: true,
+      text: expect.stringContaining('No.'),
+    });
+  });
+
+  test('an outputSchema is passed on unless the model reads something else', async () => {
+    const outputSchema = z.object({ secret: z.string() });
+    const shaped = { ...dated, outputSchema };
+    const tools = toTools(await adopt({ shaped, whole: { ...shaped, toModelOutput: undefined } }));
+    expect([tools.shaped.outputSchema, tools.whole.outputSchema]).toEqual([undefined, outputSchema]);
   });
 
   test('long content is truncated, and keeps its images', async () => {
@@ -273,6 +317,17 @@ describe('set-up', () => {
     [[good], {}, 'a record of tools'],
   ])('a mistake is refused (%#)', async (tools, options, message) => {
     await expect(adopt(tools, options)).rejects.toThrow(message);
+  });
+
+  test.each([
+    [{ fresh: good, files_read: good }, '"files_read": Its name is taken by "files_read"'],
+    [{ fresh: good, 'files.read': good }, '"files.read": Its name is taken by "files_read"'],
+    [{ 'a.b': good, a_b: good }, '"a_b": Its name is taken by "a.b"'],
+  ])('a name that is taken leaves the mediator as it was (%#)', async (tools, message) => {
+    const mediator = await adopt({ files_read: good });
+    for (const target of [mediator, mediator.group('server')])
+      await expect(adoptTools(target, tools)).rejects.toThrow(message);
+    expect(Object.keys(toTools(mediator))).toEqual(['files_read']);
   });
 
   test('a tool has effects unless the application says that it has none', async () => {

@@ -42,8 +42,8 @@ test('the filesystem server', async (context) => {
   await refresh();
   const tools = toTools(mediator, { session: 'chat' });
 
-  await context.test('its tools keep their names, also when they are adopted again', async () => {
-    await refresh();
+  await context.test('its tools keep their names, also when they are adopted twice at once', async () => {
+    await Promise.all([refresh(), refresh()]);
     assert.deepEqual(Object.keys(tools), Object.keys(await client.tools()));
   });
 

@@ -3,6 +3,7 @@ import { describe, test } from 'node:test';
 import Anthropic from '@anthropic-ai/sdk';
 import { ChatOpenAI } from '@langchain/openai';
 import { OpenAIResponsesModel, setTracingDisabled } from '@openai/agents';
+import { tool } from 'langchain';
 import OpenAI from 'openai';
 import { toFunctions } from 'tool-mediator/functions';
 import { scriptedProvider } from './providers.ts';
@@ -66,6 +67,10 @@ for (const [name, [format, clientOn]] of Object.entries(RECIPES)) {
       assert.match(told, /^invalid_input: .* id: /);
     });
 
+    test('an unknown name is answered, and the loop goes on', async () => {
+      assert.match((await run({ tool: 'Teleport', input: {} })).told, /Teleport/);
+    });
+
     test('a contract with approval runs only after a yes', async () => {
       const refund = { tool: 'Refund', input: { id: 7 } };
       const unasked = await run(refund);
@@ -76,3 +81,12 @@ for (const [name, [format, clientOn]] of Object.entries(RECIPES)) {
     });
   });
 }
+
+test("LangChain's own tools run beside the functions", async () => {
+  const { ask } = await import('./recipes/langchain-js.ts');
+  const [format, clientOn] = RECIPES['langchain-js'];
+  const provider = scriptedProvider(format, [{ tool: 'ping', input: {} }]);
+  const ping = tool(() => 'pong', { name: 'ping', description: 'Pings', schema: { type: 'object' } });
+  await ask(clientOn(provider.fetch), toFunctions(shop().mediator), 'Go.', [ping]);
+  assert.equal(provider.told.call_0, 'pong');
+});

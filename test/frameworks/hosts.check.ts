@@ -69,6 +69,18 @@ describe('code mode', () => {
       assert.match(JSON.stringify(model.requests[0]), /Log[^=]*=> Promise<\{[^}]*output: string/);
     });
 
+    test(`${ask.name}: the model and its program read why a call failed`, async () => {
+      const script = [
+        program('return await tools.Ship({ id: "seven" });'),
+        program('try { await tools.Refund({ id: 7 }); } catch (error) { return error.message; }'),
+        program('return await tools.FindOrder({ id: 7 });'),
+      ];
+      const { told } = await run(ask, script, { approve: () => false, maxCalls: 2 });
+      assert.match(told[0], /invalid_input: .* id: /);
+      assert.match(told[1], /^rejected: A person declined/);
+      assert.match(told[2], /rate_limited/);
+    });
+
     for (const options of [{ maxCalls: 3 }, { maxCalls: 3, session: 'chat' }]) {
       test(`${ask.name}: the budget holds over three programs: ${JSON.stringify(options)}`, async () => {
         assert.equal((await run(ask, [shipTwo, shipTwo, shipTwo], options)).ran.length, 3);

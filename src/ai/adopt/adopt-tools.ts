@@ -1,6 +1,7 @@
 import type { ToolSet } from 'ai';
 import type { Context } from '../../core/contracts/context.js';
 import type { Contract } from '../../core/contracts/contract.js';
+import { registryOf } from '../../core/create-mediator.js';
 import type { Group, HandleOptions, Mediator } from '../../core/mediator.js';
 import { checkFields, type Rule } from '../../core/setup/check-options.js';
 import { isRecord } from '../../schema/json/values.js';
@@ -50,13 +51,14 @@ export async function adoptTools<Services>(
   tools: AnyTools,
   options: NoInfer<AdoptOptions<Services>> = {},
 ): Promise<Contract<'request' | 'stream'>[]> {
-  if (typeof target?.handle !== 'function')
-    throw new TypeError('adoptTools: the first argument must be a mediator or a group.');
+  const registry = registryOf(target);
+  if (!registry) throw new TypeError('adoptTools: the first argument must be a mediator or a group.');
   checkFields('adoptTools', options, RULES);
   checkNames(tools, options);
   // Loaded on demand, to keep the JSON Schema reader away from applications that adopt nothing.
-  const { toContracts } = await import('./to-contracts.js');
+  const { checkNamesAreFree, toContracts } = await import('./to-contracts.js');
   const adopted = await toContracts(tools as ToolSet, options);
+  checkNamesAreFree(adopted, registry);
   for (const { contract, handler } of adopted)
     target.handle(contract, handler as never, { use: options.use ?? [] });
   return adopted.map(({ contract }) => contract);

@@ -8,8 +8,10 @@ type Part = Extract<ModelOutput, { type: 'content' }>['value'][number];
 
 /** What a tool's `toModelOutput` answered, as text or JSON with files, which any transport can send. */
 export function fromModelOutput(original: ModelOutput): ModelResult {
-  if (original.type === 'execution-denied') return { value: original.reason ?? '', files: [], original };
-  if (original.type !== 'content') return { value: toJson(original.value), files: [], original };
+  if (original.type === 'execution-denied')
+    return { value: original.reason ?? '', files: [], isError: true, original };
+  if (original.type !== 'content')
+    return { value: toJson(original.value), files: [], isError: original.type.startsWith('error'), original };
   const texts = original.value
     .filter((part) => !toFile(part))
     .map((part) => (part.type === 'text' ? part.text : JSON.stringify(part)));

@@ -13,10 +13,36 @@ export function isStreaming({ execute }: SdkTool): boolean {
 }
 
 /** The second argument of a tool's `execute`. It has the SDK's messages and context if the SDK made the call. */
-export function sdkOptionsOf(ctx: Context): SdkOptions {
+function sdkOptionsOf(ctx: Context): SdkOptions {
   const { origin } = ctx;
   const toolCallId = origin.kind === 'ai' ? origin.toolCallId : ctx.id;
   return { toolCallId, messages: [], context: undefined, ...ctx.get(hookKey), abortSignal: ctx.signal };
+}
+
+/**
+ * Asks a tool's `needsApproval`. Only the SDK has messages and a context to give it, so on any other way in
+ * a rule that reads one of them cannot be trusted to say no.
+ */
+export async function ownRuleAsks(
+  rule: (input: never, options: SdkOptions) => unknown,
+  input: never,
+  ctx: Context,
+): Promise<boolean> {
+  const options = sdkOptionsOf(ctx);
+  if (ctx.get(hookKey)) return !!(await rule(input, options));
+  let readsChat = false;
+  const watched = new Proxy(options, {
+    get(target, key) {
+      readsChat ||= key === 'messages' || key === 'context' || key === 'experimental_context';
+      return Reflect.get(target, key);
+    },
+  });
+  try {
+    return !!(await rule(input, watched)) || readsChat;
+  } catch (error) {
+    if (readsChat) return true;
+    throw error;
+  }
 }
 
 /** The handler that runs a tool's `execute`. */

@@ -2,13 +2,15 @@ import type { ToolSet } from 'ai';
 import type { Context } from '../../core/contracts/context.js';
 import type { Contract, ToolOptions } from '../../core/contracts/contract.js';
 import { define } from '../../core/contracts/define.js';
+import type { Registry } from '../../core/pipeline/registry.js';
 import { argumentsShape } from '../../schema/arguments-shape.js';
 import { acceptedName } from '../../schema/shape/portable-names.js';
 import { ADOPTED, type Adopted } from '../../tools/adopted.js';
+import { toolNameOf, whyNoTool } from '../../tools/catalog.js';
 import { checkPaths } from '../../tools/known/check-paths.js';
 import type { AdoptOptions } from './adopt-tools.js';
 import { fromModelOutput } from './from-model-output.js';
-import { handlerOf, isStreaming, sdkOptionsOf } from './handler.js';
+import { handlerOf, isStreaming, ownRuleAsks } from './handler.js';
 import { toInputSchema } from './input-schema.js';
 
 type SdkTool = ToolSet[string];
@@ -27,7 +29,6 @@ const PASSED_ON = [
   'type',
   'metadata',
   '_meta',
-  'outputSchema',
   'contextSchema',
   'deferLoading',
   'onInputStart',
@@ -45,8 +46,29 @@ export async function toContracts(tools: ToolSet, options: ContractOptions): Pro
       problems.push(`${JSON.stringify(name)}: ${(error as Error).message}`);
     }
   }
-  if (problems.length > 0) throw new TypeError(`adoptTools adopted nothing.\n${problems.join('\n')}`);
+  refuseAll(problems);
   return adopted;
+}
+
+/** Throws if a name is taken, which would stop registration halfway or make every later `toTools` throw. */
+export function checkNamesAreFree(adopted: readonly Adoption[], registry: Registry): void {
+  const tools = [...registry.handlers.keys()].filter((contract) => !whyNoTool(contract));
+  const owners = new Map(tools.map((contract) => [toolNameOf(contract), contract]));
+  const problems: string[] = [];
+  for (const { contract } of adopted) {
+    const owner = registry.named(contract.name) ?? owners.get(toolNameOf(contract));
+    if (owner) {
+      problems.push(
+        `${JSON.stringify(contract.name)}: Its name is taken by ${JSON.stringify(owner.name)}. Give it another key in the record. To adopt tools again, put them in a group and dispose of it first.`,
+      );
+    }
+    owners.set(toolNameOf(contract), contract);
+  }
+  refuseAll(problems);
+}
+
+function refuseAll(problems: readonly string[]): void {
+  if (problems.length > 0) throw new TypeError(`adoptTools adopted nothing.\n${problems.join('\n')}`);
 }
 
 async function toContract(
@@ -110,14 +132,16 @@ function approvalOf(
   const rule = typeof added === 'function' ? added : undefined;
   if (!needsApproval) return rule;
   return async (input: never, ctx: Context) =>
-    !!(await needsApproval(input, sdkOptionsOf(ctx))) ||
-    (!!rule && (await rule(input, ctx as never)) !== false);
+    (await ownRuleAsks(needsApproval, input, ctx)) || (!!rule && (await rule(input, ctx as never)) !== false);
 }
 
 function keptOf(name: string, tool: SdkTool): Adopted {
   const { toModelOutput } = tool;
   const isPassedOn = ([key, value]: [string, unknown]): boolean =>
-    PASSED_ON.includes(key) || (key === 'description' && typeof value === 'function');
+    PASSED_ON.includes(key) ||
+    (key === 'description' && typeof value === 'function') ||
+    // A program in code mode gets the model's copy, which this schema would not describe.
+    (key === 'outputSchema' && !toModelOutput);
   return {
     name: acceptedName(name),
     toModel:

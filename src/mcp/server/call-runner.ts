@@ -9,6 +9,7 @@ import type { Caller } from '../../core/contracts/context.js';
 import { MediatorError } from '../../core/contracts/errors.js';
 import { continueTrace } from '../../core/contracts/trace-context.js';
 import { anySignal } from '../../core/pipeline/any-signal.js';
+import { asText } from '../../schema/json/values.js';
 import { streamResult } from '../../tools/adopted.js';
 import type { AlwaysApproved } from '../../tools/approval/always-approved.js';
 import { catalogOf } from '../../tools/catalog.js';
@@ -132,6 +133,7 @@ export class CallRunner {
       return toErrorResult(error.message);
     }
     const forModel = await call.forModel(json, invocation.toolCallId);
+    if (forModel.isError) return toErrorResult(asText(forModel.value));
     if (catalogOf(call.tool.dispatcher).needsEvidence) results.add(call, forModel);
     const output = outputOf(contract);
     return toResult(

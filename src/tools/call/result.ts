@@ -19,6 +19,8 @@ export interface ModelResult {
   /** Text, or any other JSON value. With a note, it is `{ result, note }` or text that ends in the note. */
   readonly value: unknown;
   readonly files: readonly ModelFile[];
+  /** Whether an adopted tool gave it as a failure. */
+  readonly isError?: boolean;
   /** The same in the form that an adopted tool gave it, unless it has been cut or has gained a note. */
   readonly original?: unknown;
 }
