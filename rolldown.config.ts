@@ -29,7 +29,7 @@ const SMALL_SHARED_FILES =
   /src[\\/].*[\\/](values|adopted|truncate|digest|unavailable|process-store|approval-record)\.ts$/;
 
 const PARTS_OF_AI = {
-  adapter: /src[\\/]ai[\\/](?!index|message-evidence)[\w-]+\.ts$/,
+  adapter: /src[\\/]ai[\\/](?!index|message-evidence|program-result)[\w-]+\.ts$/,
   chat: /src[\\/](chat[\\/]|stores[\\/]memory[\\/](history|leases))/,
   ui: /src[\\/]ui[\\/]/,
 };

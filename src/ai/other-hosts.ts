@@ -1,8 +1,5 @@
 // Code mode and Mastra run AI SDK tools, but call their hooks in ways of their own.
 import type { ModelMessage } from 'ai';
-import { MediatorError } from '../core/contracts/errors.js';
-import { asText } from '../schema/json/values.js';
-import { reshapesResult } from '../tools/adopted.js';
 import type { CallBudget } from '../tools/session/call-budget.js';
 import type { ToolCall } from '../tools/tool-call.js';
 
@@ -36,29 +33,18 @@ const callsByResult = new WeakMap<object, ToolCall>();
 
 /** Fits a call's result to the host that asked for it. */
 export function forHost(execution: Execution, call: ToolCall, hook: { toolCallId: string }): Execution {
-  if (isFromProgram(hook.toolCallId)) return forProgram(execution, call, hook.toolCallId);
+  if (isFromProgram(hook.toolCallId)) {
+    // Loaded on demand, since few applications use code mode.
+    return Promise.allSettled([resultOf(execution)]).then(async ([outcome]) =>
+      (await import('./program-result.js')).forProgram(outcome, call, hook.toolCallId),
+    );
+  }
   // Only Mastra passes this. It reads no streams, and hands `toModelOutput` the result without its call.
   if (!('requestContext' in hook)) return execution;
   return resultOf(execution).then((result) => {
     if (typeof result === 'object' && result !== null) callsByResult.set(result, call);
     return result;
   });
-}
-
-async function forProgram(execution: Execution, call: ToolCall, toolCallId: string): Promise<unknown> {
-  const result = await resultOf(execution).catch((error) => {
-    throw error instanceof MediatorError ? programError(error.message, error.code) : error;
-  });
-  if (!reshapesResult(call.tool.contract)) return result;
-  // Code mode never calls `toModelOutput`, so what `tool.toModel` hides must not reach the program.
-  const { value, isError } = await call.forModel(result, toolCallId);
-  if (isError) throw programError(asText(value), 'rejected');
-  return value;
-}
-
-/** Code mode says only "Host tool failed" of an error without this mark. It has no `details`, which a model never reads. */
-function programError(message: string, code: string): Error {
-  return Object.assign(new Error(message), { code, [Symbol.for('vercel.run.error.RunError')]: true });
 }
 
 /** The call that gave Mastra this result, if one did. */
