@@ -64,7 +64,8 @@ export class CallRunner {
 
   needsApproval(tool: Tool, input: unknown, hook: HookOptions): boolean | Promise<boolean> {
     const call = toolCallOf(tool, input);
-    // On resume this is no question. AI SDK 6 would report a `false` as the person's refusal.
+    // The SDK asks again when it resumes an approved call. That must not be recorded as a new question,
+    // and must answer `true`, because AI SDK 6 would report `false` as the person's refusal.
     return !!postedApproval(call, hook) || this.#ask(call, hook);
   }
 
@@ -111,7 +112,7 @@ export class CallRunner {
     if (isCounted) startFrom(messages, budget);
     if (isCounted && messages && (this.#programCalls || isFromProgram(toolCallId))) {
       this.#programCalls ??= new ProgramCalls();
-      this.#programCalls.carryOn(messages, budget);
+      this.#programCalls.continueCount(messages, budget);
     }
     call.pending = { step, refusal: isCounted ? budget.count(maxCalls) : undefined };
     return call.pending;
@@ -140,7 +141,7 @@ export class CallRunner {
   #resumption({ tool, input }: SdkToolCall, hook: HookOptions, approval: PostedApproval): Invocation {
     const { approvals, budget } = this.#options;
     const question = { tool, toolCallId: hook.toolCallId, input };
-    // These messages are whole. Those of later steps have been through `prepareStep`.
+    // Count from these messages now, because `prepareStep` may have trimmed those of later steps.
     if (budget) startFrom(hook.messages, budget);
     return {
       ...this.#invocation(tool, hook, undefined),
@@ -162,6 +163,7 @@ export class CallRunner {
   }
 }
 
+/** With `sequential`, the refusal of a call that comes after one which waits for approval. */
 function followsQuestion({ contract }: Tool): MediatorError {
   return new MediatorError(
     'conflict',
@@ -176,7 +178,7 @@ function postedApproval(call: SdkToolCall, hook: HookOptions): PostedApproval | 
   return findApproval(messages, { toolName: call.tool.name, toolCallId, input: call.input });
 }
 
-/** Has a new budget carry on from the calls that the messages show since the user last wrote. */
+/** Starts an unused budget at the number of calls that the messages show since the user last wrote. */
 function startFrom(messages: HookOptions['messages'], budget: CallBudget): void {
   if (!messages || budget.used > 0) return;
   const calls = messages

@@ -2,9 +2,11 @@ import { type DynamicToolUIPart, isToolUIPart, type ToolUIPart, type UIMessage }
 
 type ToolPart = ToolUIPart | DynamicToolUIPart;
 
-const UNANSWERED = 'The user wrote a new message and did not approve this call. It did not run.';
+/** What the model reads of a call whose approval the user passed over. */
+export const UNANSWERED = 'The user wrote a new message and did not approve this call. It did not run.';
 const INTERRUPTED = 'The turn ended before this call had a result. It may or may not have taken effect.';
-const UNFINISHED = '[This turn ended before the reply was finished.]';
+/** Closes a turn that broke off. Stored turns are recognized by this text, so it must not change. */
+export const UNFINISHED = '[This turn ended before the reply was finished.]';
 
 /**
  * Gives a result to each call that a `useChat` history left open, by a stop or by a message in place of an answer.

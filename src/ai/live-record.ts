@@ -23,17 +23,17 @@ export function liveRecord(toolbox: Toolbox, current: () => Offers): ToolSet {
   const record: ToolSet = Object.fromEntries(first.map(({ name, tool }) => [name, tool]));
   let placed = fill(record, first);
   /** The names that the user has set or deleted, which a change must not undo. */
-  const usersOwn = new Set<string>();
+  const changedByUser = new Set<string>();
   const update = (): void => {
     try {
       const offers = current();
       for (const [index, name] of placed.names.entries()) {
         if (record[name] === placed.tools[index]) delete record[name];
-        else usersOwn.add(name);
+        else changedByUser.add(name);
       }
       placed = fill(
         record,
-        offers.filter(({ name }) => !usersOwn.has(name) && !Object.hasOwn(record, name)),
+        offers.filter(({ name }) => !changedByUser.has(name) && !Object.hasOwn(record, name)),
       );
     } catch (error) {
       toolbox.warn(`The tools could not be brought up to date. ${(error as Error).message}`);
@@ -44,7 +44,7 @@ export function liveRecord(toolbox: Toolbox, current: () => Offers): ToolSet {
   return record;
 }
 
-/** Answers what it placed as two arrays: whatever is held weakly lives long, so it must be few objects. */
+/** Puts tools in a record, and returns them as two arrays, not one object each, which spares the garbage collector. */
 function fill(record: ToolSet, offers: Offers): { names: string[]; tools: unknown[] } {
   for (const { name, tool, isOffered } of offers) {
     record[name] = tool;

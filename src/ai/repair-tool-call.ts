@@ -15,8 +15,8 @@ interface RawToolCall {
 }
 
 /**
- * Repairs a tool call's name (`functions.FindOrder`) and argument text (`{"id":7,}`), where only one reading
- * is possible. Pass it as the SDK's `repairToolCall` option, which AI SDK 6 calls `experimental_repairToolCall`.
+ * Repairs a tool call's name (`functions.FindOrder`) and argument text (`{"id":7,}`), if the fix is
+ * unambiguous. Pass it as the SDK's `repairToolCall` option, which AI SDK 6 calls `experimental_repairToolCall`.
  */
 export async function repairToolCall<Call extends RawToolCall>(options: {
   readonly toolCall: Call;

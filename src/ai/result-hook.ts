@@ -3,8 +3,7 @@ import type { Tool } from '../tools/tool.js';
 import { ToolCall } from '../tools/tool-call.js';
 import type { KeptNotes } from './kept-notes.js';
 import { type ModelOutput, toModelOutput } from './model-output.js';
-import { callOfResult } from './other-hosts.js';
-import { toolCallOf } from './side-channels.js';
+import { callOfResult, toolCallOf } from './side-channels.js';
 
 /** What the SDK passes to `toModelOutput`. */
 interface ResultOptions {
@@ -20,23 +19,27 @@ export function answerResultHook(
   notes: KeptNotes | undefined,
 ): ModelOutput | Promise<ModelOutput> {
   // Mastra passes the result itself.
-  const remembered = callOfResult(given);
-  if (remembered || !isRecord(given) || !('output' in given))
-    return copyOf(remembered ?? new ToolCall(tool, {}), given, '');
+  const mastraCall = callOfResult(given);
+  if (mastraCall || !isRecord(given) || !('output' in given))
+    return modelOutputOf(mastraCall ?? new ToolCall(tool, {}), given, '');
 
   const { toolCallId, input, output } = given as unknown as ResultOptions;
   const call = toolCallOf(tool, input);
-  if (!notes || (call.hasRun && !call.note)) return copyOf(call, output, toolCallId);
+  if (!notes || (call.hasRun && !call.note)) return modelOutputOf(call, output, toolCallId);
   const result = { toolName: tool.name, toolCallId, output };
   if (call.hasRun && call.note)
-    return notes.keep(result, call.note).then(() => copyOf(call, output, toolCallId));
+    return notes.keep(result, call.note).then(() => modelOutputOf(call, output, toolCallId));
   return notes.recall(result).then((note) => {
     call.note = note;
-    return copyOf(call, output, toolCallId);
+    return modelOutputOf(call, output, toolCallId);
   });
 }
 
-function copyOf(call: ToolCall, output: unknown, toolCallId: string): ModelOutput | Promise<ModelOutput> {
+function modelOutputOf(
+  call: ToolCall,
+  output: unknown,
+  toolCallId: string,
+): ModelOutput | Promise<ModelOutput> {
   const copy = call.forModel(output, toolCallId);
   return copy instanceof Promise ? copy.then(toModelOutput) : toModelOutput(copy);
 }

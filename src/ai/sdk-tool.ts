@@ -1,4 +1,5 @@
 import { jsonSchema, type Tool as SdkTool } from 'ai';
+import { toolOptionsOf } from '../core/contracts/contract.js';
 import { adoptedOf } from '../tools/adopted.js';
 import type { Tool } from '../tools/tool.js';
 import type { CallRunner, HookOptions } from './call-runner.js';
@@ -10,7 +11,7 @@ import { startCall } from './side-channels.js';
 
 type SharedParts = Pick<SdkTool, 'inputSchema' | 'outputSchema' | 'inputExamples' | 'providerOptions'>;
 
-/** The SDK's marks on a schema. What `jsonSchema` itself returns has a getter, and is slower at each step. */
+/** The symbols by which the SDK recognizes a schema. They are copied because `jsonSchema` adds a slow getter. */
 const SDK_SCHEMA = { .../* @__PURE__ */ jsonSchema({}) };
 
 /** Marks our input schemas, which survive when an application copies or wraps a tool. */
@@ -35,7 +36,7 @@ export function sdkToolsFor(runner: CallRunner, notes: KeptNotes | undefined): (
   return (tool) => {
     const { contract, advertised } = tool;
     const { inputSchema, outputSchema, inputExamples, providerOptions } =
-      sharedParts.get(tool) ?? share(tool);
+      sharedParts.get(tool) ?? buildSharedParts(tool);
     const sdkTool: SdkTool = {
       description: contract.description,
       title: contract.tool ? contract.tool.title : undefined,
@@ -59,7 +60,7 @@ export function toolBehind(sdkTool: { readonly inputSchema?: unknown } | undefin
   return (sdkTool?.inputSchema as { [TOOL]?: Tool } | undefined)?.[TOOL];
 }
 
-function share(tool: Tool): SharedParts {
+function buildSharedParts(tool: Tool): SharedParts {
   const parts: SharedParts = {
     // It never fails here: the SDK's refusal would echo the input, and no middleware would see the call.
     inputSchema: {
@@ -73,7 +74,7 @@ function share(tool: Tool): SharedParts {
       ? jsonSchema(() => resultSchema(tool.contract) as never)
       : undefined,
     inputExamples: tool.advertised.examples,
-    providerOptions: (tool.contract.tool || undefined)?.providerOptions as SdkTool['providerOptions'],
+    providerOptions: toolOptionsOf(tool.contract).providerOptions as SdkTool['providerOptions'],
   };
   sharedParts.set(tool, parts);
   return parts;

@@ -38,16 +38,16 @@ export function withSearch(offers: ContractOffers, toolbox: Toolbox, options: Op
   const settings = options.search === true ? {} : options.search || {};
   checkFields('search', settings, { ...SEARCH_OPTIONS, messages: [Array.isArray, 'an array of messages'] });
   const { pin = [], maxResults, name = SEARCH_TOOL_NAME, rank, messages = [] } = settings;
-  const rival = offers.find((offer) => offer.name === name)?.contract;
-  if (rival) {
+  const namesake = offers.find((offer) => offer.name === name)?.contract;
+  if (namesake) {
     throw new TypeError(
-      `${rival.name} and the search tool would both be "${name}". Rename the search tool: search: { name }.`,
+      `${namesake.name} and the search tool would both be "${name}". Rename the search tool: search: { name }.`,
     );
   }
 
   const loaded = loadedTools(messages, name);
-  for (const { name, contract, tool } of offers)
-    tool.deferLoading = !pin.includes(contract) && !loaded.has(name);
+  for (const offer of offers)
+    offer.tool.deferLoading = !pin.includes(offer.contract) && !loaded.has(offer.name);
   toolbox.checkCount(offers.filter(({ isOffered, tool }) => isOffered && !tool.deferLoading).length + 1);
 
   async function search({ query, tools }: SdkSearch): Promise<string[]> {

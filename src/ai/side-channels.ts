@@ -1,4 +1,5 @@
-// The SDK hands a tool's hooks no object of their own to share. These are the ways round that.
+// The SDK calls a tool's hooks one by one, and gives them no object in which to share state. So the state of a
+// call, or of a step, is attached here to objects that the SDK does pass on.
 import type { ModelMessage } from 'ai';
 import type { MediatorError } from '../core/contracts/errors.js';
 import { isRecord, setOwn } from '../schema/json/values.js';
@@ -44,6 +45,9 @@ const calls = /* @__PURE__ */ hiddenField<SdkToolCall>();
 /** The calls of a step are not in its messages yet, but they all get the same array. */
 const steps = new WeakMap<object, Step>();
 
+/** Mastra hands `toModelOutput` only the result, so there the result is the way back to its call. */
+const callsByResult = new WeakMap<object, ToolCall>();
+
 /** `repairToolCall` can hand `validate` only argument text, so it reports its repairs under this key. */
 const REPAIRED = '(repaired)';
 
@@ -77,6 +81,16 @@ export function toolCallOf(tool: Tool, input: unknown): SdkToolCall {
   const call = new SdkToolCall(tool, input);
   calls.set(input, call);
   return call;
+}
+
+/** Records which call gave this result, for `callOfResult`. */
+export function linkResult(result: unknown, call: ToolCall): void {
+  if (typeof result === 'object' && result !== null) callsByResult.set(result, call);
+}
+
+/** The call that gave Mastra this result, if one did. */
+export function callOfResult(result: unknown): ToolCall | undefined {
+  return callsByResult.get(result as object);
 }
 
 /** The step of a hook's call. Mastra's messages show no steps, so one of its runs counts as one step. */

@@ -8,12 +8,11 @@ import type { Ambient, MediatorOptions } from './pipeline/options.js';
 import { PUBLISH_STRATEGY } from './pipeline/publish.js';
 import type { Registration, Registry } from './pipeline/registry.js';
 import { compose, toStep } from './pipeline/steps.js';
-import { checkFields, checkFunction, type Rule } from './setup/check-options.js';
-import { BOOLEAN } from './setup/option-rules.js';
+import { checkFields, checkFunction } from './setup/check-options.js';
+import { BOOLEAN, FUNCTION, MIDDLEWARE_LIST } from './setup/option-rules.js';
 
 const DISPATCHER = Symbol.for('tool-mediator.dispatcher');
 const REGISTRY = Symbol.for('tool-mediator.registry');
-const MIDDLEWARE_LIST: Rule = [Array.isArray, 'an array of middleware'];
 
 /** Makes a mediator. Every option is optional. */
 export function createMediator<Services = undefined>(
@@ -21,7 +20,7 @@ export function createMediator<Services = undefined>(
 ): Mediator<Services> {
   checkFields('createMediator', options, {
     publish: PUBLISH_STRATEGY,
-    scope: [(scope) => typeof scope === 'function', 'a function'],
+    scope: FUNCTION,
     ambient: [(ambient: Ambient | null) => ambient?.getStore, 'an AsyncLocalStorage'],
     maxNesting: [(max: number) => max >= 1, 'at least 1'],
   });

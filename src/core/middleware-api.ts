@@ -25,6 +25,11 @@ export function onAbort(ctx: Context, callback: (reason: unknown) => void): () =
 // A middleware finds itself by a `mark`: a symbol that it carries as a property. Its own identity would not
 // do, because `when` and `aiOnly` register a copy.
 
+/** The property that marks a middleware, to spread into its definition. */
+export function markedWith(mark: symbol): object {
+  return { [mark]: true };
+}
+
 /** Whether the marked middleware is in the `use` option of this call's handler. */
 export function isOnHandler(mark: symbol, ctx: Context): boolean {
   const registration = callOf(ctx).dispatcher.registry.handlers.get(ctx.contract);

@@ -3,7 +3,7 @@ import type { Contract } from '../core/contracts/contract.js';
 import { MediatorError } from '../core/contracts/errors.js';
 import { markRetryable } from '../core/contracts/job.js';
 import { defineMiddleware, type Next, type StagedMiddleware } from '../core/contracts/middleware.js';
-import { onAbort, registrationOf } from '../core/middleware-api.js';
+import { markedWith, onAbort, registrationOf } from '../core/middleware-api.js';
 import { checkOptions, whole } from '../core/setup/option-rules.js';
 import { isFault } from './resilience/faults.js';
 
@@ -44,7 +44,7 @@ export function circuitBreaker(options: CircuitBreakerOptions = {}): StagedMiddl
   }
 
   function whileClosed(circuit: Circuit, ctx: Context, next: Next): Promise<unknown> {
-    return runAndJudge(ctx, next, (health) => {
+    return runAndReportHealth(ctx, next, (health) => {
       // Another call may have opened the circuit meanwhile, and only a trial closes it.
       if (health === 'unknown' || circuit.openUntil !== undefined) return;
       circuit.faultsInARow = health === 'fault' ? circuit.faultsInARow + 1 : 0;
@@ -54,7 +54,7 @@ export function circuitBreaker(options: CircuitBreakerOptions = {}): StagedMiddl
 
   function asTrial(circuit: Circuit, ctx: Context, next: Next): Promise<unknown> {
     circuit.isTrialRunning = true;
-    return runAndJudge(ctx, next, (health) => {
+    return runAndReportHealth(ctx, next, (health) => {
       circuit.isTrialRunning = false;
       circuit.faultsInARow = 0;
       circuit.openUntil = health === 'healthy' ? undefined : Date.now() + openMs;
@@ -64,7 +64,7 @@ export function circuitBreaker(options: CircuitBreakerOptions = {}): StagedMiddl
   return defineMiddleware({
     name: 'circuitBreaker',
     stage: 'attempt',
-    ...{ [mark]: true },
+    ...markedWith(mark),
     run(ctx, next) {
       const circuit = circuits.get(ctx.contract) ?? circuitFor(ctx);
       circuits.set(ctx.contract, circuit);
@@ -78,7 +78,11 @@ export function circuitBreaker(options: CircuitBreakerOptions = {}): StagedMiddl
 }
 
 /** Runs a call and reports its health, once. A stream's first item counts, since the stream may never end. */
-async function runAndJudge(ctx: Context, next: Next, report: (health: Health) => void): Promise<unknown> {
+async function runAndReportHealth(
+  ctx: Context,
+  next: Next,
+  report: (health: Health) => void,
+): Promise<unknown> {
   let isDecided = false;
   const decide = (health: Health): void => {
     if (!isDecided) report(health);

@@ -91,7 +91,7 @@ export function tracing(options: TracingOptions = {}): StagedMiddleware {
 interface Description {
   readonly name: string;
   readonly metric: string;
-  /** Few enough in their values to go on a metric. */
+  /** The attributes of low cardinality, which also go on the metric. */
   readonly labels: Attributes;
   readonly details: Attributes;
   readonly inputAttribute: string;
@@ -112,6 +112,7 @@ function describe(ctx: Context): Description {
     details,
     inputAttribute: 'tool_mediator.call.input',
   };
+  // A nested call and a job inherit a model's origin, but are not the tool call itself.
   if (origin.kind !== 'ai' || origin === parent?.origin || job) return plain;
   const metric = 'gen_ai.execute_tool.duration';
   const toolLabels = { ...labels, 'gen_ai.tool.name': origin.toolName, 'gen_ai.tool.type': 'function' };
@@ -160,7 +161,8 @@ function histogramsOf(given: MeterProvider | undefined): (name: string) => Histo
   let made: Record<string, Histogram> = {};
   return (name) => {
     const current = given ?? metrics.getMeterProvider();
-    if (current !== provider) [provider, made] = [current, {}];
+    if (current !== provider) made = {};
+    provider = current;
     made[name] ??= current
       .getMeter(SCOPE)
       .createHistogram(name, { unit: 's', advice: { explicitBucketBoundaries: BUCKETS } });

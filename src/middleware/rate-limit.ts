@@ -3,7 +3,7 @@ import { MediatorError } from '../core/contracts/errors.js';
 import { jobKey } from '../core/contracts/job.js';
 import { defineKey } from '../core/contracts/keys.js';
 import { defineMiddleware, type StagedMiddleware } from '../core/contracts/middleware.js';
-import { registrationOf } from '../core/middleware-api.js';
+import { markedWith, registrationOf } from '../core/middleware-api.js';
 import { checkOptions, FUNCTION, STORE, TEXT, whole } from '../core/setup/option-rules.js';
 import { memoryStore } from '../stores/memory/store.js';
 import type { Store } from '../stores/store.js';
@@ -35,7 +35,7 @@ export function rateLimit<Input = unknown, Services = unknown>(
   const countedKey = defineKey<{ counter: string; origin: Origin }>('rateLimit');
   let identity: unknown = name;
 
-  async function count(counter: string, ctx: Context): Promise<void> {
+  async function countOrRefuse(counter: string, ctx: Context): Promise<void> {
     const { count, remainingMs } = await failClosed(ctx, 'rate limit', () =>
       store.increment(counter, windowMs),
     );
@@ -50,7 +50,7 @@ export function rateLimit<Input = unknown, Services = unknown>(
   return defineMiddleware<Input, Services>({
     name: 'rateLimit',
     stage: 'guard',
-    ...{ [mark]: true },
+    ...markedWith(mark),
     async run(ctx, next) {
       identity ??= [registrationOf(mark, ctx), limit];
       // Awaited because an untyped async key would otherwise give each call a counter of its own.
@@ -59,7 +59,7 @@ export function rateLimit<Input = unknown, Services = unknown>(
       const counted = ctx.parent?.get(countedKey);
       const isCovered = counted?.counter === counter && counted.origin === ctx.origin;
       // A queued command was counted when it was queued.
-      if (!isCovered && ctx.get(jobKey)?.phase !== 'running') await count(counter, ctx);
+      if (!isCovered && ctx.get(jobKey)?.phase !== 'running') await countOrRefuse(counter, ctx);
       ctx.set(countedKey, { counter, origin: ctx.origin });
       return next();
     },

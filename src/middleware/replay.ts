@@ -31,6 +31,12 @@ export function replay<Input = unknown, Services = unknown>(
   const { maxAgeMs = 86_400_000, store = memoryStore() } = options;
   const keyOf = resultKeyFunction('replay', options);
 
+  async function tryToStore(key: string, item: unknown, ctx: Context): Promise<boolean> {
+    const text = encodeResult(item, ctx);
+    if (!text) return false;
+    return (await bestEffort(ctx, () => store.set(key, text, maxAgeMs).then(() => true))) ?? false;
+  }
+
   async function run(ctx: Context<Input, Services>, next: Next, emit: Emit): Promise<unknown> {
     const key = await keyOf(ctx);
     if (!ctx.get(hasReplayedKey)) {
@@ -43,9 +49,7 @@ export function replay<Input = unknown, Services = unknown>(
     let isStoring = true;
     return next({
       async emit(item) {
-        const text = isStoring && encodeResult(item, ctx);
-        const stored = text && (await bestEffort(ctx, () => store.set(key, text, maxAgeMs).then(() => true)));
-        isStoring = stored === true;
+        if (isStoring) isStoring = await tryToStore(key, item, ctx);
         return emit(item);
       },
     });

@@ -1,4 +1,4 @@
-import type { Contract } from '../core/contracts/contract.js';
+import { type Contract, toolOptionsOf } from '../core/contracts/contract.js';
 import type { ModelResult } from './call/result.js';
 
 /** The key under which a contract holds its `Adopted`. */
@@ -36,5 +36,5 @@ export function streamResult(contract: Contract, items: readonly unknown[]): unk
 
 /** Whether the model reads something else in place of a contract's result, which may hide part of it. */
 export function reshapesResult(contract: Contract): boolean {
-  return !!((contract.tool || undefined)?.toModel ?? adoptedOf(contract)?.toModel);
+  return !!(toolOptionsOf(contract).toModel ?? adoptedOf(contract)?.toModel);
 }

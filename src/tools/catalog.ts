@@ -1,4 +1,4 @@
-import type { Contract, HandledContract } from '../core/contracts/contract.js';
+import { type Contract, type HandledContract, toolOptionsOf } from '../core/contracts/contract.js';
 import type { StagedMiddleware } from '../core/contracts/middleware.js';
 import type { Dispatcher } from '../core/pipeline/dispatcher.js';
 import { portableName } from '../schema/shape/portable-names.js';
@@ -14,8 +14,8 @@ export interface Entry {
   readonly name: string;
   readonly contract: HandledContract;
   readonly isEnabled: boolean;
-  /** The middleware that has a say in who is offered it. */
-  readonly gates: readonly StagedMiddleware[];
+  /** The middleware that can hide it from a caller, such as `authorize` with `hide`. */
+  readonly hidingMiddleware: readonly StagedMiddleware[];
   /** The tool last made of it, which the next caller's list can most often share. */
   tool?: Tool;
 }
@@ -34,11 +34,10 @@ export function catalogOf(dispatcher: Dispatcher): Catalog {
 
 /** The name under which a contract is a tool. */
 export function toolNameOf(contract: Contract): string {
-  const { name, tool } = contract;
-  return adoptedOf(contract)?.name ?? portableName((tool || undefined)?.name ?? name);
+  return adoptedOf(contract)?.name ?? portableName(toolOptionsOf(contract).name ?? contract.name);
 }
 
-/** What is said of two contracts, by name, that would be one tool. */
+/** The error message for two contracts that would get the same tool name. */
 export function nameClash(first: string, second: string, tool: string): string {
   return `${first} and ${second} would both be the tool "${tool}". Give one another tool.name.`;
 }
@@ -52,7 +51,7 @@ export function whyNoTool({ kind, description, tool }: Contract): string | undef
 
 /** What a mediator has to offer, to any caller. It is worked out once per change. */
 export class Catalog {
-  /** The warnings that the console has had. */
+  /** The warnings that have been given already, so that each is given once. */
   readonly warned = new Set<string>();
   /** The settings last asked for. */
   settings: Settings | undefined;
@@ -71,7 +70,7 @@ export class Catalog {
   get entries(): ReadonlyMap<Contract, Entry> {
     if (this.#entries) return this.#entries;
     const contracts = [...this.#dispatcher.registry.handlers.keys()];
-    // Contracts that are no tools too: a model can reach them through a handler.
+    // All contracts are checked, not only tools, because a model can reach the others through a handler.
     contracts.forEach(checkPaths);
     this.#hasUnlessKnown = contracts.some(({ approval }) => typeof approval === 'object');
     this.#entries = new Map();
@@ -81,7 +80,7 @@ export class Catalog {
         name: toolNameOf(contract),
         contract: contract as HandledContract,
         isEnabled: state.enabled,
-        gates: this.#dispatcher.middlewareOf(contract).filter(({ offers }) => offers),
+        hidingMiddleware: this.#dispatcher.middlewareOf(contract).filter(({ offers }) => offers),
       });
     }
     this.#keepWithdrawn(this.#entries);

@@ -3,7 +3,7 @@ import type { AiOrigin, Caller } from '../core/contracts/context.js';
 import type { HandledContract } from '../core/contracts/contract.js';
 import type { KeyValue } from '../core/contracts/keys.js';
 import type { Rule } from '../core/setup/check-options.js';
-import { BOOLEAN, FUNCTION, whole } from '../core/setup/option-rules.js';
+import { BOOLEAN, FUNCTION, isStringArray, STRINGS, whole } from '../core/setup/option-rules.js';
 import type { Limits } from '../schema/json/limits.js';
 import type { Dialect, DialectName } from '../schema/write/dialects.js';
 import { LEAST_RESULT_CHARS } from './call/result.js';
@@ -37,7 +37,7 @@ export interface ToolsOptions extends Limits {
   readonly values?: readonly KeyValue[] | undefined;
   /** The form of JSON Schema to send. Default: `'portable'`. */
   readonly dialect?: DialectName | Dialect | undefined;
-  /** Whether arguments that have only one possible reading are mended. Default: true. */
+  /** Whether to fix unambiguous mistakes in the arguments, such as `"3"` for 3. Default: true. */
   readonly repair?: boolean | undefined;
   /** Top-level keys that a client adds to every call. They are dropped, unless the tool has such a field. */
   readonly ignoreKeys?: readonly string[] | undefined;
@@ -57,7 +57,7 @@ export function limit(min = 1): Rule {
   return [(value) => value === Infinity || isWhole(value), `${words}, or Infinity`];
 }
 
-/** For `checkFields`, since a misspelt `contracts` would offer every tool. Each adapter rules on `caller`. */
+/** What each option must be. Each adapter adds its own rule for `caller`, if it takes one. */
 export const TOOLS_OPTIONS: Record<Exclude<keyof ToolsOptions, 'caller'>, Rule> = {
   contracts: [Array.isArray, 'an array of contracts'],
   filter: FUNCTION,
@@ -67,16 +67,13 @@ export const TOOLS_OPTIONS: Record<Exclude<keyof ToolsOptions, 'caller'>, Rule> 
   ],
   dialect: true,
   repair: BOOLEAN,
-  ignoreKeys: [
-    (keys: unknown) => Array.isArray(keys) && keys.every((key) => typeof key === 'string'),
-    'an array of strings',
-  ],
+  ignoreKeys: STRINGS,
   maxInputBytes: /* @__PURE__ */ limit(),
   maxInputDepth: /* @__PURE__ */ limit(),
   maxResultChars: /* @__PURE__ */ limit(LEAST_RESULT_CHARS),
   approve: FUNCTION,
   userText: [
-    (text: unknown) => typeof text === 'function' || [text].flat().every((each) => typeof each === 'string'),
+    (text: unknown) => typeof text === 'function' || isStringArray([text].flat()),
     'text, an array of texts, or a function that returns those',
   ],
   onWarning: FUNCTION,

@@ -2,7 +2,7 @@ import type { ToolsOptions } from './options.js';
 
 const SETTINGS = ['repair', 'maxInputBytes', 'maxInputDepth', 'maxResultChars', 'onWarning'] as const;
 
-/** The options that shape a tool, as against those that say who calls it. */
+/** The options that shape a tool, unlike those that say who calls it. */
 export type Settings = Pick<ToolsOptions, (typeof SETTINGS)[number] | 'ignoreKeys'>;
 
 /** The settings among some options. If they equal `known`, it is that very object, so tools can be shared. */

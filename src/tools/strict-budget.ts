@@ -2,7 +2,7 @@ import type { Contract } from '../core/contracts/contract.js';
 import { type Advertised, withoutStrict } from '../schema/tool-schema.js';
 import type { Dialect } from '../schema/write/dialects.js';
 
-/** What a provider lets the strict tools of one request hold between them. First come, first served. */
+/** A provider's limits on the strict tools of one request, taken together. First come, first served. */
 export class StrictBudget {
   readonly #dialect: Dialect;
   readonly #spent = { strictTools: 0, optionalFields: 0, unionFields: 0 };

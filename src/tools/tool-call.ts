@@ -18,7 +18,7 @@ export class ToolCall {
   readonly input: unknown;
   /** The sentence, if any, that middleware left for the model. */
   note: string | undefined;
-  /** Why a person is asked about it, once `needsApproval` has found more to say than yes. */
+  /** Why it needs approval, such as a value that is not known. `needsApproval` sets it. */
   reason: string | undefined;
   /** The input that a person gave it in place of the model's. */
   editedInput: unknown;
@@ -48,7 +48,7 @@ export class ToolCall {
     const request = this.#request(invocation);
     return dispatcher.run(contract.kind, request).then(
       (result) => {
-        this.#takeNotes(request.transport);
+        this.#collectNotes(request.transport);
         return this.#asJson(result, request.transport);
       },
       (error) =>
@@ -67,7 +67,7 @@ export class ToolCall {
     } catch (error) {
       throw toToolError(error, request.transport.ctx, invocation.signal, editNote(request.transport));
     }
-    this.#takeNotes(request.transport);
+    this.#collectNotes(request.transport);
   }
 
   /** The model's copy of this call's result, or of its stream's items. */
@@ -79,7 +79,7 @@ export class ToolCall {
     return this.tool.forModelBy(() => toModel({ toolCallId, input, output }), this.note);
   }
 
-  #takeNotes(transport: ToolTransport): void {
+  #collectNotes(transport: ToolTransport): void {
     const { ctx, edits } = transport;
     this.note = ctx?.get(modelNoteKey);
     if (!edits) return;

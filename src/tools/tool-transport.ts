@@ -35,7 +35,7 @@ export class ToolTransport implements Transport {
     this.#arguments = args;
     this.#normalized = normalized;
     this.#invocation = invocation;
-    this.spendApproval = spendApproval && (async (ctx) => this.#take(await spendApproval(ctx), ctx));
+    this.spendApproval = spendApproval && (async (ctx) => this.#recordAnswer(await spendApproval(ctx), ctx));
     this.askApproval = ask && ((ctx) => this.#ask(ask, ctx));
   }
 
@@ -59,15 +59,15 @@ export class ToolTransport implements Transport {
     if (issues.length > 0) throw invalid('input', contract.name, issues);
     // An edit starts from `rawInput`, and this call's own is then parsed as the tool's arguments.
     const isOwnEdit = answer.input !== undefined && callOf(ctx).transport === this;
-    return this.#take(isOwnEdit ? { ...answer, input: this.#arguments.holding(answer.input) } : answer, ctx);
+    return this.#recordAnswer(isOwnEdit ? { ...answer, input: this.#arguments.holding(answer.input) } : answer, ctx);
   }
 
-  /** Records what a yes says beyond itself. The pipeline acts on the answer. */
-  async #take(answer: Answer, { contract }: Context): Promise<Answer> {
+  /** Records the edited input and the `always` that came with a yes, and passes the answer on to the pipeline. */
+  async #recordAnswer(answer: Answer, { contract }: Context): Promise<Answer> {
     const { approved, input, always } = readAnswer(answer);
     if (!approved) return answer;
     if (input !== undefined) this.edits = [...(this.edits ?? []), { contract: contract.name, input }];
-    // The yes stands even if the store cannot keep the rest of it. The person is then asked again next time.
+    // The yes counts even if `always` cannot be stored. The person is then asked again next time.
     if (always && typeof contract.approval !== 'object')
       await this.#invocation.actor.always?.add(contract.name).catch(() => {});
     return answer;

@@ -48,9 +48,9 @@ export class Toolbox {
     for (const entry of this.#entries()) {
       if (!isAllowed(entry, this.#options, caller)) continue;
       const { name, contract } = entry;
-      const rival = tools.get(name)?.contract;
-      if (rival === contract) continue;
-      if (rival) throw new TypeError(nameClash(rival.name, contract.name, name));
+      const namesake = tools.get(name)?.contract;
+      if (namesake === contract) continue;
+      if (namesake) throw new TypeError(nameClash(namesake.name, contract.name, name));
       let advertised = advertise(contract, this.dialect);
       for (const targets of advertised.choices) this.catalog.follow(targets);
       const isOffered = entry.isEnabled && advertised.choices.every(({ current }) => current.size > 0);
@@ -122,15 +122,18 @@ export class Toolbox {
 }
 
 function isAllowed(
-  { contract, gates }: Entry,
+  { contract, hidingMiddleware }: Entry,
   { filter }: ToolsOptions,
   caller: Caller | undefined,
 ): boolean {
-  return (!filter || isYes(filter(contract))) && gates.every(({ offers }) => offers?.({ contract, caller }));
+  return (
+    (!filter || filterAnswer(filter(contract))) &&
+    hidingMiddleware.every(({ offers }) => offers?.({ contract, caller }))
+  );
 }
 
 /** A promise is truthy, so an async filter would offer everything. */
-function isYes(answer: unknown): boolean {
+function filterAnswer(answer: unknown): boolean {
   if (answer instanceof Promise)
     throw new TypeError('filter must be synchronous. Look up what it needs first.');
   return !!answer;

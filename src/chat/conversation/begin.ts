@@ -1,4 +1,5 @@
 import type { ModelMessage, ToolApprovalResponse, UserModelMessage } from 'ai';
+import { UNANSWERED } from '../../ai/close-open-calls.js';
 import { type Answer, type DetailedAnswer, readAnswer } from '../../core/contracts/answer.js';
 import { MediatorError } from '../../core/contracts/errors.js';
 import { wellFormed } from '../../schema/json/to-json.js';
@@ -8,7 +9,6 @@ import { Turn, type TurnDetails } from '../turn/turn.js';
 import type { Setup } from './options.js';
 
 const DECLINED = 'A person declined this call. It did not run.';
-const UNANSWERED = 'The user wrote a new message and did not approve this call. It did not run.';
 
 /** A person's answers, by approval id. */
 export type Answers = Readonly<Record<string, Answer>>;

@@ -11,7 +11,8 @@ import type { HistoryLimits } from '../prompt/trim.js';
 import type { Address } from '../turn/turn.js';
 import { checkSettings, type ModelSettings } from './settings.js';
 
-type System = Parameters<typeof streamText>[0]['system'];
+/** A system prompt, in any form that the SDK takes. */
+export type System = Parameters<typeof streamText>[0]['system'];
 
 /** Whose conversation a turn is in, and which. */
 export interface TurnContext {
@@ -135,26 +136,6 @@ export function toSetup(owner: string, options: ConversationOptions): Setup {
   };
 }
 
-/** The model and the system prompt for the turn that is about to begin. */
-export async function readModel(
-  setup: Setup,
-  instructions?: string,
-): Promise<{ model: LanguageModel; system: System }> {
-  const context: TurnContext = { caller: setup.caller, id: setup.id };
-  const model = typeof setup.model === 'function' ? await setup.model(context) : setup.model;
-  const system = typeof setup.system === 'function' ? await setup.system(context) : setup.system;
-  if (!model) throw new TypeError('The "model" function must return a model.');
-  if (!isSystem(system)) throw new TypeError('The "system" function must return text or system messages.');
-  return { model, system: instructions ? withInstructions(system, instructions) : system };
-}
-
-/** Text stays one message, since some models' templates take no second one. */
-function withInstructions(system: System, instructions: string): System {
-  if (!system) return instructions;
-  if (typeof system === 'string') return `${system}\n\n${instructions}`;
-  return [...[system].flat(), { role: 'system', content: instructions }];
-}
-
 function checkOwnTools(owner: string, tools: ToolSet): void {
   for (const [name, tool] of Object.entries(tools)) {
     if (tool?.execute || tool?.type === 'provider') continue;
@@ -164,9 +145,15 @@ function checkOwnTools(owner: string, tools: ToolSet): void {
   }
 }
 
-function isSystem(system: unknown): boolean {
+/** Whether a value can be the `system` option. */
+export function isSystem(system: unknown): boolean {
   const isPrompt = (part: unknown): boolean => isRecord(part) && part.role === 'system';
-  return system == null || /string|function/.test(typeof system) || [system].flat().every(isPrompt);
+  return (
+    system == null ||
+    typeof system === 'string' ||
+    typeof system === 'function' ||
+    [system].flat().every(isPrompt)
+  );
 }
 
 function isPromise(value: unknown): boolean {

@@ -16,7 +16,7 @@ export interface Replacement {
 }
 
 /**
- * Begins a turn in place of earlier ones. Their words are forgotten, but what they did cannot be: their calls
+ * Begins a turn in place of earlier ones. Their text is dropped, but their effects have happened. So their calls
  * with effects open the new turn, for the user and the model to see, and those tools then need approval.
  */
 export async function beginInPlace({ setup, turns }: Start, replacement: Replacement): Promise<Beginning> {

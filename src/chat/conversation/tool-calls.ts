@@ -44,7 +44,7 @@ export class ToolCalls {
     if (isRecord(input)) this.#edits.set(toolCallId, toJson(input));
   }
 
-  /** Has a step's calls show the arguments that they ran with. The SDK's own parts are left as they are. */
+  /** Replaces the arguments of a step's edited calls with those that ran. The SDK's own parts are left as they are. */
   recordEdits(step: Step): void {
     step.content = step.content.map((part) =>
       part.type === 'tool-call' && this.#edits.has(part.toolCallId)
@@ -59,7 +59,7 @@ export class ToolCalls {
     if (running) this.report(running.call, details);
   }
 
-  /** From here on, the step says that the call may have taken effect. */
+  /** Marks a call as running. Until it ends, its stored result says that it may have taken effect. */
   start(step: Step, call: SdkCall): void {
     step.isWhole = true;
     step.results.set(call.toolCallId, { type: 'error-text', value: INTERRUPTED });

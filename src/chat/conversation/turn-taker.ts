@@ -6,7 +6,8 @@ import type { ApprovalRequest, ConversationStatus, Emit, TurnEvent } from '../tu
 import { loadTurns } from '../turn/load.js';
 import { TurnLock } from '../turn/lock.js';
 import type { Beginning, Start } from './begin.js';
-import { readModel, type Setup } from './options.js';
+import type { Setup } from './options.js';
+import { readModel } from './read-model.js';
 import { type Reply, toReply } from './reply.js';
 import { Run, type RunOptions } from './run.js';
 import { Tally } from './tally.js';
@@ -53,7 +54,7 @@ export class TurnTaker {
         const emit: Emit = (event) => {
           if (isOver || (event.type === 'status' && event.status === this.status)) return;
           if (event.type === 'status') this.status = event.status;
-          // Programs tell these three apart with an `else`, so a reply must never yield a fourth.
+          // A loop over a reply gets only these three types: applications may treat the last as their `else` case.
           if (event.type === 'status' || event.type === 'text' || event.type === 'tool') push(event);
           this.#notify(event);
         };
@@ -82,7 +83,8 @@ export class TurnTaker {
     // Asked first, so that a failure here uses up no answer.
     const model = await readModel(setup, instructions);
     await lock.lease();
-    // Read afresh, because another process may have taken a turn since. One more shows that the limit is passed.
+    // Read afresh, because another process may have taken a turn since.
+    // Two extra: the turn that may be waiting, and one to show whether the limit is passed.
     const turns = await loadTurns(setup, setup.maxHistoryTurns + 2);
     this.approvals = turns.at(-1)?.approvals ?? [];
     const beginning = await begin({ setup, turns, emit });

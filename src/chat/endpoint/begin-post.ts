@@ -19,7 +19,7 @@ export async function beginPost(post: Post, start: Start): Promise<Beginning> {
   const { setup } = start;
   if ('answers' in post) return beginWithAnswers(start, stillWaiting(post.answers, start.turns.at(-1)));
   const { message, messageId } = post;
-  if (post.isAgain || isRetry(post, start.turns.at(-1))) {
+  if (post.replacesEarlier || isRetry(post, start.turns.at(-1))) {
     // A user can edit any message, not only one of the latest.
     const turns = await loadTurns(setup);
     const replaces = turns.findLast((turn) => userMessageId(turn) === messageId)?.number;

@@ -67,7 +67,7 @@ export function createChatHandler(options: ChatHandlerOptions): (request: Reques
   }
 
   function explain(error: unknown): string {
-    // An outage is no secret, but it is the operator's to mend, and only its cause says how.
+    // An outage's message is safe to show, but it is also reported, because the operator needs its cause.
     const isOutage = isPublic(error) && (error.code === 'unavailable' || error.code === 'timeout');
     if (isPublic(error) && !isOutage) return error.message;
     const reference = crypto.randomUUID();
@@ -81,7 +81,7 @@ export function createChatHandler(options: ChatHandlerOptions): (request: Reques
   async function serve(request: Request): Promise<Response> {
     if (request.method !== 'GET' && request.method !== 'POST')
       return refusal(405, 'Use POST to chat, or GET with ?id= to read a chat.', { allow: 'GET, POST' });
-    const { caller, refused } = await runAuthenticate(request, refusingNobody(authenticate));
+    const { caller, refused } = await runAuthenticate(request, refusingSignedOut(authenticate));
     if (refused) return refused;
     checkCaller('authenticate', caller);
 
@@ -111,8 +111,8 @@ export function createChatHandler(options: ChatHandlerOptions): (request: Reques
     });
 }
 
-/** Sign-in libraries answer `null` or `false` for nobody. That must not pass for a choice to be anonymous. */
-function refusingNobody(authenticate: Authenticate): Authenticate {
+/** Sign-in libraries answer `null` or `false` for a signed-out user. Only `undefined` means an anonymous caller. */
+function refusingSignedOut(authenticate: Authenticate): Authenticate {
   return async (request) => {
     const answer = await authenticate(request);
     return answer || answer === undefined ? answer : refusal(401, 'Sign in first.');

@@ -10,7 +10,7 @@ export interface PostedMessage {
   readonly message: UserModelMessage;
   readonly messageId: string;
   /** It was edited, or its reply is to be regenerated. */
-  readonly isAgain: boolean;
+  readonly replacesEarlier: boolean;
 }
 
 /** All that is taken from a POST: which chat, and either the user's message or their answers. */
@@ -36,8 +36,8 @@ export function readPost(body: unknown): Post {
   if (last.role === 'assistant') return { id, answers: answersIn(last.parts, body.answers) };
   if (last.role !== 'user') throw malformed('The last message must have the role "user" or "assistant".');
   const messageId = checkId(last.id ?? crypto.randomUUID(), 'A message\'s "id"');
-  const isAgain = body.trigger === 'regenerate-message' || body.messageId === messageId;
-  return { id, message: messageIn(last.parts), messageId, isAgain };
+  const replacesEarlier = body.trigger === 'regenerate-message' || body.messageId === messageId;
+  return { id, message: messageIn(last.parts), messageId, replacesEarlier };
 }
 
 /** Only text and files are taken. Provider options, which a client could use to steer a provider, are not. */

@@ -1,5 +1,6 @@
 import { MediatorError } from '../../core/contracts/errors.js';
 import { conversationKey, type History } from '../../stores/history.js';
+import { unref } from '../../stores/unref.js';
 import type { Address } from './turn.js';
 
 /** The conversations of each history that are in a turn here. A history need not have leases of its own. */
@@ -48,9 +49,8 @@ export class TurnLock {
     const expiresAt = Date.now() + this.#leaseMs;
     if (!(await this.#write(this.#leaseMs))) throw new BusyError();
     this.#expiresAt = expiresAt;
-    // One failed renewal is no loss: there is time for another, and `confirm` stands before each call.
-    this.#timer = setInterval(() => this.#renew().catch(() => {}), this.#leaseMs / 3);
-    (this.#timer as { unref?(): void }).unref?.();
+    // One failed renewal does no harm: there is time for another, and `confirm` checks the lease before each call.
+    this.#timer = unref(setInterval(() => this.#renew().catch(() => {}), this.#leaseMs / 3));
   }
 
   /** Names the turn that the lock protects, once that has been stored. */

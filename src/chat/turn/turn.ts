@@ -1,4 +1,5 @@
 import type { ModelMessage } from 'ai';
+import { UNFINISHED } from '../../ai/close-open-calls.js';
 import type { Caller } from '../../core/contracts/context.js';
 import { MediatorError } from '../../core/contracts/errors.js';
 import type { History, StoredTurn } from '../../stores/history.js';
@@ -9,7 +10,6 @@ import { transcriptOf } from './transcript.js';
 
 const VERSION = 1;
 const MAX_OUTPUT_CHARS = 250_000;
-const UNFINISHED = '[This turn ended before the reply was finished.]';
 
 /** Which conversation a turn belongs to, and where that is kept. */
 export interface Address {

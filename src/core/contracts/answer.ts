@@ -17,6 +17,7 @@ export type Answer = boolean | DetailedAnswer;
 
 /** Reads an answer. Anything but a clear yes is a no, and a yes with a misspelt field throws. */
 export function readAnswer(answer: unknown): DetailedAnswer {
+  // A boolean has no `approved` field, and is the answer itself.
   const { approved = answer, reason } = Object(answer) as Partial<DetailedAnswer>;
   if (approved !== true) return { approved: false, reason: typeof reason === 'string' ? reason : undefined };
   if (answer === true) return { approved };

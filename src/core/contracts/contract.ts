@@ -61,6 +61,11 @@ export interface Contract<
   readonly publishes?: Contract<'event'>;
 }
 
+/** A contract's `tool` options, which are empty if it has none or has `tool: false`. */
+export function toolOptionsOf({ tool }: Contract): ToolOptions {
+  return tool || {};
+}
+
 /** A contract that has exactly one handler: anything but an event. */
 export type HandledContract = Contract<'request' | 'command' | 'stream'>;
 

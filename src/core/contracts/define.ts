@@ -1,5 +1,5 @@
 import { checkFields, type Rule, type Rules } from '../setup/check-options.js';
-import { BOOLEAN, FUNCTION } from '../setup/option-rules.js';
+import { BOOLEAN, FUNCTION, STRINGS } from '../setup/option-rules.js';
 import type { Context } from './context.js';
 import type { Contract, InputOf, Kind, ToolOptions, UnlessKnown } from './contract.js';
 import { type FieldPath, isPathList } from './field-path.js';
@@ -98,10 +98,7 @@ const TOOL_OPTIONS: Record<keyof ToolOptions, Rule> = {
   name: STRING,
   title: STRING,
   examples: [Array.isArray, 'an array of inputs'],
-  tags: [
-    (tags: unknown) => Array.isArray(tags) && tags.every((tag) => typeof tag === 'string'),
-    'an array of strings',
-  ],
+  tags: STRINGS,
   readOnly: BOOLEAN,
   destructive: BOOLEAN,
   trusted: [

@@ -45,10 +45,11 @@ export function parserFor(schema: Schema): Parser {
   return parser;
 }
 
+/** Parses in one pass with Zod 4's own `run`, which returns a promise only if the user's code did. */
 function syncUnlessAwaited(zod: Zod, internals: NonNullable<Zod['_zod']>): Parser {
   const finish = (payload: Payload, accepted: unknown): ParseResult => {
     if (payload.issues.length === 0) return { success: true, data: payload.value, accepted };
-    // Only Zod can word raw issues, so a copy of the schema is handed the finished run.
+    // Only `safeParse` turns raw issues into messages, so it is called on a copy whose `run` returns these.
     const copy = zod.clone();
     Object.assign(copy._zod ?? {}, { run: () => payload });
     return copy.safeParse(undefined);

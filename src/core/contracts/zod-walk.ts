@@ -1,7 +1,7 @@
 /** What Zod records of a schema or a check: `_zod.def` in Zod 4, `_def` in `zod/v3`. */
 export type Definition = Readonly<Record<PropertyKey, unknown>>;
 
-/** No written schema is this deep, but a getter that makes a new schema each time has no bottom. */
+/** No written schema is this deep, but a getter that makes a new schema each time never ends. */
 const MAX_DEPTH = 400;
 
 const opened = /* @__PURE__ */ new WeakMap<object, object>();
@@ -56,7 +56,7 @@ export function partsOf(node: object): [key: string, part: object][] {
   });
 }
 
-/** A lazy schema's getter may build its schema anew each time, and a walk must see that it has come full circle. */
+/** A lazy schema's getter may build its schema anew each time, so its first result is kept, for a walk to detect the cycle. */
 function openOnce(getter: () => object): object | undefined {
   if (!opened.has(getter)) opened.set(getter, getter());
   return opened.get(getter);

@@ -3,6 +3,7 @@ import type { Contract } from '../contracts/contract.js';
 import type { Key } from '../contracts/keys.js';
 import type { Changes } from '../contracts/middleware.js';
 import type { Call } from './call.js';
+import type { CallRequest } from './dispatcher.js';
 
 /**
  * The `Context` that the pipeline passes along. `next({ … })` makes a new one over the same call, so
@@ -60,34 +61,19 @@ export class CallContext implements Context {
   }
 
   request(contract: Contract, input?: unknown, options?: NestedCallOptions): Promise<never> {
-    return this.call.dispatcher.run('request', {
-      contract,
-      input,
-      options: nestedOptions(options),
-      parent: this,
-    });
+    return this.call.dispatcher.run('request', nestedIn(this, contract, input, options));
   }
 
   send(contract: Contract, input?: unknown, options?: NestedCallOptions): Promise<never> {
-    return this.call.dispatcher.run('command', {
-      contract,
-      input,
-      options: nestedOptions(options),
-      parent: this,
-    });
+    return this.call.dispatcher.run('command', nestedIn(this, contract, input, options));
   }
 
   publish(contract: Contract, input?: unknown, options?: NestedCallOptions): Promise<never> {
-    return this.call.dispatcher.run('event', {
-      contract,
-      input,
-      options: nestedOptions(options),
-      parent: this,
-    });
+    return this.call.dispatcher.run('event', nestedIn(this, contract, input, options));
   }
 
   stream(contract: Contract, input?: unknown, options?: NestedCallOptions): AsyncIterableIterator<never> {
-    return this.call.dispatcher.stream({ contract, input, options: nestedOptions(options), parent: this });
+    return this.call.dispatcher.stream(nestedIn(this, contract, input, options));
   }
 
   with(changes: Changes): CallContext {
@@ -96,9 +82,15 @@ export class CallContext implements Context {
   }
 }
 
-/** Drops an origin or a caller that untyped code may have passed. */
-function nestedOptions(options: NestedCallOptions | undefined): NestedCallOptions | undefined {
-  return options && { signal: options.signal, values: options.values, publish: options.publish };
+/** A call through a context. Its options are picked one by one, so untyped code cannot pass an origin or a caller. */
+function nestedIn(
+  parent: CallContext,
+  contract: Contract,
+  input: unknown,
+  given: NestedCallOptions | undefined,
+): CallRequest {
+  const options = given && { signal: given.signal, values: given.values, publish: given.publish };
+  return { contract, input, options, parent };
 }
 
 /** The call behind a context. */

@@ -23,6 +23,7 @@ export class Call {
   readonly depth: number;
   readonly scope: Scope | undefined;
   readonly publish: PublishStrategy | undefined;
+  /** These two come from the transport, and nested calls inherit them. */
   readonly askApproval: Transport['askApproval'];
   readonly waivesApproval: Transport['waivesApproval'];
   /** The input before it is parsed. */

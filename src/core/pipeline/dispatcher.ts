@@ -145,7 +145,7 @@ export class Dispatcher {
             parent: call.parent,
             isEdited: true,
           });
-    // Middleware may have turned the end of that call into a result.
+    // On success too, because middleware may have caught the error that ended the first call.
     return running.then(rerun, rerun);
   }
 

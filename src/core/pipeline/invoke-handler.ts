@@ -3,6 +3,7 @@ import type { Contract } from '../contracts/contract.js';
 import { invalid, isAbort } from '../contracts/errors.js';
 import { type ParseResult, parserFor } from '../contracts/parse.js';
 import type { CallContext } from './call-context.js';
+import { isThenable } from './is-thenable.js';
 import { reportSuppressed } from './report.js';
 import { type Step, toStep } from './steps.js';
 
@@ -66,8 +67,4 @@ async function emitItems(
   }
   // A handler that ends quietly on abort has not finished its stream.
   signal.throwIfAborted();
-}
-
-function isThenable(value: unknown): value is PromiseLike<unknown> {
-  return typeof (value as PromiseLike<unknown> | null | undefined)?.then === 'function';
 }

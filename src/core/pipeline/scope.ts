@@ -40,8 +40,7 @@ export class Scope {
     const made = this.#created?.services;
     this.#created = undefined;
     const services = (await made) as Services;
-    await (services?.[Symbol.asyncDispose] ?? services?.[Symbol.dispose] ?? services?.dispose)?.call(
-      services,
-    );
+    const dispose = services?.[Symbol.asyncDispose] ?? services?.[Symbol.dispose] ?? services?.dispose;
+    await dispose?.call(services);
   }
 }

@@ -2,9 +2,7 @@ import type { Answer } from '../contracts/answer.js';
 import type { Context } from '../contracts/context.js';
 import type { ParseResult } from '../contracts/parse.js';
 
-/**
- * The hooks by which an adapter (AI SDK, MCP, HTTP or queue) takes part in one call. They are not public.
- */
+/** The hooks by which an adapter (AI SDK, MCP, HTTP or queue) takes part in one call. They are not public. */
 export interface Transport {
   /** Called first, so that the adapter can read the call's id and values later. */
   onStart?(ctx: Context): void;

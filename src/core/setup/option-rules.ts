@@ -31,8 +31,19 @@ export const FUNCTION: Rule = [(value) => typeof value === 'function', 'a functi
 export const BOOLEAN: Rule = [(value) => typeof value === 'boolean', 'true or false'];
 /** The rule for a name or an id. */
 export const TEXT: Rule = [(value) => typeof value === 'string' && value, 'a string that is not empty'];
-/** The message shows `await`, because leaving it out is the usual mistake. */
+/** The rule for a list of names, tags or keys. */
+export const STRINGS: Rule = [isStringArray, 'an array of strings'];
+
+/** The rule for a `use` option. */
+export const MIDDLEWARE_LIST: Rule = [Array.isArray, 'an array of middleware'];
+
+/** The rule for a `store` option. The message shows `await`, because leaving it out is the usual mistake. */
 export const STORE: Rule = [
   (store: { swap?: unknown } | null) => typeof store?.swap === 'function',
   'a Store, such as memoryStore(), await redisStore(…) or await sqliteStore(…)',
 ];
+
+/** Whether a value is an array that holds only strings. */
+export function isStringArray(value: unknown): value is string[] {
+  return Array.isArray(value) && value.every((item) => typeof item === 'string');
+}

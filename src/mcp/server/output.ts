@@ -1,4 +1,4 @@
-import type { Contract } from '../../core/contracts/contract.js';
+import { type Contract, toolOptionsOf } from '../../core/contracts/contract.js';
 import { fits } from '../../schema/decode/decode.js';
 import type { JsonSchema } from '../../schema/json/json-schema.js';
 import { isRecord } from '../../schema/json/values.js';
@@ -36,7 +36,7 @@ export function outputOf(contract: Contract): Output | undefined {
 
 /** False if a contract reshapes its result for the model. A client may show a model whatever it is sent. */
 export function isShownAsIs(contract: Contract): boolean {
-  return !reshapesResult(contract) && !(contract.tool || undefined)?.files;
+  return !reshapesResult(contract) && !toolOptionsOf(contract).files;
 }
 
 function toOutput(contract: Contract): Output | undefined {

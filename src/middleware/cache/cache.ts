@@ -79,13 +79,9 @@ export function cache<Input = unknown, Services = unknown>(
     const load = async (signal: AbortSignal): Promise<string | undefined> => {
       const found = isRefresh ? undefined : await bestEffort(ctx, () => store.get(key));
       const stored = decodeResult(found, ctx);
-      // An entry that does not list its nested calls is replaced, unless this call may use it anyway.
-      if (
-        found &&
-        stored &&
-        ageOf(stored) < maxAgeMs &&
-        (stored.nested || (await mayReuse(undefined, ctx)))
-      ) {
+      const isFresh = found && stored && ageOf(stored) < maxAgeMs;
+      // An entry from release 0.1.0 lists no nested calls. It is replaced, unless this call may use it anyway.
+      if (isFresh && (stored.nested || (await mayReuse(undefined, ctx)))) {
         hit = stored;
         if (sliding)
           await bestEffort(ctx, () =>
@@ -106,7 +102,7 @@ export function cache<Input = unknown, Services = unknown>(
     const shared = await (isRefresh ? load(ctx.signal) : flights.run(key, ctx, load));
     if (computed) return computed.value;
     hit ??= decodeResult(shared, ctx);
-    // The shared result cannot be copied, or is not for this call. The stored one stays for those who may use it.
+    // The result cannot be copied, or this call fails its access checks. The entry stays for callers who pass them.
     if (!hit || !(await mayReuse(hit.nested, ctx))) return next();
     ctx.set(cacheHitKey, { ageMs: ageOf(hit) });
     if (hit.note) ctx.set(modelNoteKey, hit.note);

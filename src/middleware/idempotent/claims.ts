@@ -3,6 +3,7 @@ import { markRetryable } from '../../core/contracts/job.js';
 import { reportSuppressed } from '../../core/middleware-api.js';
 import type { Store } from '../../stores/store.js';
 import { storeUnavailable } from '../../stores/unavailable.js';
+import { unref } from '../../stores/unref.js';
 
 /** How many failed writes are kept for retrying. Each takes a few hundred bytes, unless it holds a result. */
 const MAX_UNSETTLED = 100_000;
@@ -110,10 +111,4 @@ export class Claims {
     }
     this.#isCatchingUp = false;
   }
-}
-
-/** Lets the process exit in spite of a timer, where the runtime can. */
-function unref<Timer>(timer: Timer): Timer {
-  (timer as { unref?(): void }).unref?.();
-  return timer;
 }

@@ -6,7 +6,7 @@ import {
   type MiddlewareFunction,
   type StagedMiddleware,
 } from '../../core/contracts/middleware.js';
-import { isOnHandler, reportSuppressed } from '../../core/middleware-api.js';
+import { isOnHandler, markedWith, reportSuppressed } from '../../core/middleware-api.js';
 import { BOOLEAN, FUNCTION, STORE } from '../../core/setup/option-rules.js';
 import { decode, encode } from '../../stores/codec.js';
 import type { Store } from '../../stores/store.js';
@@ -65,7 +65,7 @@ export function defineReadMiddleware<Input, Services>(
   return defineMiddleware({
     name,
     stage: 'reuse',
-    ...{ [mark]: true },
+    ...markedWith(mark),
     run: (ctx, next) =>
       ctx.contract.kind === 'request' && (!hasEffects(ctx.contract) || isOnHandler(mark, ctx))
         ? run(ctx, next)

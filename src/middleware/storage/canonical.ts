@@ -3,8 +3,8 @@ import { randomId } from '../../core/text/random-id.js';
 const identities = new WeakMap<WeakKey, string>();
 
 /**
- * Serializes a value so that two values give the same text only if they are equal. The order of keys, and of a map's or set's members,
- * makes no difference, and nor does a key that holds `undefined`, which a trip through JSON would drop.
+ * Serializes a value so that two values give the same text only if they are equal. The order of keys, and of a
+ * map's or set's members, makes no difference. Nor does a key that holds `undefined`, which JSON would drop.
  * A function or a class instance may have hidden state, so it equals only itself.
  */
 export function canonical(value: unknown, ancestors: readonly unknown[] = []): string {

@@ -15,10 +15,10 @@ import type { Advertised } from '../../schema/tool-schema.js';
 import type { Settings } from '../settings.js';
 import { withoutIgnoredKeys } from './ignored-keys.js';
 
-/** Stands in a history for arguments past a limit, which could break every later request that carried them. */
+/** The key that replaces oversized arguments in a history, where they could break every later request. */
 export const OVER_LIMIT = '(over the limit)';
 
-/** Holds invalid arguments that are not an object, since providers refuse a history that has such. */
+/** The key that boxes arguments which are not an object, because providers refuse those in a history. */
 const NOT_AN_OBJECT = '(not an object)';
 
 const NONE: readonly never[] = [];
@@ -114,8 +114,8 @@ export class Arguments {
 
   #decode(given: unknown, options: DecodeOptions): Decoded {
     const { shape, form } = this.#advertised;
-    const isHeld = isRecord(given) && NOT_AN_OBJECT in given && Object.keys(given).length === 1;
-    const sent = withoutIgnoredKeys((isHeld ? given[NOT_AN_OBJECT] : given) ?? {}, shape, this.#limits);
+    const isBoxed = isRecord(given) && NOT_AN_OBJECT in given && Object.keys(given).length === 1;
+    const sent = withoutIgnoredKeys((isBoxed ? given[NOT_AN_OBJECT] : given) ?? {}, shape, this.#limits);
     // Adapters attach the call to this object, so each call gets its own. V8 is slow to add to a spread copy.
     if (this.#needsNoDecoding(sent)) return unchanged(Object.assign({}, sent));
     const decoded = decode(shape, sent, options);
@@ -123,9 +123,10 @@ export class Arguments {
     if (fingerprint(sent) === '{}') return decoded;
     // The wrapper is ours, and a model may well send the input without it.
     const bare = decode(shape, { [WRAPPER_KEY]: sent }, options);
-    const isNearer =
+    // If both attempts fail, report the one whose issues are all about fields of the input.
+    const hasBetterIssues =
       isRecord(sent) && !(WRAPPER_KEY in sent) && bare.issues.every(({ path }) => path.length > 1);
-    return bare.issues.length === 0 || isNearer
+    return bare.issues.length === 0 || hasBetterIssues
       ? { ...bare, repairs: [{ path: '', kind: 'wrapper' }, ...bare.repairs] }
       : decoded;
   }

@@ -10,7 +10,8 @@ export async function* itemsSoFar(stream: AsyncIterable<unknown>): AsyncGenerato
   const items: unknown[] = [];
   let shown = { count: -1, at: 0 };
   for await (const item of stream) {
-    if (items.push(item) > SHOWN_SINGLY && Date.now() - shown.at < PAUSE_MS) continue;
+    items.push(item);
+    if (items.length > SHOWN_SINGLY && Date.now() - shown.at < PAUSE_MS) continue;
     yield [...items];
     shown = { count: items.length, at: Date.now() };
     // A stream that never waits would keep an abort or a cancellation from ever arriving.

@@ -7,6 +7,7 @@ const LEAST_USEFUL = 2 * MARKER;
 /** Shared among more large fields than this, the room would leave too little of each. */
 const MOST_CUT_FIELDS = 80;
 
+/** A character that JSON may write as an escape: a control character, a quote, a backslash or a surrogate. */
 const MAY_BE_ESCAPED = /[^ !#-[\]-\ud7ff]/;
 const LONGEST_ESCAPE = '\\u0000'.length;
 const LONGEST_NUMBER = '-0.0000012345678901234567'.length;
@@ -21,6 +22,7 @@ export function fitsIn(value: unknown, room: number): boolean {
   return sizeAtMost(value) <= room || sizeOf(value) <= room;
 }
 
+/** A quick upper bound on `sizeOf`. */
 function sizeAtMost(value: unknown): number {
   if (typeof value === 'string') return value.length * (MAY_BE_ESCAPED.test(value) ? LONGEST_ESCAPE : 1) + 2;
   if (typeof value !== 'object' || value === null) return LONGEST_NUMBER;
@@ -74,6 +76,7 @@ function truncateFields(fields: readonly [string, unknown][], room: number): Rec
   if (kept.length < sized.length)
     kept.length = Math.min(kept.length, countFitting(fields, room - MARKER) || 1);
 
+  // From the smallest up, each field gets an equal share of what is left, so unused room goes to the larger ones.
   let left = kept.reduce((sum, { label }) => sum - label, room - MARKER);
   kept
     .toSorted((a, b) => a.size - b.size)

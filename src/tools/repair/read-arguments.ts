@@ -9,7 +9,7 @@ export interface ReadArguments {
   readonly isRepaired: boolean;
 }
 
-/** Reads argument text as JSON with every digit kept, or else repairs it. Undefined if it has no one reading. */
+/** Reads argument text as JSON with every digit kept, or else repairs it. Undefined if it is ambiguous or cut off. */
 export function readArguments(text: string, settings: Settings = {}): ReadArguments | undefined {
   try {
     // Many models send no text at all to a tool that has no arguments.

@@ -17,11 +17,11 @@ const PACKAGING = new RegExp(
   'iy',
 );
 
-/** After a complete object, these can only be one too many. A comma is not one: more may have been cut off. */
+/** Stray closing characters that are safe to skip after a whole object. A comma is not: more may have been cut off. */
 const SPARE_ENDINGS = '}];';
 
 /**
- * The arguments in a text that is not quite JSON, if it has only one reading. The text may have trailing
+ * The arguments in a text that is not quite JSON, if they are unambiguous. The text may have trailing
  * commas, single quotes, bare keys, Python's literals or raw line breaks, may be wrapped in a code fence or
  * control tokens, and may repeat itself. Text that is cut off is never completed.
  */
@@ -32,15 +32,16 @@ export function repairText(text: string, limits: Limits = {}): Record<string, un
   // Some gateways start each streamed call with an empty object, and append the real arguments to it.
   if (sources.length > 1 && sources[0] === '{}') sources.shift();
 
-  let reading: { value: Record<string, unknown>; print: string } | undefined;
+  let found: { value: Record<string, unknown>; key: string } | undefined;
   for (const source of new Set(sources)) {
     const value = readLiteral(source, maxInputDepth);
     if (!isRecord(value)) return undefined;
-    const print = fingerprint(value);
-    if (reading && reading.print !== print) return undefined;
-    reading = { value, print };
+    const key = fingerprint(value);
+    // Repeated objects must all be equal, or there is no telling which was meant.
+    if (found && found.key !== key) return undefined;
+    found = { value, key };
   }
-  return reading?.value;
+  return found?.value;
 }
 
 /** The source of each top-level object, or undefined if the text holds anything else of substance. */
@@ -68,18 +69,18 @@ function objectAt(text: string, start: number): { source: string; end: number } 
   let depth = 0;
   let quote: string | undefined;
   for (let at = start; at < text.length; at++) {
-    let sign = text.charAt(at);
+    let char = text.charAt(at);
     if (!quote) {
-      if (sign === '"' || sign === "'") quote = sign;
-      else if (sign === '{') depth++;
-      else if (sign === '}') depth--;
+      if (char === '"' || char === "'") quote = char;
+      else if (char === '{') depth++;
+      else if (char === '}') depth--;
       // Some models write a line break between two values as a backslash and a letter.
-      else if (sign === '\\' && /[nrt]/.test(text.charAt(++at))) sign = ' ';
-    } else if (sign === quote) quote = undefined;
-    else if (sign === '\\') sign += text.charAt(++at);
-    else if (sign === '\n') sign = '\\n';
-    else if (sign === '\r') sign = '\\r';
-    source += sign;
+      else if (char === '\\' && /[nrt]/.test(text.charAt(++at))) char = ' ';
+    } else if (char === quote) quote = undefined;
+    else if (char === '\\') char += text.charAt(++at);
+    else if (char === '\n') char = '\\n';
+    else if (char === '\r') char = '\\r';
+    source += char;
     if (depth === 0) return { source, end: at + 1 };
   }
   return undefined;

@@ -1,4 +1,5 @@
 import type { Contract, HandledContract } from '../../core/contracts/contract.js';
+import { isThenable } from '../../core/pipeline/is-thenable.js';
 import { checkFields } from '../../core/setup/check-options.js';
 import { FUNCTION } from '../../core/setup/option-rules.js';
 import { whyNoTool } from '../catalog.js';
@@ -43,7 +44,7 @@ export function createToolIndex(
       checkFields('search()', { limit }, { limit: limitRule(0) });
       const best = (ranked: readonly HandledContract[]) => onlyAmong(tools, ranked).slice(0, limit);
       const answer = rank(query, [...tools]);
-      return isPromise(answer) ? Promise.resolve(answer).then(best) : best(answer);
+      return isThenable(answer) ? Promise.resolve(answer).then(best) : best(answer);
     },
   };
 }
@@ -53,8 +54,4 @@ function toolsAmong(contracts: Iterable<Contract>): Set<HandledContract> {
   if (!given?.every((contract) => contract?.kind))
     throw new TypeError('createToolIndex needs an array of contracts, such as defineRequest makes.');
   return new Set(given.filter((contract): contract is HandledContract => !whyNoTool(contract)));
-}
-
-function isPromise<Value>(value: Value | PromiseLike<Value>): value is PromiseLike<Value> {
-  return typeof (value as PromiseLike<Value> | undefined)?.then === 'function';
 }

@@ -56,6 +56,7 @@ export class StoredSession implements ApprovalRecord {
   async spend(question: Question, posted: PostedAnswer): Promise<true> {
     const subject = await subjectOf(question);
     const answer = { id: await digestOf(posted.id), attempt: crypto.randomUUID() };
+    // Set by the last run of the update below, which repeats if another process writes first.
     let asked: RecordedQuestion[] = [];
     let open: RecordedQuestion | undefined;
 

@@ -1,3 +1,4 @@
+import { unref } from '../../stores/unref.js';
 import type { RecordedQuestion, SessionEntry } from './session-entry.js';
 
 const RETRY_MS = 500;
@@ -24,17 +25,12 @@ export async function takeBack(attempt: string, entry: SessionEntry): Promise<vo
   const giveUpAt = Date.now() + GIVE_UP_MS;
   while (Date.now() < giveUpAt) {
     try {
-      // It writes even if it finds nothing to undo, which shuts out a write that is still on its way.
+      // It writes even if it finds nothing to undo, so that a write which is still on its way fails its swap.
       await entry.update((state) => ({ ...state, questions: withoutFailedAttempts(state.questions) }));
       break;
     } catch {
-      await pauseInBackground();
+      await new Promise((resolve) => unref(setTimeout(resolve, RETRY_MS)));
     }
   }
   failedAttempts.delete(attempt);
-}
-
-/** Lets the process exit meanwhile, where the runtime can. */
-function pauseInBackground(): Promise<void> {
-  return new Promise((resolve) => (setTimeout(resolve, RETRY_MS) as { unref?(): void }).unref?.());
 }
