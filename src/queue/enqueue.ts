@@ -4,7 +4,7 @@ import { MediatorError } from '../core/contracts/errors.js';
 import { jobKey } from '../core/contracts/job.js';
 import { ownSpanKey } from '../core/contracts/trace-context.js';
 import { type CallContext, callOf } from '../core/pipeline/call-context.js';
-import type { Dispatcher } from '../core/pipeline/dispatcher.js';
+import { type Dispatcher, ORIGIN } from '../core/pipeline/dispatcher.js';
 import { checkOptions, whole } from '../core/setup/option-rules.js';
 import { decode, encode } from '../stores/codec.js';
 import type { Backend } from './backend.js';
@@ -78,7 +78,7 @@ function checkSend(contract: Contract, options: SendOptions): void {
     at: [(at: unknown) => at instanceof Date && !Number.isNaN(at.getTime()), 'a valid Date'],
     ctx: true,
     caller: true,
-    origin: true,
+    origin: ORIGIN,
     signal: true,
   });
   if (options.at && options.delayMs !== undefined)

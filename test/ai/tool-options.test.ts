@@ -71,3 +71,19 @@ describe('outputSchema', () => {
     expect(schemaOf(defineRequest, { output, tool: { toModel: () => 'ok' } })).toBeUndefined();
   });
 });
+
+test("a handler gets the application's own caller object, not a copy", async () => {
+  class User {
+    readonly #id = 'ann';
+    get id() {
+      return this.#id;
+    }
+  }
+  const caller = new User();
+  const Who = defineRequest({ name: 'Who', description: 'Names the caller' });
+  const mediator = createMediator().handle(Who, (_, ctx) =>
+    ctx.caller === caller ? ctx.caller.id : 'a copy',
+  );
+  const { seen } = await play(toTools(mediator, { caller }), [{ tool: 'Who' }]);
+  expect(seen[0].value).toBe('ann');
+});

@@ -113,6 +113,11 @@ test('no subfolders import each other at run time, however indirectly', () => {
   expect(findCycle([...edges, edges.find(([from, to]) => from !== to).toReversed()])).toBeDefined();
 });
 
+test('middleware reaches the pipeline only through middleware-api.ts', () => {
+  const ofMiddleware = ownImports.filter(({ file }) => topOf(file) === 'middleware');
+  expect(listed(ofMiddleware.filter(({ target }) => target.startsWith('core/pipeline/')))).toEqual([]);
+});
+
 test('the core imports no package', () => {
   expect(imports.filter(({ file, target }) => topOf(file) === 'core' && !target)).toEqual([]);
 });

@@ -1,8 +1,8 @@
-import type { CallOptions, Context, Emit } from '../contracts/context.js';
+import type { CallOptions, Context, Emit, Origin } from '../contracts/context.js';
 import type { Contract, Kind } from '../contracts/contract.js';
 import { MediatorError } from '../contracts/errors.js';
 import { inStageOrder, type Stage, type StagedMiddleware } from '../contracts/middleware.js';
-import { checkCaller, checkFields, type Rules } from '../setup/check-options.js';
+import { checkCaller, checkFields, type Rule, type Rules } from '../setup/check-options.js';
 import { nestInAmbient } from './ambient.js';
 import { anySignal } from './any-signal.js';
 import { needsApproval } from './approval.js';
@@ -27,7 +27,22 @@ const METHODS: Record<Kind, string> = {
   stream: 'stream',
 };
 
-const CALL_OPTIONS: Rules = { caller: true, signal: true, origin: true, values: true, publish: true };
+/** The rule for `origin`. Written as `'ai'`, it would count as no model's call, and skip approval. */
+export const ORIGIN: Rule = [
+  (origin: Origin | null) => !origin || origin.kind,
+  "an object, such as { kind: 'app' }",
+];
+
+const CALL_OPTIONS: Rules = {
+  caller: true,
+  signal: [(signal: AbortSignal | null) => !signal || signal.throwIfAborted, 'an AbortSignal'],
+  origin: ORIGIN,
+  values: [
+    (values: CallOptions['values']) => !values || values[Symbol.iterator],
+    'an array of key.of(value)',
+  ],
+  publish: true,
+};
 
 /** What a call is made of. */
 export interface CallRequest {

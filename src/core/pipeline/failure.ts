@@ -36,7 +36,7 @@ export function withObservers(observers: readonly StagedMiddleware[], inner: Ste
             ? inner(ctx).catch((error) => Promise.reject(maskNestedUsageError(error, ctx)))
             : inner(ctx),
         );
-  return (ctx) => {
+  return function runPipeline(ctx) {
     const external = isExternal(ctx.call);
     // With nothing to report to, skipping the `catch` saves one turn of the microtask queue.
     if (!external && ctx.call.dispatcher.errorHooks.length === 0) return step(ctx);

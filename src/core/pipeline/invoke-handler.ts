@@ -36,7 +36,7 @@ export function invokeHandler(contract: Contract, handler: AnyHandler): Step {
   };
   if (contract.kind === 'stream') return (ctx) => emitItems(handler, parseOutput, ctx);
   const changesResult = parse || contract.kind === 'command';
-  return toStep((ctx) => {
+  return toStep(function callHandler(ctx) {
     ctx.abortSignal?.throwIfAborted();
     const result = handler(ctx.input, ctx);
     if (!changesResult) return result;

@@ -1,19 +1,22 @@
 import type { Contract } from '../contracts/contract.js';
 import { invalid, MediatorError } from '../contracts/errors.js';
-import type { StagedMiddleware } from '../contracts/middleware.js';
+import type { Next, StagedMiddleware } from '../contracts/middleware.js';
 import { type ParseResult, parserFor } from '../contracts/parse.js';
+import { uncalledFactoryError } from '../setup/check-options.js';
 import { enforceApproval } from './approval.js';
 import { CallContext } from './call-context.js';
 import { notifyWatchers } from './nesting.js';
 import { reportSuppressed } from './report.js';
 import { usageError } from './usage-error.js';
 
+// The functions that a call passes through have names, so that a stack trace shows the stages.
+
 /** The rest of a pipeline, from some point to the handler. It fails by rejecting, never by throwing. */
 export type Step = (ctx: CallContext) => Promise<unknown>;
 
 /** Makes a step of a function that may throw or return a plain value. */
 export function toStep(work: (ctx: CallContext) => unknown): Step {
-  return (ctx) => {
+  return function step(ctx) {
     try {
       return Promise.resolve(work(ctx));
     } catch (error) {
@@ -26,8 +29,9 @@ export function toStep(work: (ctx: CallContext) => unknown): Step {
 export function compose(middleware: readonly StagedMiddleware[], last: Step): Step {
   return middleware.reduceRight<Step>(
     (inner, { name, run }) =>
-      toStep((ctx) => {
-        const result = run(ctx, (changes) => inner(changes ? ctx.with(changes) : ctx));
+      toStep(function runMiddleware(ctx) {
+        const next: Next = (changes) => inner(changes ? ctx.with(changes) : ctx);
+        const result = run(ctx, next);
         return result instanceof Promise ? result : rejectUncalledFactory(result, name);
       }),
     last,
@@ -37,7 +41,7 @@ export function compose(middleware: readonly StagedMiddleware[], last: Step): St
 /** Catches `use(logging)` written for `use(logging())`, which would return a middleware as each result. */
 function rejectUncalledFactory(result: Partial<StagedMiddleware> | undefined, name: string): unknown {
   if (!result?.stage || typeof result.run !== 'function') return result;
-  throw new TypeError(`${name} makes a middleware and is not one. Call it: use(${name}(…)).`);
+  throw uncalledFactoryError(name);
 }
 
 /** Parses the input with the transport's parser if it has one, and otherwise with the contract's schema. */
@@ -48,7 +52,7 @@ export function parseInput(contract: Contract, inner: Step): Step {
     ctx.call.parseResult = result;
     return inner(new CallContext(ctx.call, result.data, ctx.abortSignal, ctx.emit));
   };
-  return toStep((ctx) => {
+  return toStep(function validateInput(ctx) {
     ctx.abortSignal?.throwIfAborted();
     const result = ctx.call.transport?.parse?.(ctx) ?? parse?.(ctx.input);
     if (!result) return inner(ctx);

@@ -35,3 +35,8 @@ export function checkCaller(owner: string, caller: unknown): void {
   if (caller instanceof Promise) hint = ' It is a promise: await it.';
   throw new TypeError(`${owner}: "caller" must be an object with a string id.${hint}`);
 }
+
+/** The error for a middleware's factory that was registered in place of the middleware. */
+export function uncalledFactoryError(name: string): TypeError {
+  return new TypeError(`${name} makes a middleware and is not one. Call it: use(${name}(…)).`);
+}

@@ -1,4 +1,4 @@
-import { checkFields, type Rule } from './check-options.js';
+import { checkFields, type Rule, uncalledFactoryError } from './check-options.js';
 
 /** The longest delay a timer can hold. A longer one would fire at once. */
 export const MAX_TIMER_MS: number = 2 ** 31 - 1;
@@ -10,6 +10,8 @@ export function checkOptions<Options extends object>(
   rules: NoInfer<Record<keyof Options, Rule>>,
   required: readonly NoInfer<keyof Options & string>[] = [],
 ): void {
+  // Given `use(logging)` for `use(logging())`, the pipeline calls the factory with a context as its options.
+  if (Object.hasOwn(options ?? {}, 'call') && 'contract' in options) throw uncalledFactoryError(owner);
   checkFields(owner, options ?? {}, rules);
   const missing = required.find((name) => options?.[name] === undefined);
   if (missing) throw new TypeError(`${owner}: "${missing}" is missing.`);
