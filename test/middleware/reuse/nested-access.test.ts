@@ -63,7 +63,9 @@ describe.each(REUSERS)('$name', ({ name, make, refusal }) => {
   it('lets the approval of the outer call cover the nested one', async () => {
     const { mediator, ask } = reporting(make(), NeedsApproval);
     await ask();
-    expect(await asModel(mediator, Report, undefined, { spendApproval: async () => {} })).toBe('the secret');
+    expect(await asModel(mediator, Report, undefined, { spendApproval: async () => true })).toBe(
+      'the secret',
+    );
   });
 
   it('does not get a caller past a nested authorize', async () => {
