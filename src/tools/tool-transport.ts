@@ -59,7 +59,10 @@ export class ToolTransport implements Transport {
     if (issues.length > 0) throw invalid('input', contract.name, issues);
     // An edit starts from `rawInput`, and this call's own is then parsed as the tool's arguments.
     const isOwnEdit = answer.input !== undefined && callOf(ctx).transport === this;
-    return this.#recordAnswer(isOwnEdit ? { ...answer, input: this.#arguments.holding(answer.input) } : answer, ctx);
+    return this.#recordAnswer(
+      isOwnEdit ? { ...answer, input: this.#arguments.holding(answer.input) } : answer,
+      ctx,
+    );
   }
 
   /** Records the edited input and the `always` that came with a yes, and passes the answer on to the pipeline. */
