@@ -112,7 +112,7 @@ export class CallRunner {
     if (isCounted) startFrom(messages, budget);
     if (isCounted && messages && (this.#programCalls || isFromProgram(toolCallId))) {
       this.#programCalls ??= new ProgramCalls();
-      this.#programCalls.continueCount(messages, budget);
+      this.#programCalls.continueFrom(messages, budget);
     }
     call.pending = { step, refusal: isCounted ? budget.count(maxCalls) : undefined };
     return call.pending;

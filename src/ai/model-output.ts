@@ -2,7 +2,7 @@ import type { JSONValue, Tool as SdkTool } from 'ai';
 import type { ModelFile } from '../core/contracts/contract.js';
 import { asText } from '../schema/json/values.js';
 import type { ModelResult } from '../tools/call/result.js';
-import { isSdk7 } from './sdk.js';
+import { sdkToolSearch } from './sdk.js';
 
 /** What `toModelOutput` answers. */
 export type ModelOutput = Awaited<ReturnType<NonNullable<SdkTool['toModelOutput']>>>;
@@ -19,7 +19,8 @@ export function toModelOutput({ value, files, isError, original }: ModelResult):
 
 function toPart({ data, mediaType, filename }: ModelFile): Part {
   // AI SDK 6 knows only `image-data` and `file-data`, and 7 warns that those are deprecated.
-  if (isSdk7()) return { type: 'file', data: { type: 'data', data }, mediaType, filename };
+  const isSdk7 = !!sdkToolSearch();
+  if (isSdk7) return { type: 'file', data: { type: 'data', data }, mediaType, filename };
   return mediaType.startsWith('image/')
     ? { type: 'image-data', data, mediaType }
     : { type: 'file-data', data, mediaType, filename };

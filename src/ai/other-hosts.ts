@@ -19,7 +19,7 @@ export class ProgramCalls {
   readonly #budgets = new WeakMap<ModelMessage, CallBudget>();
 
   /** Starts a step's budget at the count that the run's last program reached, and keeps it for the next step. */
-  continueCount(messages: readonly ModelMessage[], budget: CallBudget): void {
+  continueFrom(messages: readonly ModelMessage[], budget: CallBudget): void {
     const userMessage = messages.findLast(({ role }) => role === 'user');
     if (!userMessage) return;
     // With nothing after the message, this is the first step of a new run.

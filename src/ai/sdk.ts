@@ -4,8 +4,3 @@ import * as sdk from 'ai';
 export function sdkToolSearch(): typeof sdk.toolSearch | undefined {
   return Reflect.has(sdk, 'toolSearch') ? Reflect.get(sdk, 'toolSearch') : undefined;
 }
-
-/** Whether the installed AI SDK is version 7 or later, which is when it gained `toolSearch`. */
-export function isSdk7(): boolean {
-  return !!sdkToolSearch();
-}

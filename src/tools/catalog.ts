@@ -15,7 +15,7 @@ export interface Entry {
   readonly contract: HandledContract;
   readonly isEnabled: boolean;
   /** The middleware that can hide it from a caller, such as `authorize` with `hide`. */
-  readonly hidingMiddleware: readonly StagedMiddleware[];
+  readonly filters: readonly StagedMiddleware[];
   /** The tool last made of it, which the next caller's list can most often share. */
   tool?: Tool;
 }
@@ -80,7 +80,7 @@ export class Catalog {
         name: toolNameOf(contract),
         contract: contract as HandledContract,
         isEnabled: state.enabled,
-        hidingMiddleware: this.#dispatcher.middlewareOf(contract).filter(({ offers }) => offers),
+        filters: this.#dispatcher.middlewareOf(contract).filter(({ offers }) => offers),
       });
     }
     this.#keepWithdrawn(this.#entries);

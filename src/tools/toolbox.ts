@@ -122,13 +122,13 @@ export class Toolbox {
 }
 
 function isAllowed(
-  { contract, hidingMiddleware }: Entry,
+  { contract, filters }: Entry,
   { filter }: ToolsOptions,
   caller: Caller | undefined,
 ): boolean {
   return (
     (!filter || filterAnswer(filter(contract))) &&
-    hidingMiddleware.every(({ offers }) => offers?.({ contract, caller }))
+    filters.every(({ offers }) => offers?.({ contract, caller }))
   );
 }
 

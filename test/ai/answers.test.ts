@@ -250,7 +250,8 @@ describe('the chat endpoint', () => {
     'does not run a call unedited because its edit is filed wrongly: %#',
     async (file) => {
       const { page, paid } = await waitingPage([refund(500), 'Done.']);
-      await page.answer(true, undefined, { answers: file({ input: { cents: 250 } }, page.waiting[0]) });
+      page.answers = file({ input: { cents: 250 } }, page.waiting[0]);
+      await page.answer(true);
       expect(page.error.message).toContain('"answers"');
       expect(paid).toEqual([]);
     },

@@ -1,5 +1,5 @@
 import type { UIMessageChunk } from 'ai';
-import { isSdk7 } from '../../ai/sdk.js';
+import { sdkToolSearch } from '../../ai/sdk.js';
 import type { ApprovalRequest, ToolCallDetails, TurnEvent, TurnSummary } from '../turn/events.js';
 import { textOf } from '../turn/step.js';
 import type { Turn } from '../turn/turn.js';
@@ -87,7 +87,7 @@ export class UiStream {
   finish(approvals: readonly ApprovalRequest[], { finishReason }: TurnSummary): void {
     for (const { id, toolCallId, reason } of approvals) {
       // AI SDK 6 has no field for the reason.
-      const why = reason && isSdk7() ? { reason } : {};
+      const why = reason && sdkToolSearch() ? { reason } : {};
       this.#send({ type: 'tool-approval-request', approvalId: id, toolCallId, ...why });
     }
     this.#close({ type: 'finish', finishReason: finishReason === 'aborted' ? 'other' : finishReason });

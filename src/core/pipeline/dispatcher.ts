@@ -28,21 +28,9 @@ const METHODS: Record<Kind, string> = {
 };
 
 /** The rule for `origin`. Written as `'ai'`, it would count as no model's call, and skip approval. */
-export const ORIGIN: Rule = [
-  (origin: Origin | null) => !origin || origin.kind,
-  "an object, such as { kind: 'app' }",
-];
+export const ORIGIN: Rule = [(origin: Origin | null) => !origin || origin.kind, 'an object with a kind'];
 
-const CALL_OPTIONS: Rules = {
-  caller: true,
-  signal: [(signal: AbortSignal | null) => !signal || signal.throwIfAborted, 'an AbortSignal'],
-  origin: ORIGIN,
-  values: [
-    (values: CallOptions['values']) => !values || values[Symbol.iterator],
-    'an array of key.of(value)',
-  ],
-  publish: true,
-};
+const CALL_OPTIONS: Rules = { caller: true, signal: true, origin: ORIGIN, values: true, publish: true };
 
 /** What a call is made of. */
 export interface CallRequest {

@@ -7,7 +7,7 @@ import { processStore } from './process-store.js';
 const USED = '1:';
 
 const UNSIGNED =
-  'An approval came without a signature, so the client could have invented or edited it. Pass session (the chat id) to toTools, so that only a question which the server asked can be answered.';
+  'An approval came without a signature, so the client could have invented or edited it. Pass session (the chat id) to toTools to prevent that.';
 
 /**
  * The record when there is no session: only the ids of the approvals that have been used.

@@ -57,10 +57,14 @@ export async function openPage(handler, { id = 'chat', user = 'ann' } = {}) {
   const messages = await (await handler(new Request(`${API}?id=${id}`, { headers }))).json();
   const fetch = (url, init) => handler(new Request(url, init));
   const finishes = [];
-  const answers = {};
-  const transport = new DefaultChatTransport({ api: API, headers, fetch, body: () => ({ answers }) });
+  const transport = new DefaultChatTransport({
+    api: API,
+    headers,
+    fetch,
+    body: () => ({ answers: page.answers }),
+  });
   const page = new Page({ id, messages, transport, onFinish: (finish) => finishes.push(finish) });
-  return Object.assign(page, { finishes, answers });
+  return Object.assign(page, { finishes, answers: {} });
 }
 
 /** The bank behind a chat endpoint. */

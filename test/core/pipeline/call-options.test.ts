@@ -9,21 +9,13 @@ it.each(['ai', { type: 'ai' }])('refuses the origin %j, which would skip approva
   const refund = vi.fn();
   const mediator = createMediator().handle(Refund, refund).handle(Count, upTo);
   const queue = memoryQueue(mediator);
-  const message = '"origin" must be an object, such as';
+  const message = '"origin" must be an object with a kind';
 
   await expect(mediator.send(Refund, undefined, { origin })).rejects.toThrow(message);
   await expect(queue.send(Refund, undefined, { origin })).rejects.toThrow(message);
   await expect(collect(mediator.stream(Count, 1, { origin }))).rejects.toThrow(message);
   await queue.close();
   expect(refund).not.toHaveBeenCalled();
-});
-
-it.each([
-  [{ signal: new AbortController() }, 'Outer: "signal" must be an AbortSignal.'],
-  [{ values: { locale: 'nb' } }, 'Outer: "values" must be an array of key.of(value).'],
-])('names a malformed option', async (options, message) => {
-  const mediator = createMediator().handle(Outer, () => 1);
-  await expect(mediator.request(Outer, undefined, options)).rejects.toThrow(message);
 });
 
 it('takes null for an option, and any iterable for values', async () => {
