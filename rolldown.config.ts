@@ -25,11 +25,10 @@ const BUNDLED = {
 };
 
 /** Both the adapter and code that it loads on demand use these. Apart, each would be a file of its own in a user's bundle. */
-const SMALL_SHARED_FILES =
-  /src[\\/].*[\\/](values|adopted|truncate|digest|unavailable|process-store|approval-record)\.ts$/;
+const SMALL_SHARED_FILES = /src[\\/].*[\\/](values|adopted|truncate|approval-record)\.ts$/;
 
 const PARTS_OF_AI = {
-  adapter: /src[\\/]ai[\\/](?!index|message-evidence|program-result)[\w-]+\.ts$/,
+  adapter: /src[\\/]ai[\\/](?!index|message-evidence|kept-notes|program-result)[\w-]+\.ts$/,
   chat: /src[\\/](chat[\\/]|stores[\\/]memory[\\/](history|leases))/,
   ui: /src[\\/]ui[\\/]/,
 };

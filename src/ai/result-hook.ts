@@ -1,8 +1,8 @@
 import { isRecord } from '../schema/json/values.js';
 import type { Tool } from '../tools/tool.js';
 import { ToolCall } from '../tools/tool-call.js';
-import type { KeptNotes } from './kept-notes.js';
 import { type ModelOutput, toModelOutput } from './model-output.js';
+import type { Notes } from './on-demand.js';
 import { callOfResult, toolCallOf } from './side-channels.js';
 
 /** What the SDK passes to `toModelOutput`. */
@@ -16,7 +16,7 @@ interface ResultOptions {
 export function answerResultHook(
   tool: Tool,
   given: unknown,
-  notes: KeptNotes | undefined,
+  notes: Notes | undefined,
 ): ModelOutput | Promise<ModelOutput> {
   // Mastra passes the result itself.
   const mastraCall = callOfResult(given);

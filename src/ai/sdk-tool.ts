@@ -3,8 +3,8 @@ import { toolOptionsOf } from '../core/contracts/contract.js';
 import { adoptedOf } from '../tools/adopted.js';
 import type { Tool } from '../tools/tool.js';
 import type { CallRunner, HookOptions } from './call-runner.js';
-import type { KeptNotes } from './kept-notes.js';
 import type { ModelOutput } from './model-output.js';
+import type { Notes } from './on-demand.js';
 import { hasResultSchema, resultSchema } from './output-schema.js';
 import { answerResultHook } from './result-hook.js';
 import { startCall } from './side-channels.js';
@@ -24,7 +24,7 @@ const sharedParts = new WeakMap<Tool, SharedParts>();
  * Returns the function that puts tools in the AI SDK's form for one caller. It runs for every tool on every
  * request, so it shares what it can, and binds `execute` where a closure would be two objects.
  */
-export function sdkToolsFor(runner: CallRunner, notes: KeptNotes | undefined): (tool: Tool) => SdkTool {
+export function sdkToolsFor(runner: CallRunner, notes: Notes | undefined): (tool: Tool) => SdkTool {
   function execute(this: Tool, input: unknown, hook: HookOptions = { toolCallId: '' }): unknown {
     return runner.execute(this, input, hook);
   }

@@ -2,14 +2,13 @@ import type { Tool as SdkTool } from 'ai';
 import type { Mediator } from '../core/mediator.js';
 import { checkFields } from '../core/setup/check-options.js';
 import { alwaysInMemory } from '../tools/approval/always-approved.js';
-import { usedApprovals } from '../tools/approval/used-approvals.js';
 import { openSession } from '../tools/session/open-session.js';
 import type { Session } from '../tools/session/session.js';
 import type { Tool } from '../tools/tool.js';
 import { Toolbox } from '../tools/toolbox.js';
 import { CallRunner } from './call-runner.js';
-import { KeptNotes } from './kept-notes.js';
 import type { Offers } from './live-record.js';
+import { notesOnDemand, usedApprovalsOnDemand } from './on-demand.js';
 import { TO_TOOLS_OPTIONS, type ToToolsOptions } from './options.js';
 import { sdkToolsFor } from './sdk-tool.js';
 import { withSearch } from './search.js';
@@ -32,13 +31,13 @@ export class ToolSource {
     const always = session?.always ?? (approve && alwaysInMemory());
     const runner = new CallRunner({
       actor: { caller, values, approve, userText, session: session?.id, always },
-      approvals: session ?? usedApprovals(store, warn),
+      approvals: session ?? usedApprovalsOnDemand(store, warn),
       budget: session?.budget,
       maxCalls,
       sequential,
     });
     // A conversation's history holds what the model read, notes included.
-    const notes = ownSession ? undefined : new KeptNotes({ caller, session: session?.id, store, warn });
+    const notes = ownSession ? undefined : notesOnDemand({ caller, session: session?.id, store, warn });
     this.toolbox = toolbox;
     this.toSdkTool = sdkToolsFor(runner, notes);
     this.#options = options;

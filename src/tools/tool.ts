@@ -34,10 +34,10 @@ export class Tool {
   }
 
   /** The model's copy of a result, or of a stream's items. It never throws, because the work is done. */
-  forModel(json: unknown, note?: string): ModelResult {
+  forModel(json: unknown, note?: string, isError?: boolean): ModelResult {
     const { maxResultChars = MAX_RESULT_CHARS } = this.settings;
     try {
-      return forModel(this.contract, json, maxResultChars, note);
+      return forModel(this.contract, json, maxResultChars, note, isError);
     } catch (error) {
       return this.#cannotShow('tool.toModel or tool.files', error);
     }
@@ -47,7 +47,7 @@ export class Tool {
   async forModelBy(toModel: () => Promise<ModelResult>, note?: string): Promise<ModelResult> {
     try {
       const own = await toModel();
-      const { value } = this.forModel(own.value, note);
+      const { value } = this.forModel(own.value, note, own.isError);
       return value === own.value ? own : { ...own, value, original: undefined };
     } catch (error) {
       return this.#cannotShow('toModelOutput', error);

@@ -242,6 +242,7 @@ describe('results', () => {
     const options = { maxResultChars: 300 };
     const { seen } = await play(toTools(mediator, options), [{ tool: 'dated', input: { n: 1 } }]);
     expect(seen[0].type).toBe(failure.type);
+    expect(JSON.stringify(seen[0].value)).not.toContain('succeeded');
     expect(await toFunctions(mediator, options).call('dated', { n: 1 })).toMatchObject({
       isError: true,
       text: expect.stringContaining('No.'),

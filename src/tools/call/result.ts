@@ -46,7 +46,13 @@ function shapeToTrimBy(output: Schema): Shape | false {
 }
 
 /** Shapes and caps a result for the model. It throws only if the contract's `toModel` or `files` does. */
-export function forModel({ tool }: Contract, json: unknown, maxChars: number, note?: string): ModelResult {
+export function forModel(
+  { tool }: Contract,
+  json: unknown,
+  maxChars: number,
+  note?: string,
+  isError?: boolean,
+): ModelResult {
   const { toModel, files: filesOf } = tool || {};
   const files = filesOf?.(json as never) ?? [];
   const shown = toModel ? toJson(toModel(json as never)) : withoutFiles(json ?? null, files);
@@ -54,7 +60,7 @@ export function forModel({ tool }: Contract, json: unknown, maxChars: number, no
   if (typeof whole === 'string' ? whole.length <= maxChars : fitsIn(whole, maxChars))
     return { value: whole, files };
 
-  const cutNote = `The call succeeded. Its result has ${lengthOf(shown)} characters and is cut to ${maxChars}; brackets say what is missing.`;
+  const cutNote = `The call ${isError ? 'failed' : 'succeeded'}. Its result has ${lengthOf(shown)} characters and is cut to ${maxChars}; brackets say what is missing.`;
   const notes = note ? `${truncateText(wellFormed(note), maxChars / 4)} ${cutNote}` : cutNote;
   const room = maxChars - sizeOf(withNote(null, notes));
   return {
