@@ -17,6 +17,11 @@ interface EventDefinition<Input> {
   readonly input?: Input;
 }
 
+/** An interface, so that the compiler lists an input's paths only for a contract that names some. */
+interface UnlessKnownIn<Value> {
+  readonly unlessKnown: readonly FieldPath<Value>[];
+}
+
 /** What requests, commands and streams are all described by. */
 export interface Definition<Name extends string, ToolName extends string, Input, Result>
   extends EventDefinition<Input> {
@@ -26,7 +31,7 @@ export interface Definition<Name extends string, ToolName extends string, Input,
   /** Whether a call that comes from a model needs a person's yes. */
   readonly approval?:
     | boolean
-    | UnlessKnown<NoInfer<FieldPath<Json<Accepted<Input, undefined>>>>>
+    | UnlessKnownIn<NoInfer<Accepted<Input, undefined>>>
     | ((
         input: NoInfer<Parsed<Input, undefined>>,
         ctx: Context<NoInfer<Parsed<Input, undefined>>>,

@@ -1,18 +1,29 @@
+/** What JSON carries as a single value, although it is an object. */
+type Scalar = Date | Uint8Array | ArrayBuffer | URL;
+
 /**
- * The dotted paths to the fields of a JSON value, such as `items.sku`. Lists are passed through without an index.
- * Past six levels, and where the type is not known, any text is taken.
+ * The dotted paths to the fields of a value, such as `items.sku`. Lists are passed through without an index.
+ * Any text is taken where the compiler cannot list them: past five levels, in a map, and where a type repeats itself.
  */
-export type FieldPath<Value, Depth extends unknown[] = []> = unknown extends Value
+export type FieldPath<Value, Outer extends unknown[] = []> = unknown extends Value
   ? string
-  : Depth['length'] extends 6
+  : Value extends object
+    ? Value extends Scalar
+      ? never
+      : Outer['length'] extends 5
+        ? string
+        : PathsInside<Value, Outer>
+    : never;
+
+type PathsInside<Value, Outer extends unknown[]> = Value extends
+  | readonly (infer Item)[]
+  | ReadonlySet<infer Item>
+  ? FieldPath<Item, [...Outer, never]>
+  : Value extends ReadonlyMap<unknown, unknown> | Outer[number]
     ? string
-    : Value extends readonly (infer Item)[]
-      ? FieldPath<Item, [...Depth, 0]>
-      : Value extends object
-        ? {
-            [Key in keyof Value & string]-?: Key | `${Key}.${FieldPath<Value[Key], [...Depth, 0]>}`;
-          }[keyof Value & string]
-        : never;
+    : {
+        [Key in keyof Value & string]-?: Key | `${Key}.${FieldPath<Value[Key], [...Outer, Value]>}`;
+      }[keyof Value & string];
 
 /** Whether a value is a list of paths, with at least one. */
 export function isPathList(paths: unknown): paths is string[] {

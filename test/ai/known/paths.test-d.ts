@@ -21,3 +21,18 @@ defineRequest({ name: 'Read', output, tool: { trusted: ['ownerId'] } });
 defineRequest({ name: 'Read', tool: { trusted: ['anything'] } });
 // @ts-expect-error A misspelt field.
 defineRequest({ name: 'Read', output, tool: { trusted: ['owner'] } });
+
+const dated = z.object({ at: z.date(), tags: z.set(z.object({ id: z.int() })), data: z.json() });
+defineCommand({ name: 'Log', input: dated, approval: { unlessKnown: ['at', 'tags.id', 'data.anything'] } });
+// @ts-expect-error A date is one value.
+defineCommand({ name: 'Log', input: dated, approval: { unlessKnown: ['at.getTime'] } });
+
+// A type with endless paths must not hang the compiler.
+type Letter = 'a' | 'b' | 'c' | 'd' | 'e' | 'f';
+type Wide = { [Key in `${Letter}${Letter}`]?: Wide };
+declare const wide: z.ZodType<Wide, Wide>;
+defineCommand({ name: 'Save', input: wide, approval: true });
+defineCommand({ name: 'Save', input: wide, approval: ({ aa }) => !!aa });
+defineRequest({ name: 'Load', output: wide, tool: { readOnly: true } });
+defineRequest({ name: 'Load', output: wide, tool: { trusted: true } });
+defineCommand({ name: 'Save', input: wide, approval: { unlessKnown: ['aa.ab.ac'] } });
