@@ -33,6 +33,17 @@ const PARTS_OF_AI = {
   ui: /src[\\/]ui[\\/]/,
 };
 
+/** A comment with the licence of each bundled package that these modules come from. */
+function licencesOf(moduleIds: readonly string[]): string[] {
+  return Object.entries(BUNDLED).flatMap(([name, licence]) => {
+    const folder = `node_modules/${name}/`;
+    const path = moduleIds.map((id) => id.replaceAll('\\', '/')).find((id) => id.includes(folder));
+    if (!path) return [];
+    const text = read(path.slice(0, path.lastIndexOf(folder)) + folder + licence);
+    return `/*! Includes parts of ${name}.\n\n${text}*/`;
+  });
+}
+
 export default defineConfig({
   input: Object.fromEntries(entryPoints.map((name) => [name, `src/${name}.ts`])),
   external: [/^node:/, ...installedWithUs.map((name) => new RegExp(`^${name}(/|$)`))],
@@ -61,15 +72,6 @@ export default defineConfig({
     minify: false,
     minifyInternalExports: false,
     comments: { jsdoc: false },
-    banner: ({ moduleIds }) =>
-      Object.entries(BUNDLED)
-        .filter(([name]) =>
-          moduleIds.some((id) => id.replaceAll('\\', '/').includes(`node_modules/${name}/`)),
-        )
-        .map(
-          ([name, licence]) =>
-            `/*! Includes parts of ${name}.\n\n${read(`node_modules/${name}/${licence}`)}*/`,
-        )
-        .join('\n'),
+    banner: ({ moduleIds }) => licencesOf(moduleIds).join('\n'),
   },
 });

@@ -47,8 +47,8 @@ export async function connectRedis(
     isNewAttempt = false;
   });
   redis.on('ready', () => {
-    connectionError = undefined;
-    isNewAttempt = true;
+    // ioredis 5 is ready even after a SELECT that failed.
+    if (isNewAttempt) connectionError = undefined;
   });
 
   await redis.connect().catch(() => {});
