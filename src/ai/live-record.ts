@@ -21,7 +21,7 @@ export function liveRecord(toolbox: Toolbox, current: () => Offers): ToolSet {
   const first = current();
   // Filled key by key, a large object becomes a hash table, which is slower for the SDK to walk.
   const record: ToolSet = Object.fromEntries(first.map(({ name, tool }) => [name, tool]));
-  let placed = fill(record, first);
+  let placed = settle(record, first);
   /** The names that the user has set or deleted, which a change must not undo. */
   const changedByUser = new Set<string>();
   const update = (): void => {
@@ -31,10 +31,9 @@ export function liveRecord(toolbox: Toolbox, current: () => Offers): ToolSet {
         if (record[name] === placed.tools[index]) delete record[name];
         else changedByUser.add(name);
       }
-      placed = fill(
-        record,
-        offers.filter(({ name }) => !changedByUser.has(name) && !Object.hasOwn(record, name)),
-      );
+      const ours = offers.filter(({ name }) => !changedByUser.has(name) && !Object.hasOwn(record, name));
+      for (const { name, tool } of ours) record[name] = tool;
+      placed = settle(record, ours);
     } catch (error) {
       toolbox.warn(`The tools could not be brought up to date. ${(error as Error).message}`);
     }
@@ -44,10 +43,9 @@ export function liveRecord(toolbox: Toolbox, current: () => Offers): ToolSet {
   return record;
 }
 
-/** Puts tools in a record, and returns them as two arrays, not one object each, which spares the garbage collector. */
-function fill(record: ToolSet, offers: Offers): { names: string[]; tools: unknown[] } {
-  for (const { name, tool, isOffered } of offers) {
-    record[name] = tool;
+/** Hides the tools that are not on offer. It returns all as two arrays, not one object each, to spare the garbage collector. */
+function settle(record: ToolSet, offers: Offers): { names: string[]; tools: unknown[] } {
+  for (const { name, isOffered } of offers) {
     if (!isOffered) Object.defineProperty(record, name, { enumerable: false });
   }
   return { names: offers.map(({ name }) => name), tools: offers.map(({ tool }) => tool) };
