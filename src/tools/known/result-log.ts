@@ -12,9 +12,7 @@ export class ResultLog {
   #size = 0;
 
   /** Records a call that succeeded, with the model's copy of its result. */
-  add({ tool, input: sent, editedInput }: ToolCall, { value, original }: ModelResult): void {
-    // An adopted tool may give the model an error without throwing one.
-    if (/^(error|execution-denied)/.test((original as { type: string } | undefined)?.type ?? '')) return;
+  add({ tool, input: sent, editedInput }: ToolCall, { value }: ModelResult): void {
     const { name: toolName, contract } = tool;
     // The tool got the repaired arguments, so those are what it may echo.
     const input = [sent, editedInput].flatMap((given) =>
