@@ -1,4 +1,4 @@
-import type { Contract } from '../../core/contracts/contract.js';
+import { type Contract, toolOptionsOf } from '../../core/contracts/contract.js';
 import type { Schema } from '../../core/contracts/schema.js';
 import { shapeOf } from '../../schema/read/shape-of.js';
 import type { Side } from '../../schema/read/zod-shapes.js';
@@ -12,7 +12,8 @@ import {
 } from '../../schema/shape/shape.js';
 
 /** Throws if `unlessKnown` or `trusted` names a field that the contract does not have. A misspelt one guards nothing. */
-export function checkPaths({ name, approval, tool, input, output }: Contract): void {
+export function checkPaths(contract: Contract): void {
+  const { name, approval, input, output } = contract;
   for (const path of typeof approval === 'object' ? approval.unlessKnown : []) {
     const shapes = input ? shapesAt(path, input, 'input') : [];
     if (shapes.length === 0)
@@ -22,7 +23,7 @@ export function checkPaths({ name, approval, tool, input, output }: Contract): v
         `${name}: unlessKnown names "${path}", which is an object. Name its fields, as in "${path}.id".`,
       );
   }
-  const trusted = (tool || undefined)?.trusted;
+  const { trusted } = toolOptionsOf(contract);
   for (const path of output && typeof trusted === 'object' ? trusted : []) {
     if (shapesAt(path, output as Schema, 'output').length === 0)
       throw new TypeError(`${name}: tool.trusted names "${path}", which is no field of its output.`);

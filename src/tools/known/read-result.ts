@@ -1,11 +1,11 @@
-import type { Contract } from '../../core/contracts/contract.js';
+import { type Contract, toolOptionsOf } from '../../core/contracts/contract.js';
 
 /**
  * A result in which to look for values. Many existing tools answer with JSON as text. That is parsed only if all
  * of it is trusted, or an outsider's text could pose as a trusted field.
  */
 export function readResult(contract: Contract | undefined, value: unknown): unknown {
-  const isTrusted = (contract?.tool || undefined)?.trusted === true;
+  const isTrusted = contract && toolOptionsOf(contract).trusted === true;
   return isTrusted && typeof value === 'string' ? parsedIfJson(value) : value;
 }
 

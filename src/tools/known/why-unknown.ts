@@ -1,3 +1,4 @@
+import { toolOptionsOf } from '../../core/contracts/contract.js';
 import { isRecord } from '../../schema/json/values.js';
 import { truncateText } from '../call/truncate.js';
 import type { Evidence, ToolResult } from './evidence.js';
@@ -57,7 +58,7 @@ function unknownOrigin(value: unknown, { userText, chat }: Sources): string | un
 
 /** Whether a value is the whole of a trusted field in a result. A blank one is no value, though many fields hold it. */
 function vouchesFor({ contract, input, value: result }: ToolResult, value: unknown): boolean {
-  const trusted = (contract?.tool || undefined)?.trusted;
+  const trusted = contract && toolOptionsOf(contract).trusted;
   if (!trusted || input === undefined || !String(value).trim()) return false;
   const json = withoutNote(result);
   const fields = trusted === true ? [json] : trusted.flatMap((path) => valuesAt(json, path));
