@@ -2,8 +2,7 @@
 import type { Case } from './cases/work.js';
 
 const ROUND_MS = 40;
-/** A slow case needs longer to make the calls after which the engine stops optimising. */
-const WARM_UP = { leastMs: 1_000, mostMs: 6_000 };
+const LEAST_WARM_UP_MS = 1_000;
 /** Few enough that all they allocate fits the young generation, which the parent makes large. */
 const WEIGHED_CALLS = 1_000;
 
@@ -44,7 +43,9 @@ async function bytesPerCall(): Promise<number> {
 
 let batch = 1;
 let spentMs = 0;
-while (spentMs < (done < warmUpCalls ? WARM_UP.mostMs : WARM_UP.leastMs)) {
+// The engine optimises after a number of calls, not after a time. A warm-up that a slow machine
+// cut short would leave the compiler's work in the measured rounds.
+while (done < warmUpCalls || spentMs < LEAST_WARM_UP_MS) {
   const ms = await cpuMsFor(batch);
   spentMs += ms;
   batch = Math.ceil(batch * Math.min(4, ROUND_MS / ms));

@@ -39,11 +39,13 @@ function toolsOf(maker: Maker, count: number, schema: typeof orderSchema): ToolS
 /** One step of `generateText`, in which the model calls one of the tools. */
 export function step(maker: Maker, count: number): Case {
   const tools = toolsOf(maker, count, sixFields);
-  return pricing(async (input, n) => {
+  const priced = pricing(async (input, n) => {
     const model = scriptedModel([{ tool: `Price${n % 10}`, input }]);
     const { toolResults } = await generateText({ model, tools, prompt: 'What does it cost?' });
     return toolResults[0]?.output;
   });
+  // Raw tools spend their time on each schema, so a step with many of them is itself a long loop.
+  return maker === 'raw' ? { ...priced, warmUpCalls: 100_000 / count } : priced;
 }
 
 export function forNewCaller(count: number): Case {
