@@ -12,6 +12,9 @@ export type Offers = readonly {
 const updaters = new WeakMap<ToolSet, () => void>();
 const collected = /* @__PURE__ */ new FinalizationRegistry<() => void>((stop) => stop());
 
+/** The names of the last record made, and a record of them that holds no tools. */
+let last = { names: [] as string[], blank: {} };
+
 /**
  * A record of tools that follows the mediator. The SDK reads it afresh at each step, so a running loop
  * sees a change. Records are made per request and never closed, so the mediator holds them weakly.
@@ -19,8 +22,7 @@ const collected = /* @__PURE__ */ new FinalizationRegistry<() => void>((stop) =>
  */
 export function liveRecord(toolbox: Toolbox, current: () => Offers): ToolSet {
   const first = current();
-  // Filled key by key, a large object becomes a hash table, which is slower for the SDK to walk.
-  const record: ToolSet = Object.fromEntries(first.map(({ name, tool }) => [name, tool]));
+  const record = recordOf(first);
   let placed = settle(record, first);
   /** The names that the user has set or deleted, which a change must not undo. */
   const changedByUser = new Set<string>();
@@ -40,6 +42,18 @@ export function liveRecord(toolbox: Toolbox, current: () => Offers): ToolSet {
   };
   updaters.set(record, update);
   collected.register(update, toolbox.watch(weakly(new WeakRef(update))));
+  return record;
+}
+
+/** Callers mostly get the same names, and copying an object is much faster than adding each key to a new one. */
+function recordOf(offers: Offers): ToolSet {
+  if (offers.length !== last.names.length || offers.some(({ name }, index) => name !== last.names[index])) {
+    const names = offers.map(({ name }) => name);
+    // Filled key by key, a large object becomes a hash table, which is slower for the SDK to walk.
+    last = { names, blank: Object.fromEntries(names.map((name) => [name, undefined])) };
+  }
+  const record: ToolSet = { ...last.blank };
+  for (const { name, tool } of offers) record[name] = tool;
   return record;
 }
 

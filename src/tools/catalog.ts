@@ -59,6 +59,7 @@ export class Catalog {
   readonly #watchers = new Set<() => void>();
   #entries: Map<Contract, Entry> | undefined;
   #hasUnlessKnown = false;
+  #hasSharedNames = false;
   #earlier: ReadonlyMap<Contract, Entry> = new Map();
 
   constructor(dispatcher: Dispatcher) {
@@ -83,13 +84,20 @@ export class Catalog {
         filters: this.#dispatcher.middlewareOf(contract).filter(({ offers }) => offers),
       });
     }
-    this.#keepWithdrawn(this.#entries);
+    const names = new Set([...this.#entries.values()].map(({ name }) => name));
+    this.#hasSharedNames = names.size < this.#entries.size;
+    this.#keepWithdrawn(this.#entries, names);
     return this.#entries;
   }
 
   /** Whether any contract asks where its values came from, so that results are worth keeping. */
   get needsEvidence(): boolean {
     return this.entries.size > 0 && this.#hasUnlessKnown;
+  }
+
+  /** Whether any two entries have the same tool name. */
+  get hasSharedNames(): boolean {
+    return this.entries.size > 0 && this.#hasSharedNames;
   }
 
   /** Whether there is a tool of this name, whoever it is offered to. */
@@ -109,8 +117,7 @@ export class Catalog {
   }
 
   /** A call that was approved or under way must still get an answer, or providers refuse the history. */
-  #keepWithdrawn(entries: Map<Contract, Entry>): void {
-    const names = new Set([...entries.values()].map(({ name }) => name));
+  #keepWithdrawn(entries: Map<Contract, Entry>, names: Set<string>): void {
     const room = names.size + MAX_WITHDRAWN;
     for (const entry of this.#earlier.values()) {
       if (names.has(entry.name) || names.size >= room || !isAdvertised(entry.contract)) continue;

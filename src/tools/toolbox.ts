@@ -43,14 +43,11 @@ export class Toolbox {
 
   /** The tools that a caller may have, as things stand, in a stable order. Some may not be on offer. */
   list(caller: Caller | undefined = this.#options.caller): Tool[] {
-    const tools = new Map<string, Tool>();
+    const tools: Tool[] = [];
     const budget = new StrictBudget(this.dialect);
     for (const entry of this.#entries()) {
       if (!isAllowed(entry, this.#options, caller)) continue;
-      const { name, contract } = entry;
-      const namesake = tools.get(name)?.contract;
-      if (namesake === contract) continue;
-      if (namesake) throw new TypeError(nameClash(namesake.name, contract.name, name));
+      const { contract } = entry;
       let advertised = advertise(contract, this.dialect);
       for (const targets of advertised.choices) this.catalog.follow(targets);
       const isOffered = entry.isEnabled && advertised.choices.every(({ current }) => current.size > 0);
@@ -58,9 +55,11 @@ export class Toolbox {
         advertised = budget.admit(contract, advertised);
         for (const warning of advertised.warnings) this.warn(`${contract.name}: ${warning}.`);
       }
-      tools.set(name, this.#toolOf(entry, advertised, isOffered));
+      tools.push(this.#toolOf(entry, advertised, isOffered));
     }
-    return [...tools.values()];
+    // Two contracts may share a name, as long as no caller gets both.
+    if (this.catalog.hasSharedNames) checkNames(tools);
+    return tools;
   }
 
   /** Warns if one request would carry more tools than providers take. */
@@ -117,7 +116,17 @@ export class Toolbox {
 
   #entries(): Iterable<Entry> {
     const { entries } = this.catalog;
-    return this.#options.contracts?.flatMap((contract) => entries.get(contract) ?? []) ?? entries.values();
+    const { contracts } = this.#options;
+    return contracts ? [...new Set(contracts)].flatMap((each) => entries.get(each) ?? []) : entries.values();
+  }
+}
+
+function checkNames(tools: readonly Tool[]): void {
+  const byName = new Map<string, Tool>();
+  for (const tool of tools) {
+    const namesake = byName.get(tool.name);
+    if (namesake) throw new TypeError(nameClash(namesake.contract.name, tool.contract.name, tool.name));
+    byName.set(tool.name, tool);
   }
 }
 

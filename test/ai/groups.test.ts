@@ -2,6 +2,7 @@ import { execFile } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { tool } from 'ai';
+import fc from 'fast-check';
 import { createMediator, defineCommand, defineRequest } from 'tool-mediator';
 import { toToolArray, toTools } from 'tool-mediator/ai';
 import { dialects } from 'tool-mediator/schema';
@@ -126,6 +127,35 @@ describe('the record', () => {
     expect(Object.keys(tools)).toEqual(['Open', 'Close', 'Last']);
     report.enable();
     expect(Object.keys(tools)).toEqual(before);
+  });
+
+  test('never holds a tool of another caller, whichever records were made or changed before it', () => {
+    const names = ['Open', 'Close', 'Total', 'constructor'];
+    const requests = fc.array(fc.tuple(fc.shuffledSubarray(names), fc.boolean()), { maxLength: 12 });
+    return fc.assert(
+      fc.asyncProperty(requests, async (lists) => {
+        const mediator = createMediator();
+        const byName = new Map(names.map((name) => [name, defineRequest({ name, description: 'Says who' })]));
+        for (const [name, contract] of byName)
+          mediator.handle(contract, (_, ctx) => `${name} ${ctx.caller.id}`);
+        // Each list is asked for twice in a row, as by two callers with one role.
+        const made = lists
+          .flatMap((list) => [list, list])
+          .map(([list, addsOwn], id) => {
+            const tools = toTools(mediator, {
+              caller: { id: `${id}` },
+              contracts: list.map((name) => byName.get(name)),
+            });
+            if (addsOwn) tools[`Own${id}`] = { execute: () => `Own${id} ${id}` };
+            return { tools, expected: addsOwn ? [...list, `Own${id}`] : list };
+          });
+        for (const [id, { tools, expected }] of made.entries()) {
+          expect(Reflect.ownKeys(tools)).toEqual(expected);
+          for (const name of expected) expect(await tools[name].execute({})).toBe(`${name} ${id}`);
+        }
+      }),
+      { seed: 11, numRuns: 50 },
+    );
   });
 
   test('keeps to its contracts, and an array is a snapshot', () => {
