@@ -1,4 +1,4 @@
-import { isRecord } from '../schema/json/values.js';
+import { isRecord } from '../core/setup/is-record.js';
 
 /** Providers take 128 tools in a request. This leaves room for pinned tools and for new searches. */
 const MAX_LOADED = 100;

@@ -1,4 +1,5 @@
 // What keeps state in a store is loaded on first use. Most requests never get that far.
+import { lazy } from '../core/setup/lazy.js';
 import type { Store } from '../stores/store.js';
 import type { ApprovalRecord } from '../tools/approval/approval-record.js';
 import type { KeptNotes, KeptNotesOptions } from './kept-notes.js';
@@ -8,11 +9,7 @@ export type Notes = Pick<KeptNotes, 'keep' | 'recall'>;
 
 /** `KeptNotes`, loaded when a result first has a note or comes back in a history. */
 export function notesOnDemand(options: KeptNotesOptions): Notes {
-  let loading: Promise<KeptNotes> | undefined;
-  function load(): Promise<KeptNotes> {
-    loading ??= import('./kept-notes.js').then(({ KeptNotes }) => new KeptNotes(options));
-    return loading;
-  }
+  const load = lazy(() => import('./kept-notes.js').then(({ KeptNotes }) => new KeptNotes(options)));
   return {
     keep: async (result, note) => (await load()).keep(result, note),
     recall: async (result) => (await load()).recall(result),

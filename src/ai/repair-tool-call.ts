@@ -1,5 +1,5 @@
 import type { ToolSet } from 'ai';
-import { isRecord } from '../schema/json/values.js';
+import { isRecord } from '../core/setup/is-record.js';
 import { catalogOf } from '../tools/catalog.js';
 import { readArguments } from '../tools/repair/read-arguments.js';
 import { repairName } from '../tools/repair/repair-name.js';

@@ -1,4 +1,4 @@
-import { isRecord } from '../schema/json/values.js';
+import { isRecord } from '../core/setup/is-record.js';
 import type { Tool } from '../tools/tool.js';
 import { ToolCall } from '../tools/tool-call.js';
 import { type ModelOutput, toModelOutput } from './model-output.js';

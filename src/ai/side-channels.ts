@@ -2,7 +2,8 @@
 // call, or of a step, is attached here to objects that the SDK does pass on.
 import type { ModelMessage } from 'ai';
 import type { MediatorError } from '../core/contracts/errors.js';
-import { isRecord, setOwn } from '../schema/json/values.js';
+import { isRecord } from '../core/setup/is-record.js';
+import { setOwn } from '../schema/json/values.js';
 import type { NormalizedArguments } from '../tools/call/arguments.js';
 import type { CallOrder } from '../tools/call/call-order.js';
 import { type CallRepairs, withCallRepairs } from '../tools/repair/call-repairs.js';

@@ -7,8 +7,8 @@ import type {
 import type { Conversation } from '../chat/conversation/create-conversation.js';
 import type { ApprovalRequest } from '../chat/turn/events.js';
 import { checkFields, type Rule } from '../core/setup/check-options.js';
+import { isRecord } from '../core/setup/is-record.js';
 import { checkOptions, FUNCTION } from '../core/setup/option-rules.js';
-import { isRecord } from '../schema/json/values.js';
 import type { VoiceStatus } from './events.js';
 import { hasWords } from './phrases.js';
 

@@ -4,7 +4,7 @@ import type { Contract } from '../../core/contracts/contract.js';
 import { registryOf } from '../../core/create-mediator.js';
 import type { Group, HandleOptions, Mediator } from '../../core/mediator.js';
 import { checkFields, type Rule } from '../../core/setup/check-options.js';
-import { isRecord } from '../../schema/json/values.js';
+import { isRecord } from '../../core/setup/is-record.js';
 
 /** Options of `adoptTools`. */
 export interface AdoptOptions<Services = unknown> extends HandleOptions<unknown, Services> {

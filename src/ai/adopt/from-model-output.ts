@@ -1,6 +1,6 @@
 import type { ModelFile } from '../../core/contracts/contract.js';
+import { isRecord } from '../../core/setup/is-record.js';
 import { toJson } from '../../schema/json/to-json.js';
-import { isRecord } from '../../schema/json/values.js';
 import type { ModelResult } from '../../tools/call/result.js';
 import type { ModelOutput } from '../model-output.js';
 

@@ -1,7 +1,7 @@
 import type { ToolSet } from 'ai';
 import type { Context } from '../../core/contracts/context.js';
 import { MediatorError } from '../../core/contracts/errors.js';
-import { isRecord } from '../../schema/json/values.js';
+import { isRecord } from '../../core/setup/is-record.js';
 import { hookKey } from '../hook-key.js';
 
 type SdkTool = ToolSet[string];

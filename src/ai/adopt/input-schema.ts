@@ -1,7 +1,7 @@
 import { asSchema, type FlexibleSchema, type JSONSchema7 } from 'ai';
 import * as z from 'zod/v4';
 import type { Issue, Schema } from '../../core/contracts/schema.js';
-import { isRecord } from '../../schema/json/values.js';
+import { isRecord } from '../../core/setup/is-record.js';
 import { fromJsonSchema } from '../../schema/read/from-json-schema.js';
 import { readJsonSchema } from '../../schema/read/read-json-schema.js';
 import { withShape } from '../../schema/read/shape-of.js';

@@ -1,5 +1,5 @@
 import type { streamText } from 'ai';
-import { isRecord } from '../../schema/json/values.js';
+import { isRecord } from '../../core/setup/is-record.js';
 
 /** The options of `streamText` that a conversation passes on. */
 export type ModelSettings = Pick<

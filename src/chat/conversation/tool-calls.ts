@@ -1,8 +1,8 @@
 import type { ToolSet } from 'ai';
 import { toolBehind } from '../../ai/sdk-tool.js';
 import { isAbort } from '../../core/contracts/errors.js';
+import { isRecord } from '../../core/setup/is-record.js';
 import { toJson, wellFormed } from '../../schema/json/to-json.js';
-import { isRecord } from '../../schema/json/values.js';
 import type { ToolCallDetails } from '../turn/events.js';
 import { INTERRUPTED, type Output, type Step } from '../turn/step.js';
 

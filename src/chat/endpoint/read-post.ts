@@ -1,7 +1,7 @@
 import type { UserModelMessage } from 'ai';
 import type { Answer, DetailedAnswer } from '../../core/contracts/answer.js';
 import { MediatorError } from '../../core/contracts/errors.js';
-import { isRecord } from '../../schema/json/values.js';
+import { isRecord } from '../../core/setup/is-record.js';
 import type { Answers } from '../conversation/begin.js';
 import { type Attachment, toUserMessage } from '../turn/user-message.js';
 

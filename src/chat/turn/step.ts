@@ -1,6 +1,7 @@
 import type { AssistantContent, ModelMessage, ToolCallPart, ToolResultPart } from 'ai';
+import { isRecord } from '../../core/setup/is-record.js';
 import { wellFormed } from '../../schema/json/to-json.js';
-import { asText, isRecord } from '../../schema/json/values.js';
+import { asText } from '../../schema/json/values.js';
 import { acceptedName } from '../../schema/shape/portable-names.js';
 import type { ApprovalRequest } from './events.js';
 import { type Stamp, stampOf, stampOptions } from './stamp.js';

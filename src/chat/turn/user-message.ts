@@ -1,7 +1,7 @@
 import type { FilePart, UserModelMessage } from 'ai';
 import { MediatorError } from '../../core/contracts/errors.js';
+import { isRecord } from '../../core/setup/is-record.js';
 import { toJson, wellFormed } from '../../schema/json/to-json.js';
-import { isRecord } from '../../schema/json/values.js';
 
 /** A file or an image that the user attaches to a message. */
 export interface Attachment {

@@ -1,5 +1,6 @@
+import { isRecord } from '../../core/setup/is-record.js';
 import type { JsonSchema } from '../../schema/json/json-schema.js';
-import { fingerprint, isRecord } from '../../schema/json/values.js';
+import { fingerprint } from '../../schema/json/values.js';
 import { readJsonSchema } from '../../schema/read/read-json-schema.js';
 import { compareShapes } from './compare-shapes.js';
 import type { Finding } from './finding.js';

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { isRecord } from '../../schema/json/values.js';
+import { isRecord } from '../../core/setup/is-record.js';
 
 type Parts = Record<string, unknown>;
 

@@ -1,5 +1,5 @@
+import { isRecord } from '../../core/setup/is-record.js';
 import { closest } from '../../schema/decode/edit-distance.js';
-import { isRecord } from '../../schema/json/values.js';
 import type { EvaluationCase } from '../../testing/evaluation/case.js';
 import { checkEvaluateOptions, type EvaluateOptions } from '../../testing/evaluation/options.js';
 import type { Flags } from '../flags.js';

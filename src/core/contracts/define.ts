@@ -1,7 +1,8 @@
 import { checkFields, type Rule, type Rules } from '../setup/check-options.js';
+import { isRecord } from '../setup/is-record.js';
 import { BOOLEAN, FUNCTION, STRINGS } from '../setup/option-rules.js';
 import type { Context } from './context.js';
-import type { Contract, InputOf, Kind, ToolOptions, UnlessKnown } from './contract.js';
+import type { Contract, InputOf, Kind, ToolOptions } from './contract.js';
 import { type FieldPath, isPathList } from './field-path.js';
 import type { HttpOptions } from './http-options.js';
 import type { Accepted, Json, Parsed, Schema } from './schema.js';
@@ -111,27 +112,23 @@ const TOOL_OPTIONS: Record<keyof ToolOptions, Rule> = {
     "a boolean, or fields such as ['ownerId']",
   ],
   providerOptions: [
-    (options: unknown) => isObject(options) && Object.values(options).every(isObject),
+    (options: unknown) => isRecord(options) && Object.values(options).every(isRecord),
     'an object for each provider, such as { anthropic: { … } }',
   ],
   toModel: FUNCTION,
   files: FUNCTION,
 };
 
-function isObject(value: unknown): value is object {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
-}
-
 function isApprovalRule(rule: unknown): boolean {
-  if (!isObject(rule)) return typeof rule === 'boolean' || typeof rule === 'function';
-  return Object.keys(rule).length === 1 && isPathList((rule as UnlessKnown).unlessKnown);
+  if (!isRecord(rule)) return typeof rule === 'boolean' || typeof rule === 'function';
+  return Object.keys(rule).length === 1 && isPathList(rule.unlessKnown);
 }
 
 function rulesFor(kind: Kind): Rules {
   const event: Rules = { name: true, description: true, input: SCHEMA };
   const command: Rules = {
     ...event,
-    tool: [(tool) => typeof tool === 'boolean' || isObject(tool), 'false or an object of options'],
+    tool: [(tool) => typeof tool === 'boolean' || isRecord(tool), 'false or an object of options'],
     approval: [isApprovalRule, "a boolean or a function, or { unlessKnown: ['field'] }"],
     http: true,
   };

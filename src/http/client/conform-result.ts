@@ -2,12 +2,12 @@ import type { Context } from '../../core/contracts/context.js';
 import { invalid } from '../../core/contracts/errors.js';
 import { AlreadyParsed } from '../../core/pipeline/invoke-handler.js';
 import { reportFailure } from '../../core/pipeline/report.js';
+import { isRecord } from '../../core/setup/is-record.js';
 import { decode, fits } from '../../schema/decode/decode.js';
-import { isRecord } from '../../schema/json/values.js';
 import { ownShape } from '../../schema/read/shape-of.js';
-import { allowsNull, type Shape } from '../../schema/shape/shape.js';
+import { allowsNull, type Shape, variantsOf } from '../../schema/shape/shape.js';
 import { isWrite } from '../wire/binding.js';
-import { acceptedShape, childShape, isScalar, variantsOf } from '../wire/inspect-shape.js';
+import { acceptedShape, childShape, isScalar } from '../wire/inspect-shape.js';
 import { isAboutLargeNumber } from '../wire/large-numbers.js';
 import { lenientShape } from './lenient-shape.js';
 

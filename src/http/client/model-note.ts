@@ -1,9 +1,8 @@
 import { modelNoteKey } from '../../core/contracts/keys.js';
 import { AlreadyParsed } from '../../core/pipeline/invoke-handler.js';
-import { isRecord } from '../../schema/json/values.js';
+import { isRecord } from '../../core/setup/is-record.js';
 import { ownShape } from '../../schema/read/shape-of.js';
-import { type ConcreteShape, isOpen } from '../../schema/shape/shape.js';
-import { variantsOf } from '../wire/inspect-shape.js';
+import { type ConcreteShape, isOpen, variantsOf } from '../../schema/shape/shape.js';
 import { mediaTypeOf } from '../wire/media-type.js';
 import { addressForModel } from './address-for-model.js';
 import { nextPageNote } from './next-page.js';

@@ -1,5 +1,5 @@
 import { type ErrorCode, MediatorError } from '../../core/contracts/errors.js';
-import { isRecord } from '../../schema/json/values.js';
+import { isRecord } from '../../core/setup/is-record.js';
 import { readBytes } from '../../tools/request/read-bytes.js';
 import type { Binding } from '../wire/binding.js';
 import { decodeBody } from '../wire/body.js';

@@ -1,5 +1,5 @@
+import { isRecord } from '../../core/setup/is-record.js';
 import { parseJsonText } from '../../schema/json/parse-json-text.js';
-import { isRecord } from '../../schema/json/values.js';
 import { splitPair } from '../wire/read-parameter.js';
 import type { Pair } from '../wire/write-parameter.js';
 import type { OutgoingRequest } from './write-request.js';

@@ -1,6 +1,6 @@
 import type { Context } from '../../core/contracts/context.js';
+import { isRecord } from '../../core/setup/is-record.js';
 import { checkOptions, DELAY, FUNCTION, whole } from '../../core/setup/option-rules.js';
-import { isRecord } from '../../schema/json/values.js';
 import { bindingOf } from '../wire/binding.js';
 import { Exchange } from './exchange.js';
 import { inputToSend } from './input-to-send.js';

@@ -1,4 +1,4 @@
-import { isRecord } from '../../schema/json/values.js';
+import { isRecord } from '../../core/setup/is-record.js';
 import type { Binding } from '../wire/binding.js';
 import { type FieldValue, groupWithin, type InputValues, valuesAt, valuesIn } from '../wire/field-groups.js';
 import { holdsFiles } from '../wire/files.js';

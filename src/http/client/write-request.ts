@@ -1,5 +1,5 @@
 import type { MediatorError } from '../../core/contracts/errors.js';
-import { isRecord } from '../../schema/json/values.js';
+import { isRecord } from '../../core/setup/is-record.js';
 import { ownShape } from '../../schema/read/shape-of.js';
 import { type Binding, WHOLE_INPUT } from '../wire/binding.js';
 import { type FieldValue, type InputValues, invalidField, valuesAt } from '../wire/field-groups.js';

@@ -1,7 +1,7 @@
 import type { MediatorError } from '../../core/contracts/errors.js';
+import { isRecord } from '../../core/setup/is-record.js';
 import { parseJsonText } from '../../schema/json/parse-json-text.js';
 import { toJson } from '../../schema/json/to-json.js';
-import { isRecord } from '../../schema/json/values.js';
 import { ANY, type Shape } from '../../schema/shape/shape.js';
 import { announcesBody, BODY_PARSER_FIX } from '../../tools/request/body-parser.js';
 import { readBytes } from '../../tools/request/read-bytes.js';

@@ -2,9 +2,9 @@ import type { Contract } from '../../core/contracts/contract.js';
 import type { HttpField, HttpLocation, HttpOptions, HttpStyle } from '../../core/contracts/http-options.js';
 import { inputShape } from '../../schema/parse-json.js';
 import { isOptional } from '../../schema/shape/is-optional.js';
-import { isOpen, NEVER, type ObjectShape, type Shape } from '../../schema/shape/shape.js';
+import { isOpen, NEVER, type ObjectShape, type Shape, variantsOf } from '../../schema/shape/shape.js';
 import { checkBinding, checkHttpOptions, STYLES } from './check-binding.js';
-import { acceptedShape, childShape, isAlways, isFlat, isScalar, variantsOf } from './inspect-shape.js';
+import { acceptedShape, childShape, isAlways, isFlat, isScalar } from './inspect-shape.js';
 import { parsePath, placeholdersIn, type Segment } from './path-template.js';
 
 /** How a request's body is encoded. */

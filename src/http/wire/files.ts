@@ -1,4 +1,4 @@
-import { isRecord } from '../../schema/json/values.js';
+import { isRecord } from '../../core/setup/is-record.js';
 
 /** Whether a value is a `Blob` or a `File`, or a list of them. */
 export function holdsFiles(value: unknown): boolean {

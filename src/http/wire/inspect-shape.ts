@@ -1,23 +1,7 @@
 import type { Schema } from '../../core/contracts/schema.js';
 import { inputShape } from '../../schema/parse-json.js';
 import { shapeOf } from '../../schema/read/shape-of.js';
-import {
-  ANY,
-  alternatives,
-  type ConcreteShape,
-  isOpen,
-  resolve,
-  type Shape,
-} from '../../schema/shape/shape.js';
-
-/** The types that a value may have, with unions flattened and null left out. */
-export function variantsOf(shape: Shape): ConcreteShape[] {
-  return alternatives(shape)
-    .map(resolve)
-    .flatMap((variant) =>
-      variant.kind === 'union' ? variantsOf(variant) : variant.kind === 'null' ? [] : [variant],
-    );
-}
+import { ANY, type ConcreteShape, isOpen, type Shape, variantsOf } from '../../schema/shape/shape.js';
 
 /** Whether a value can only be of this kind, or null. */
 export function isAlways(kind: ConcreteShape['kind'], shape: Shape): boolean {

@@ -1,7 +1,7 @@
 import { type ParseResult, parserFor } from '../../core/contracts/parse.js';
 import type { Schema } from '../../core/contracts/schema.js';
+import { isRecord } from '../../core/setup/is-record.js';
 import { decode } from '../../schema/decode/decode.js';
-import { isRecord } from '../../schema/json/values.js';
 import { parseJson, refusal } from '../../schema/parse-json.js';
 import { filesIn } from './files.js';
 import { acceptedShape, isJsonOnly } from './inspect-shape.js';

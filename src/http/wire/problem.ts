@@ -1,6 +1,6 @@
 import { type ErrorCode, MediatorError } from '../../core/contracts/errors.js';
 import type { Issue } from '../../core/contracts/schema.js';
-import { isRecord } from '../../schema/json/values.js';
+import { isRecord } from '../../core/setup/is-record.js';
 
 /** An error as RFC 9457 problem details. */
 export interface Problem {

@@ -1,8 +1,8 @@
 import { decode } from '../../schema/decode/decode.js';
 import { parseJsonText } from '../../schema/json/parse-json-text.js';
-import { allowsNull, isOpen, type Shape } from '../../schema/shape/shape.js';
+import { allowsNull, isOpen, type Shape, variantsOf } from '../../schema/shape/shape.js';
 import type { BoundField } from './binding.js';
-import { childShape, isAlways, variantsOf } from './inspect-shape.js';
+import { childShape, isAlways } from './inspect-shape.js';
 import { delimiterOf, type Pair } from './write-parameter.js';
 
 /** Past this many brackets the rest of a name is one key, which bounds the recursion. */

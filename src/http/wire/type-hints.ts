@@ -1,5 +1,6 @@
+import { isRecord } from '../../core/setup/is-record.js';
 import { exceededLimit } from '../../schema/json/limits.js';
-import { fingerprint, isRecord } from '../../schema/json/values.js';
+import { fingerprint } from '../../schema/json/values.js';
 import { type Binding, type BoundField, isInBody } from './binding.js';
 import type { InputValues } from './field-groups.js';
 import { holdsFiles } from './files.js';

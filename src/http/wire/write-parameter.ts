@@ -1,5 +1,6 @@
 import type { HttpStyle } from '../../core/contracts/http-options.js';
-import { asText, isRecord } from '../../schema/json/values.js';
+import { isRecord } from '../../core/setup/is-record.js';
+import { asText } from '../../schema/json/values.js';
 import type { BoundField } from './binding.js';
 import { isScalar } from './inspect-shape.js';
 

@@ -1,7 +1,7 @@
 import { type Contract, toolOptionsOf } from '../../core/contracts/contract.js';
+import { isRecord } from '../../core/setup/is-record.js';
 import { fits } from '../../schema/decode/decode.js';
 import type { JsonSchema } from '../../schema/json/json-schema.js';
-import { isRecord } from '../../schema/json/values.js';
 import { plainJsonSchema } from '../../schema/plain-json-schema.js';
 import { readJsonSchema } from '../../schema/read/read-json-schema.js';
 import { RULE_KEYWORDS, ruleInWords } from '../../schema/shape/rules.js';

@@ -1,11 +1,11 @@
 import type { HandledContract } from '../../core/contracts/contract.js';
+import { isRecord } from '../../core/setup/is-record.js';
 import { checkOptions, TEXT } from '../../core/setup/option-rules.js';
 import { type Binding, type BoundField, bindingsOf, isInBody } from '../../http/wire/binding.js';
 import { isAlways, isScalar, takesBlobs } from '../../http/wire/inspect-shape.js';
 import { placeholdersIn } from '../../http/wire/path-template.js';
 import { PROBLEM_JSON, PROBLEMS } from '../../http/wire/problem.js';
 import type { JsonSchema } from '../../schema/json/json-schema.js';
-import { isRecord } from '../../schema/json/values.js';
 import { plainJsonSchema } from '../../schema/plain-json-schema.js';
 import { isOptional } from '../../schema/shape/is-optional.js';
 import { portableName } from '../../schema/shape/portable-names.js';

@@ -1,5 +1,6 @@
+import { isRecord } from '../../core/setup/is-record.js';
 import { MAX_INPUT_DEPTH } from '../json/limits.js';
-import { fingerprint, isRecord } from '../json/values.js';
+import { fingerprint } from '../json/values.js';
 import { type ArrayShape, alternatives, resolve } from '../shape/shape.js';
 import { mismatch } from './mismatch.js';
 import { looksLikeLiteral, readLiteral } from './read-literal.js';

@@ -1,5 +1,6 @@
+import { isRecord } from '../../core/setup/is-record.js';
 import { isTooLarge } from '../json/parse-json-text.js';
-import { isRecord, setOwn } from '../json/values.js';
+import { setOwn } from '../json/values.js';
 import { aliasesOf, foldKey } from '../shape/portable-names.js';
 import { annotation, isOpen, isPlainRecord, type ObjectShape, resolve } from '../shape/shape.js';
 import { expected } from '../write/expected.js';

@@ -1,5 +1,6 @@
 import { formatPath } from '../../core/contracts/errors.js';
-import { fingerprint, isRecord } from '../json/values.js';
+import { isRecord } from '../../core/setup/is-record.js';
+import { fingerprint } from '../json/values.js';
 import { candidatesFor, discriminatorOf } from '../shape/discriminator.js';
 import type { Shape, UnionShape } from '../shape/shape.js';
 import { expected, oneOf } from '../write/expected.js';

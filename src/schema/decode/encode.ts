@@ -1,4 +1,4 @@
-import { isRecord } from '../json/values.js';
+import { isRecord } from '../../core/setup/is-record.js';
 import { portableKey } from '../shape/portable-names.js';
 import {
   ANY,

@@ -1,4 +1,4 @@
-import { isRecord } from '../json/values.js';
+import { isRecord } from '../../core/setup/is-record.js';
 import { candidatesFor } from '../shape/discriminator.js';
 import { keepsRules } from '../shape/rules.js';
 import {

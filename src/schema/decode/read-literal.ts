@@ -1,4 +1,4 @@
-import { isRecord } from '../json/values.js';
+import { isRecord } from '../../core/setup/is-record.js';
 import { readNumber } from './read-number.js';
 
 /** A string (to its end, even if it is never closed), a number, a word, or any other one character. */

@@ -1,7 +1,4 @@
-/** Whether a value is an object with keys, as opposed to null, an array or a scalar. */
-export function isRecord(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
-}
+import { isRecord } from '../../core/setup/is-record.js';
 
 /** Sets a key that may be `__proto__` without touching the prototype. */
 export function setOwn(target: Record<string, unknown>, key: string, value: unknown): void {

@@ -1,5 +1,5 @@
+import { isRecord } from '../../core/setup/is-record.js';
 import { pointerSteps, type SchemaObject } from '../json/json-schema.js';
-import { isRecord } from '../json/values.js';
 
 /** The keywords whose value is a schema or a list of them, and those whose value holds schemas by name. */
 const SUBSCHEMAS =

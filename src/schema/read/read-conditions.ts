@@ -1,5 +1,5 @@
+import { isRecord } from '../../core/setup/is-record.js';
 import type { SchemaObject } from '../json/json-schema.js';
-import { isRecord } from '../json/values.js';
 import { compilePattern } from '../shape/rules.js';
 import type { Condition, Shape } from '../shape/shape.js';
 

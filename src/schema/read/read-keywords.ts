@@ -1,5 +1,5 @@
+import { isRecord } from '../../core/setup/is-record.js';
 import type { SchemaObject } from '../json/json-schema.js';
-import { isRecord } from '../json/values.js';
 import { intersect, mustAlsoFit } from '../shape/intersect.js';
 import { compilePattern, RULE_KEYWORDS, type Rules } from '../shape/rules.js';
 import {

@@ -1,5 +1,5 @@
+import { isRecord } from '../../core/setup/is-record.js';
 import type { SchemaObject } from '../json/json-schema.js';
-import { isRecord } from '../json/values.js';
 import { compilePattern } from '../shape/rules.js';
 import type { Condition } from '../shape/shape.js';
 import { referencedBy } from './link-references.js';

@@ -1,4 +1,4 @@
-import { isRecord } from '../json/values.js';
+import { isRecord } from '../../core/setup/is-record.js';
 import { alternatives, resolve, type Shape, type UnionShape } from './shape.js';
 
 /** A field that has fixed values in every option, with the options that take each value. */

@@ -1,5 +1,6 @@
 import { regexes } from 'zod/v4/core';
-import { fingerprint, isRecord } from '../json/values.js';
+import { isRecord } from '../../core/setup/is-record.js';
+import { fingerprint } from '../json/values.js';
 
 /** JSON Schema's simple constraints, under their own keywords. */
 export interface Rules {

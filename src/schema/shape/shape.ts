@@ -171,6 +171,17 @@ export function alternatives(shape: Shape): readonly Shape[] {
   return options;
 }
 
+/** The types that a value may have, with every union opened and null left out. None in `seen` is given again. */
+export function variantsOf(shape: Shape, seen: Set<Shape> = new Set()): ConcreteShape[] {
+  return alternatives(shape)
+    .map(resolve)
+    .flatMap((variant) => {
+      if (seen.has(variant) || variant.kind === 'null') return [];
+      seen.add(variant);
+      return variant.kind === 'union' ? variantsOf(variant, seen) : [variant];
+    });
+}
+
 /** Whether null is a value of this shape. */
 export function allowsNull(shape: Shape): boolean {
   return alternatives(shape)

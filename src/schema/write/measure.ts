@@ -1,5 +1,5 @@
+import { isRecord } from '../../core/setup/is-record.js';
 import type { JsonSchema } from '../json/json-schema.js';
-import { isRecord } from '../json/values.js';
 
 /** The quantities that providers put limits on, for one schema. */
 export interface Measures {

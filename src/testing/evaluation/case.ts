@@ -2,8 +2,8 @@ import type { ConversationOptions } from '../../chat/conversation/options.js';
 import { toUserMessage, type UserInput } from '../../chat/turn/user-message.js';
 import type { Mediator } from '../../core/mediator.js';
 import { checkCaller, type Rule } from '../../core/setup/check-options.js';
+import { isRecord } from '../../core/setup/is-record.js';
 import { checkOptions, FUNCTION, TEXT } from '../../core/setup/option-rules.js';
-import { isRecord } from '../../schema/json/values.js';
 
 /** What a user says, and what must happen. Its `caller` and `approve` replace those of the evaluation. */
 export interface EvaluationCase extends Pick<ConversationOptions, 'caller' | 'approve'> {

@@ -1,5 +1,6 @@
+import { isRecord } from '../../core/setup/is-record.js';
 import { toJson } from '../../schema/json/to-json.js';
-import { fingerprint, isRecord } from '../../schema/json/values.js';
+import { fingerprint } from '../../schema/json/values.js';
 import type { ExpectedCall } from './case.js';
 
 /** What is left when each expected call has been paired with a call of its own. */

@@ -1,4 +1,4 @@
-import { isRecord } from '../../schema/json/values.js';
+import { isRecord } from '../../core/setup/is-record.js';
 import { resolve, type Shape } from '../../schema/shape/shape.js';
 import type { Settings } from '../settings.js';
 

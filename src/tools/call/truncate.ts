@@ -1,4 +1,4 @@
-import { isRecord } from '../../schema/json/values.js';
+import { isRecord } from '../../core/setup/is-record.js';
 
 /** Room kept for a marker such as "[1200 more items]". */
 const MARKER = 40;

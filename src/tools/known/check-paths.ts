@@ -2,14 +2,7 @@ import { type Contract, toolOptionsOf } from '../../core/contracts/contract.js';
 import type { Schema } from '../../core/contracts/schema.js';
 import { shapeOf } from '../../schema/read/shape-of.js';
 import type { Side } from '../../schema/read/zod-shapes.js';
-import {
-  ANY,
-  alternatives,
-  type ConcreteShape,
-  isOpen,
-  resolve,
-  type Shape,
-} from '../../schema/shape/shape.js';
+import { ANY, type ConcreteShape, isOpen, type Shape, variantsOf } from '../../schema/shape/shape.js';
 
 /** Throws if `unlessKnown` or `trusted` names a field that the contract does not have. A misspelt one guards nothing. */
 export function checkPaths(contract: Contract): void {
@@ -50,12 +43,6 @@ function fieldOf(shape: ConcreteShape, key: string): Shape | undefined {
 /** The shapes themselves, with unions opened and each list replaced by its items. */
 function itemsOf(shapes: readonly Shape[], seen = new Set<Shape>()): ConcreteShape[] {
   return shapes
-    .flatMap(alternatives)
-    .map(resolve)
-    .flatMap((shape) => {
-      if (seen.has(shape) || shape.kind === 'null') return [];
-      seen.add(shape);
-      if (shape.kind === 'union') return itemsOf(shape.options, seen);
-      return shape.kind === 'array' ? itemsOf([...shape.prefix, shape.items], seen) : [shape];
-    });
+    .flatMap((shape) => variantsOf(shape, seen))
+    .flatMap((shape) => (shape.kind === 'array' ? itemsOf([...shape.prefix, shape.items], seen) : [shape]));
 }

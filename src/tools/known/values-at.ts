@@ -1,4 +1,4 @@
-import { isRecord } from '../../schema/json/values.js';
+import { isRecord } from '../../core/setup/is-record.js';
 
 /** The values at a dotted path in some JSON. Lists are passed through, and null counts as no value. */
 export function valuesAt(json: unknown, path: string): unknown[] {

@@ -1,5 +1,5 @@
 import { toolOptionsOf } from '../../core/contracts/contract.js';
-import { isRecord } from '../../schema/json/values.js';
+import { isRecord } from '../../core/setup/is-record.js';
 import { truncateText } from '../call/truncate.js';
 import type { Evidence, ToolResult } from './evidence.js';
 import { isTidied, spellingsOf } from './spellings.js';

@@ -1,6 +1,7 @@
+import { isRecord } from '../../core/setup/is-record.js';
 import { readLiteral } from '../../schema/decode/read-literal.js';
 import { type Limits, MAX_INPUT_BYTES, MAX_INPUT_DEPTH } from '../../schema/json/limits.js';
-import { fingerprint, isRecord } from '../../schema/json/values.js';
+import { fingerprint } from '../../schema/json/values.js';
 
 /** What may stand around the arguments and says nothing about them. */
 const PACKAGING = new RegExp(

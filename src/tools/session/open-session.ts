@@ -1,15 +1,14 @@
+import { lazy } from '../../core/setup/lazy.js';
 import { CallBudget } from './call-budget.js';
 import type { Session } from './session.js';
-import type { StoredSession, StoredSessionOptions } from './stored-session.js';
+import type { StoredSessionOptions } from './stored-session.js';
 
 /** A session in a store. Most requests ask nobody, so the code that reads its record is loaded on first use. */
 export function openSession(options: StoredSessionOptions): Session {
   const budget = new CallBudget();
-  let loading: Promise<StoredSession> | undefined;
-  function stored(): Promise<StoredSession> {
-    loading ??= import('./stored-session.js').then(({ StoredSession }) => new StoredSession(options, budget));
-    return loading;
-  }
+  const stored = lazy(() =>
+    import('./stored-session.js').then(({ StoredSession }) => new StoredSession(options, budget)),
+  );
   return {
     id: options.id,
     budget,

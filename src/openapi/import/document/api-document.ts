@@ -1,6 +1,6 @@
+import { isRecord } from '../../../core/setup/is-record.js';
 import { decodeText } from '../../../http/wire/path-template.js';
 import { pointerSteps } from '../../../schema/json/json-schema.js';
-import { isRecord } from '../../../schema/json/values.js';
 import type { LocalFiles } from './local-files.js';
 import { entriesOf, itemsOf, type Node } from './nodes.js';
 

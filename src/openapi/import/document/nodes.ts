@@ -1,4 +1,4 @@
-import { isRecord } from '../../../schema/json/values.js';
+import { isRecord } from '../../../core/setup/is-record.js';
 
 /** An object in a document. Nothing in it has been validated. */
 export type Node = Record<string, unknown>;

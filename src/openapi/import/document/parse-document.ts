@@ -1,6 +1,6 @@
 import { isMap, isPair, isSeq, parseDocument, type Scalar, visit } from 'yaml';
+import { isRecord } from '../../../core/setup/is-record.js';
 import { isTooLarge, parseJsonText } from '../../../schema/json/parse-json-text.js';
-import { isRecord } from '../../../schema/json/values.js';
 import type { Node } from './nodes.js';
 
 /** Real documents reuse one anchor hundreds of times, and an alias bomb needs far more. */

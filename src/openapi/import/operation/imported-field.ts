@@ -1,5 +1,5 @@
 import type { HttpField } from '../../../core/contracts/http-options.js';
-import { isRecord } from '../../../schema/json/values.js';
+import { isRecord } from '../../../core/setup/is-record.js';
 import { entriesOf, itemsOf, type Node } from '../document/nodes.js';
 import type { SchemaConverter } from '../schemas/schema-converter.js';
 

@@ -1,7 +1,7 @@
 import type { HttpOptions } from '../../../core/contracts/http-options.js';
+import { isRecord } from '../../../core/setup/is-record.js';
 import { isWrite } from '../../../http/wire/binding.js';
 import { METHODS } from '../../../http/wire/check-binding.js';
-import { isRecord } from '../../../schema/json/values.js';
 import { portableName } from '../../../schema/shape/portable-names.js';
 import type { ApiDocument } from '../document/api-document.js';
 import { entriesOf, itemsOf, type Node, textOf } from '../document/nodes.js';

@@ -1,6 +1,6 @@
+import { isRecord } from '../../../core/setup/is-record.js';
 import { readNumber } from '../../../schema/decode/read-number.js';
 import { toJson } from '../../../schema/json/to-json.js';
-import { isRecord } from '../../../schema/json/values.js';
 import { compilePattern, RULE_KEYWORDS } from '../../../schema/shape/rules.js';
 import { type Node, textOf } from '../document/nodes.js';
 

@@ -1,4 +1,5 @@
-import { isRecord, setOwn } from '../../../schema/json/values.js';
+import { isRecord } from '../../../core/setup/is-record.js';
+import { setOwn } from '../../../schema/json/values.js';
 import type { ApiDocument } from '../document/api-document.js';
 import { entriesOf, itemsOf, type Node } from '../document/nodes.js';
 import { hasMisplacedEnum, readRequestKeywords, readTypeKeywords } from './fix-keywords.js';

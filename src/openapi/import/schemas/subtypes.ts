@@ -1,4 +1,4 @@
-import { isRecord } from '../../../schema/json/values.js';
+import { isRecord } from '../../../core/setup/is-record.js';
 import type { ApiDocument } from '../document/api-document.js';
 import { entriesOf, itemsOf, type Node, textOf, withNote } from '../document/nodes.js';
 

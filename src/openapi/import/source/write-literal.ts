@@ -1,4 +1,4 @@
-import { isRecord } from '../../../schema/json/values.js';
+import { isRecord } from '../../../core/setup/is-record.js';
 
 /** Leaves room for the key before a value. */
 const MAX_WIDTH = 80;

@@ -1,4 +1,4 @@
-import { isRecord } from '../../../schema/json/values.js';
+import { isRecord } from '../../../core/setup/is-record.js';
 import { entriesOf, itemsOf, type Node } from '../document/nodes.js';
 import { writeComment, writeKey, writeLiteral } from './write-literal.js';
 
