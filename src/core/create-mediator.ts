@@ -9,7 +9,7 @@ import { PUBLISH_STRATEGY } from './pipeline/publish.js';
 import type { Registration, Registry } from './pipeline/registry.js';
 import { compose, toStep } from './pipeline/steps.js';
 import { checkFields, checkFunction } from './setup/check-options.js';
-import { BOOLEAN, FUNCTION, MIDDLEWARE_LIST } from './setup/option-rules.js';
+import { BOOLEAN, FUNCTION, MIDDLEWARE_LIST, SIGNAL } from './setup/option-rules.js';
 
 const DISPATCHER = Symbol.for('tool-mediator.dispatcher');
 const REGISTRY = Symbol.for('tool-mediator.registry');
@@ -95,7 +95,7 @@ function addListener(
 ): Unsubscribe {
   if (event?.kind !== 'event') throw wrongContractError('on', event);
   checkFunction(`A listener of ${event.name}`, listener);
-  checkFields(event.name, options, { use: MIDDLEWARE_LIST, signal: true });
+  checkFields(event.name, options, { use: MIDDLEWARE_LIST, signal: SIGNAL });
   const { use = [], signal } = options;
   let isListening = true;
   // Checked at the last moment: an earlier listener may remove this one, and middleware may delay it.

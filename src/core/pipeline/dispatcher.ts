@@ -3,6 +3,7 @@ import type { Contract, Kind } from '../contracts/contract.js';
 import { MediatorError } from '../contracts/errors.js';
 import { inStageOrder, type Stage, type StagedMiddleware } from '../contracts/middleware.js';
 import { checkCaller, checkFields, type Rule, type Rules } from '../setup/check-options.js';
+import { isSignal, SIGNAL } from '../setup/option-rules.js';
 import { nestInAmbient } from './ambient.js';
 import { anySignal } from './any-signal.js';
 import { needsApproval } from './approval.js';
@@ -30,7 +31,14 @@ const METHODS: Record<Kind, string> = {
 /** The rule for `origin`. Written as `'ai'`, it would count as no model's call, and skip approval. */
 export const ORIGIN: Rule = [(origin: Origin | null) => !origin || origin.kind, 'an object with a kind'];
 
-const CALL_OPTIONS: Rules = { caller: true, signal: true, origin: ORIGIN, values: true, publish: true };
+/** Untyped code may also pass a `Map`, or null for none. */
+const VALUES: Rule = [
+  (values: unknown) =>
+    Array.isArray(values) ? values.every(Array.isArray) : !values || Symbol.iterator in Object(values),
+  'an array of key.of(value)',
+];
+
+const CALL_OPTIONS: Rules = { caller: true, signal: SIGNAL, origin: ORIGIN, values: VALUES, publish: true };
 
 /** What a call is made of. */
 export interface CallRequest {
@@ -79,11 +87,11 @@ export class Dispatcher {
 
   /** Runs one call. The result is typed `never` so that it fits each typed method's result without a cast. */
   run(kind: Kind, request: CallRequest): Promise<never> {
-    const { contract, options, parent, transport } = request;
+    const { contract, options, transport } = request;
     let ctx: CallContext | undefined;
     try {
       if (contract?.kind !== kind) throw wrongContractError(METHODS[kind], contract);
-      if (options && !parent && !transport) checkFields(contract.name, options, CALL_OPTIONS);
+      if (options && !transport) checkFields(contract.name, options, CALL_OPTIONS);
       ctx = this.#start(this.#withParent(request));
       const { call } = ctx;
       checkCaller(contract.name, call.caller);
@@ -104,6 +112,9 @@ export class Dispatcher {
   }
 
   stream(request: CallRequest): AsyncIterableIterator<never> {
+    // Such a signal cannot be joined with the reader's. `run` refuses it, when the first item is asked for.
+    if (!isSignal(request.options?.signal))
+      return toAsyncIterator(() => this.run('stream', request), undefined) as AsyncIterableIterator<never>;
     // The parent is found now, because the first item may be asked for from anywhere.
     const { options, parent } = this.#withParent(request);
     return toAsyncIterator(

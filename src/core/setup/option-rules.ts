@@ -36,6 +36,12 @@ export const TEXT: Rule = [(value) => typeof value === 'string' && value, 'a str
 /** The rule for a list of names, tags or keys. */
 export const STRINGS: Rule = [isStringArray, 'an array of strings'];
 
+/** The rule for a `signal` option. Passing the controller is the usual mistake. */
+export const SIGNAL: Rule = [
+  isSignal,
+  'an AbortSignal, such as controller.signal or AbortSignal.timeout(ms)',
+];
+
 /** The rule for a `use` option. */
 export const MIDDLEWARE_LIST: Rule = [Array.isArray, 'an array of middleware'];
 
@@ -44,6 +50,11 @@ export const STORE: Rule = [
   (store: { swap?: unknown } | null) => typeof store?.swap === 'function',
   'a Store, such as memoryStore(), await redisStore(…) or await sqliteStore(…)',
 ];
+
+/** Whether a value can be a `signal` option. As in `fetch`, null means none. */
+export function isSignal(value: AbortSignal | null | undefined): boolean {
+  return value == null || typeof value.addEventListener === 'function';
+}
 
 /** Whether a value is an array that holds only strings. */
 export function isStringArray(value: unknown): value is string[] {

@@ -1,4 +1,4 @@
-import { createMediator, defineRequest, MediatorError } from 'tool-mediator';
+import { createMediator, defineKey, defineRequest, MediatorError } from 'tool-mediator';
 import { describe, expect, it, vi } from 'vitest';
 import { at, Count, collect, Double, failureOf, Inner, Outer, Save, Saved, throwing } from '../support.js';
 
@@ -116,6 +116,29 @@ describe("a call's options", () => {
     );
     await expect(collect(mediator.stream(Count, 1, options))).rejects.toThrow('"user" is not one');
   });
+
+  const locale = defineKey('locale');
+  it.each([
+    ...[new AbortController(), 5000, false].map((signal) => [{ signal }, '"signal" must be an AbortSignal']),
+    ...[{ locale: 'nb' }, locale.of('nb'), [locale]].map((values) => [
+      { values },
+      '"values" must be an array of key.of(value)',
+    ]),
+  ])('are named when malformed, in a stream or a nested call too: %o', async (options, message) => {
+    const mediator = createMediator()
+      .handle(Count, Array.of)
+      .handle(Outer, (_, ctx) => collect(ctx.stream(Count, 1, options)));
+    const { signal } = new AbortController();
+    await expect(mediator.request(Outer, undefined, options)).rejects.toThrow(`Outer: ${message}`);
+    await expect(collect(mediator.stream(Count, 1, options))).rejects.toThrow(`Count: ${message}`);
+    await expect(mediator.request(Outer, undefined, { signal })).rejects.toThrow(`Count: ${message}`);
+  });
+
+  it('may be null, and values may be a Map', async () => {
+    const mediator = createMediator().handle(Outer, (_, ctx) => ctx.get(locale) ?? 'none');
+    expect(await mediator.request(Outer, undefined, { signal: null, values: null })).toBe('none');
+    expect(await mediator.request(Outer, undefined, { values: new Map([locale.of('nb')]) })).toBe('nb');
+  });
 });
 
 describe('a mistake in set-up', () => {
@@ -140,6 +163,7 @@ describe('a mistake in set-up', () => {
     [(m) => m.handle(Outer, nothing, nothing), 'Outer: options must be an object'],
     [(m) => m.handle(Outer, nothing, { use: nothing }), '"use" must be an array of middleware'],
     [(m) => m.on(Saved, nothing, { once: true }), '"once" is not one of its fields: use, signal'],
+    [(m) => m.on(Saved, nothing, { signal: new AbortController() }), '"signal" must be an AbortSignal'],
     [(m) => m.use(undefined), 'A middleware is a (ctx, next) function'],
     [(m) => m.use({ name: 'a', stage: 'first', run: nothing }), 'observe, guard, app, reuse, attempt'],
     [(m) => m.use(nothing, nothing), 'use() takes one middleware'],
