@@ -1,4 +1,5 @@
 import type { Caller } from '../core/contracts/context.js';
+import type { HandledContract } from '../core/contracts/contract.js';
 import { dispatcherOf } from '../core/create-mediator.js';
 import type { Mediator } from '../core/mediator.js';
 import type { Dispatcher } from '../core/pipeline/dispatcher.js';
@@ -17,6 +18,8 @@ export class Toolbox {
   readonly #dispatcher: Dispatcher;
   readonly catalog: Catalog;
   readonly #options: ToolsOptions;
+  /** A copy, because an application may add to the same array for its next caller. */
+  readonly #contracts: readonly HandledContract[] | undefined;
   readonly dialect: Dialect;
   readonly #settings: Settings;
   readonly #warned: Set<string>;
@@ -26,6 +29,7 @@ export class Toolbox {
     this.#dispatcher = dispatcherOf(mediator);
     this.catalog = catalogOf(this.#dispatcher);
     this.#options = options;
+    this.#contracts = options.contracts && [...new Set(options.contracts)];
     this.dialect = dialectOf(options.dialect);
     this.#settings = settingsOf(options, this.catalog.settings);
     this.catalog.settings = this.#settings;
@@ -116,8 +120,7 @@ export class Toolbox {
 
   #entries(): Iterable<Entry> {
     const { entries } = this.catalog;
-    const { contracts } = this.#options;
-    return contracts ? [...new Set(contracts)].flatMap((each) => entries.get(each) ?? []) : entries.values();
+    return this.#contracts?.flatMap((contract) => entries.get(contract) ?? []) ?? entries.values();
   }
 }
 
@@ -136,14 +139,14 @@ function isAllowed(
   caller: Caller | undefined,
 ): boolean {
   return (
-    (!filter || filterAnswer(filter(contract))) &&
-    filters.every(({ offers }) => offers?.({ contract, caller }))
+    (!filter || syncAnswer('filter', filter(contract))) &&
+    filters.every(({ offers }) => syncAnswer('offers', offers?.({ contract, caller })))
   );
 }
 
-/** A promise is truthy, so an async filter would offer everything. */
-function filterAnswer(answer: unknown): boolean {
+/** A promise is truthy, so an async callback would offer everything. */
+function syncAnswer(callback: string, answer: unknown): boolean {
   if (answer instanceof Promise)
-    throw new TypeError('filter must be synchronous. Look up what it needs first.');
+    throw new TypeError(`${callback} must be synchronous. Look up what it needs first.`);
   return !!answer;
 }

@@ -4,7 +4,7 @@ import { promisify } from 'node:util';
 import { tool } from 'ai';
 import fc from 'fast-check';
 import { createMediator, defineCommand, defineRequest } from 'tool-mediator';
-import { toToolArray, toTools } from 'tool-mediator/ai';
+import { createConversation, toToolArray, toTools } from 'tool-mediator/ai';
 import { dialects } from 'tool-mediator/schema';
 import { recordCalls, scriptedModel } from 'tool-mediator/testing';
 import { describe, expect, test, vi } from 'vitest';
@@ -163,6 +163,18 @@ describe('the record', () => {
     const [tools, array] = [toTools(mediator, { contracts: [Total] }), toToolArray(mediator)];
     report.enable();
     expect([Object.keys(tools), array.length]).toEqual([['Total'], 2]);
+  });
+
+  test('gains no tool when its list of contracts is added to for another caller, nor does a conversation', async () => {
+    const { mediator, report } = app();
+    const contracts = [Total];
+    const model = scriptedModel(['Hello.']);
+    const tools = toTools(mediator, { contracts });
+    const chat = await createConversation({ model, mediator, contracts });
+    contracts.push(Erase);
+    report.disable().enable();
+    await chat.send('Hello.');
+    expect([Object.keys(tools), ...offered(model)]).toEqual([['Total'], ['Total']]);
   });
 
   test('keeps what the user added, replaced or deleted', () => {

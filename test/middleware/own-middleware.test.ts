@@ -30,6 +30,13 @@ it('hides a tool with offers', () => {
   expect(toFunctions(mediator, { caller: ann })).toHaveLength(1);
 });
 
+it('cannot offer a tool by answering with a promise', () => {
+  const mediator = createMediator()
+    .use(at('guard', (_, next) => next(), { offers: async () => false }))
+    .handle(defineRequest({ name: 'Find', description: 'Finds' }), () => 1);
+  expect(() => toFunctions(mediator)).toThrow('offers must be synchronous');
+});
+
 it('leaves an idempotency key taken when it stops waiting in the app stage', async () => {
   const { open, opened } = gate();
   const pay = vi.fn(() => opened);

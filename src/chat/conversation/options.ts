@@ -127,7 +127,12 @@ export function toSetup(owner: string, options: ConversationOptions): Setup {
     mediator,
     system,
     tools,
-    toolOptions,
+    // Each turn reads these lists, and an application may add to the same arrays for its next caller.
+    toolOptions: {
+      ...toolOptions,
+      contracts: toolOptions.contracts?.slice(),
+      values: toolOptions.values?.slice(),
+    },
     searchHistory,
     approvalSecret,
     settings,
