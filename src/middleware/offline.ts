@@ -46,7 +46,8 @@ export function offline<Input = unknown, Services = unknown>(
       return result;
     } catch (error) {
       if (isGoneOrForbidden(error)) await bestEffort(ctx, () => store.delete(key));
-      if (isAbort(error, ctx.signal) || !on(error)) throw error;
+      // Awaited because an untyped async `on` would otherwise say yes to every error.
+      if (isAbort(error, ctx.signal) || !(await on(error))) throw error;
       const stored = decodeResult(await bestEffort(ctx, () => store.get(key)), ctx);
       if (!stored || ageOf(stored) > maxAgeMs) throw error;
       if (!(await mayReuse(stored.nested, ctx, { mayAsk: true }))) throw error;

@@ -59,8 +59,9 @@ export function retry(options: RetryOptions = {}): StagedMiddleware {
       } catch (error) {
         const retryAfterMs = retryAfterOf(error);
         const isTransient = retryAfterMs === undefined ? isFault(error) : retryAfterMs <= maxDelayMs;
-        if (!isTransient || retries >= maxRetries || !canRepeat || ctx.signal.aborted || !on(error))
-          throw error;
+        if (!isTransient || retries >= maxRetries || ctx.signal.aborted) throw error;
+        // Awaited because an untyped async `on` would otherwise say yes to every error.
+        if (!canRepeat || !(await on(error))) throw error;
         // Under `idempotent`, a second attempt must not run beside one that has only timed out.
         if (!safe && hasAbandonedWork(ctx, error)) throw error;
         await sleep(Math.max(backoffMs(retries), retryAfterMs ?? 0), ctx.signal);

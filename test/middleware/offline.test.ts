@@ -73,3 +73,10 @@ it('changes no outcome when its store is down', async () => {
   handler.mockRejectedValue(down());
   expect(await ask()).toBe('unavailable');
 });
+
+it.each([true, false])('waits for an async `on` that answers %s', async (isDown) => {
+  const { ask, handler } = source(offline({ on: async () => isDown }));
+  await ask();
+  handler.mockRejectedValue(new MediatorError('rejected', 'No.'));
+  expect(await ask()).toBe(isDown ? 'good' : 'rejected');
+});

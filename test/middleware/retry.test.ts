@@ -86,6 +86,15 @@ it.each([
 
 it('can be narrowed', async () => {
   expect(await attempts(Ask, down(), { on: () => false })).toBe(1);
+  expect(await attempts(Ask, down(), { on: async () => false })).toBe(1);
+});
+
+it.each([
+  [{ method: 'post', path: '/pay' }, 1],
+  ['POST /pay', 1],
+  [{ method: 'get', path: '/pay' }, 3],
+])('takes an untyped HTTP address for a write unless it says otherwise: %j', async (http, runs) => {
+  expect(await attempts(defineRequest({ name: 'Pay', http }), down())).toBe(runs);
 });
 
 it('waits for retryAfterMs, and gives up at once on one past maxDelayMs', async () => {

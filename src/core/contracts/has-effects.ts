@@ -5,5 +5,5 @@ export function hasEffects({ kind, approval, publishes, http, tool }: Contract):
   const { readOnly, destructive } = tool || {};
   if (kind === 'command' || kind === 'event' || destructive) return true;
   if (readOnly !== undefined) return !readOnly;
-  return !!approval || !!publishes || /^(POST|PUT|PATCH|DELETE)$/.test(http?.method ?? '');
+  return !!approval || !!publishes || (!!http && !/^(GET|HEAD|OPTIONS|QUERY)$/i.test(http.method));
 }

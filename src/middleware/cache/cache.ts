@@ -111,7 +111,9 @@ export function cache<Input = unknown, Services = unknown>(
 
   async function run(ctx: Context<Input, Services>, next: Next): Promise<unknown> {
     const callKey = await keyOf(ctx);
-    const labels = [ctx.contract, ...tags(ctx)];
+    const given = tags(ctx);
+    // Untyped code may give one tag by itself, which would be spread into letters.
+    const labels = [ctx.contract, ...(typeof given === 'string' ? [given] : given)];
     const generations = await bestEffort(ctx, () =>
       Promise.all(labels.map((label) => generationOf(store, label, labelTtlMs))),
     );

@@ -24,7 +24,7 @@ export function sample<Input = unknown, Services = unknown>(
     stage: 'app',
     async run(ctx, next) {
       if (ctx.contract.kind !== 'event') return next();
-      const key = keyOf(ctx);
+      const key = await keyOf(ctx);
       if (!latest.has(key)) {
         // With no room to hold it, an early event is better than a lost one.
         if (latest.size >= MAX_OPEN_WINDOWS) return next();

@@ -11,9 +11,10 @@ export function throttle<Input = unknown, Services = unknown>(
   return defineMiddleware({
     name: 'throttle',
     stage: 'app',
-    run(ctx, next) {
+    async run(ctx, next) {
       if (ctx.contract.kind !== 'event') return next();
-      return windows.add(keyOf(ctx), '', options.windowMs).then((isFirst) => (isFirst ? next() : undefined));
+      const isFirst = await windows.add(await keyOf(ctx), '', options.windowMs);
+      return isFirst ? next() : undefined;
     },
   });
 }

@@ -14,15 +14,15 @@ export interface EventWindowOptions<Input = unknown, Services = unknown> {
 export function windowKeyFunction<Input, Services>(
   owner: string,
   options: EventWindowOptions<Input, Services>,
-): (ctx: Context<Input, Services>) => string {
+): (ctx: Context<Input, Services>) => Promise<string> {
   checkOptions(owner, options, { windowMs: DELAY, key: FUNCTION }, ['windowMs']);
   const { key = () => undefined } = options;
   const listenerIndexKey = defineKey<number>(owner, { inherit: false });
-  return (ctx) => {
+  return async (ctx) => {
     // Listeners that share the middleware come one after the other, and each needs a window of its own.
     const listener = ctx.get(listenerIndexKey) ?? 0;
     ctx.set(listenerIndexKey, listener + 1);
-    // Not hashed: that would be asynchronous, and events could change places.
-    return canonical([ctx.contract.name, listener, ctx.caller?.tenant, key(ctx)]);
+    // Not hashed: that would take a varying time, and events could change places.
+    return canonical([ctx.contract.name, listener, ctx.caller?.tenant, await key(ctx)]);
   };
 }

@@ -183,3 +183,12 @@ it('takes a request with effects only when it is put on that handler', async () 
   expect(await runs([cache({ ttlMs: 1_000 })], [])).toBe(2);
   expect(await runs([], [cache({ ttlMs: 1_000 })])).toBe(1);
 });
+
+it('takes a lone string from `tags` as one tag', async () => {
+  const { ask, middleware } = cached({ tags: () => 'sku:1' });
+  await ask();
+  await middleware.invalidate('s');
+  expect(await ask()).toBe(1);
+  await middleware.invalidate('sku:1');
+  expect(await ask()).toBe(2);
+});

@@ -68,3 +68,13 @@ it.each([
   await pass(100);
   expect(heard).toEqual(expected);
 });
+
+it.each([
+  [throttle, ['a1', 'b1']],
+  [sample, ['a2', 'b1']],
+])('%o waits for an async key', async (thinOut, expected) => {
+  const { heard, publish } = listening(thinOut({ windowMs: 100, key: async (ctx) => ctx.input[0] }));
+  await Promise.all([publish('a1'), publish('a2'), publish('b1')]);
+  await pass(100);
+  expect(heard).toEqual(expected);
+});
