@@ -53,7 +53,10 @@ async function emitItems(
   let readerWantsMore: boolean | undefined = true;
   signal.throwIfAborted();
   try {
-    for await (const item of (await handler(ctx.input, ctx)) as AsyncIterable<unknown>) {
+    const items = (await handler(ctx.input, ctx)) as AsyncIterable<unknown> | undefined;
+    if (items == null)
+      throw new TypeError(`The handler of ${ctx.contract.name} must yield items: use async function*.`);
+    for await (const item of items) {
       signal.throwIfAborted();
       readerWantsMore = await ctx.emit?.(await parseOutput(item));
       if (!readerWantsMore) return;

@@ -169,3 +169,8 @@ describe('middleware around a stream', () => {
     expect(answers).toEqual([true, false, false]);
   });
 });
+
+it('says so when the handler of a stream returns nothing', async () => {
+  const mediator = createMediator().handle(Count, () => {});
+  await expect(collect(mediator.stream(Count, 1))).rejects.toThrow('The handler of Count must yield items');
+});
