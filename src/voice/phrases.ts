@@ -3,9 +3,12 @@
 /** How some transcribers note what is not speech: `[BLANK_AUDIO]`, `(music)`. */
 const NOISE_NOTE = /\[[^[\]]*\]|\([^()]*\)/g;
 /** Punctuation between the wake phrase and the message. The sign of -5 and the point of .5 are not. */
-const LEADING_PAUSE = /^(?:[\s,!?:;…—，。、！？]|[.–-](?!\d))+/;
-/** "Yes?" is no consent, and nor is "Yes...", as transcribers write speech that was cut off. So both keep their marks. */
-const PAUSE = /[\s,!。、]|(?<!\.)\.(?!\.)/;
+const LEADING_PAUSE = /^(?:[\s,!?:;…—，。、！？،۔।։]|[.–-](?!\d))+/;
+/**
+ * Spaces, commas, exclamation marks and full stops, in several scripts. A question mark or an ellipsis is not
+ * among them: "Yes?" is not consent, and "Yes..." is how transcribers write speech that was cut off.
+ */
+const PAUSE = /[\s,!¡。、،۔।։]|(?<!\.)\.(?!\.)/;
 
 /** Whether there is anything in a text to pronounce. */
 export function hasWords(text: string): boolean {
@@ -45,5 +48,5 @@ function lettersOf(text: string): string {
 }
 
 function fold(text: string): string {
-  return text.normalize('NFKC').toLowerCase();
+  return text.normalize('NFKC').toLowerCase().replaceAll('’', "'");
 }
