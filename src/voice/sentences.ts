@@ -12,6 +12,8 @@ const MAYBE_AN_END =
   /(?:\.\.\.|…|\b(?:jan|feb|mar|apr|jun|jul|aug|sept?|oct|nov|dec|mon|tue|wed|thu|fri|no|approx|est|etc|inc|incl|ltd|co|min|max|qty|oz|lbs?)\.) $/i;
 /** Three backticks open a block only if none follow on the line. */
 const FENCE = /^[\s>]*(`{3,}(?!.*`)|~{3,})/;
+/** A block may open on the first line of a list's item, after its bullet or number. */
+const LIST_MARK = /^[\s>]*(?:[-+*]|\d+[.)])\s/;
 
 /** Cuts Markdown into sentences to say, as it streams. Blocks of code are left out. */
 export class Sentences {
@@ -41,13 +43,12 @@ export class Sentences {
   #toWords(piece: string): string {
     const startsLine = this.#startsLine;
     this.#startsLine = piece.endsWith('\n');
-    const fence = startsLine ? FENCE.exec(piece)?.[1] : undefined;
     if (this.#fence) {
-      if (fence?.startsWith(this.#fence)) this.#fence = undefined;
+      if (startsLine && FENCE.exec(piece)?.[1]?.startsWith(this.#fence)) this.#fence = undefined;
       return '';
     }
-    this.#fence = fence;
-    return fence ? '' : stripMarkdown(piece, startsLine);
+    if (startsLine) this.#fence = FENCE.exec(piece.replace(LIST_MARK, ''))?.[1];
+    return this.#fence ? '' : stripMarkdown(piece, startsLine);
   }
 }
 

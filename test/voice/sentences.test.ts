@@ -27,6 +27,7 @@ const CASES = [
     ['See it.', 'Now a cat'],
   ],
   ['Run:\n````md\n```js\na. b\n```\n````\nDone. ```x``` too', ['Run:', 'Done.', 'x too']],
+  ['Do:\n1. ```sh\n   ls\n   ```\n- ~~~\n  + ~~~\n  ~~~\n\nThen restart.', ['Do:', 'Then restart.']],
   ['| Id | State |\n|:--|--:|\n| 2 | open |', ['Id, State', '2, open']],
   ['-5 is < 3 and > -9<br>\\#1 <https://a.test>', ['-5 is < 3 and > -9 #1 https://a.test']],
   [
