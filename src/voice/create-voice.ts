@@ -65,7 +65,7 @@ export function createVoice(options: VoiceOptions): Voice {
     const dialogue = new Dialogue(state, signal);
     active = dialogue;
     const result = work(dialogue)
-      .finally(() => dialogue.rest())
+      .finally(() => dialogue.stopListening())
       .finally(() => (active = undefined));
     ended = Promise.allSettled([result]);
     return result;

@@ -5,12 +5,12 @@ import type { FailureSource, VoiceStatus } from './events.js';
 import type { Listeners } from './listeners.js';
 import { isAudio, type VoiceOptions } from './options.js';
 import { afterWakePhrase, hasWords, isOneOf, isSilence } from './phrases.js';
+import { questionText } from './question-text.js';
 import type { Questions } from './questions.js';
 import { sdkFunction } from './sdk.js';
 import { Sentences, toParts } from './sentences.js';
 import { Speaker } from './speaker.js';
 import { untilAborted } from './wait.js';
-import { wordQuestion } from './word-question.js';
 
 const YES = ['yes', 'yes please'] as const;
 const BE_BRIEF =
@@ -29,7 +29,7 @@ export interface VoiceState {
 
 /** One `talk` or `run`: it hears utterances, decides what each is, and speaks what follows. */
 export class Dialogue {
-  /** The part that is at work, and so the source of a failure that is thrown. */
+  /** The part that is running now. An error that is thrown is reported with this as its `source`. */
   stage: FailureSource = 'listen';
   readonly signal: AbortSignal;
   readonly #voice: VoiceState;
@@ -45,7 +45,7 @@ export class Dialogue {
     this.#voice = voice;
     this.#speaks = mode === 'full' || mode === 'brief';
     this.#speaker = new Speaker(voice.options, signal, {
-      onQuiet: () => this.#showStatus(),
+      onQuiet: () => this.#updateStatus(),
       onError: (source, error) => voice.listeners.report(source, error),
     });
   }
@@ -66,7 +66,7 @@ export class Dialogue {
     const { signal } = this;
     this.stage = 'listen';
     this.#isListening = true;
-    this.#showStatus();
+    this.#updateStatus();
     // The microphone must not pick up the cue.
     await this.#speaker.finish();
     const audio = await untilAborted(signal, () => listen(signal));
@@ -115,7 +115,7 @@ export class Dialogue {
       if (answers) reply = await this.#takeTurn((turn) => conversation.answer(answers, turn));
     } else {
       questions.reset();
-      // A yes to a question that was not heard, or was heard long ago, only has it asked again.
+      // With no question open, a yes approves nothing and is not sent. The question is asked again below.
       if (!isYes) reply = await this.#takeTurn((turn) => conversation.send(text, turn));
     }
     await this.#ask();
@@ -137,7 +137,7 @@ export class Dialogue {
     this.stage = 'speech';
     const text = options.question
       ? options.question(call)
-      : wordQuestion(call, options.yesPhrases?.[0] ?? YES[0]);
+      : questionText(call, options.yesPhrases?.[0] ?? YES[0]);
     if (typeof text !== 'string' || !hasWords(text))
       throw new TypeError('"question" must return the text to say.');
     await (this.#speaks ? this.#readOut(text, call) : this.#show(text, call));
@@ -148,24 +148,24 @@ export class Dialogue {
     const { questions, listeners } = this.#voice;
     listeners.emit({ type: 'question', text, call });
     for (const part of toParts(text)) this.#speaker.say(part);
-    this.#showStatus();
+    this.#updateStatus();
     if (await this.#speaker.finish()) questions.markAsked(call);
   }
 
-  /** Without speech, only a listener can put the question. Any that fails may be the one that shows it. */
+  /** Without speech, a listener must show the question. If any listener fails, it may not have been shown. */
   async #show(text: string, call: ApprovalRequest): Promise<void> {
     const { questions, listeners } = this.#voice;
     if (listeners.isEmpty) listeners.report('speech', new Error(NOT_SHOWN));
     else questions.markAsked(call);
     listeners.emit({ type: 'question', text, call }, () => questions.reset());
-    this.#showStatus();
+    this.#updateStatus();
     await this.#speaker.finish();
   }
 
   /** Stops listening, and waits for what is still being played. */
-  async rest(): Promise<void> {
+  async stopListening(): Promise<void> {
     this.#isListening = false;
-    this.#showStatus();
+    this.#updateStatus();
     await this.#speaker.finish();
   }
 
@@ -175,7 +175,7 @@ export class Dialogue {
     const hasPaused = event.type === 'status' || event.type === 'tool' || event.type === 'step';
     if (event.type === 'text') this.#say(this.#reply?.add(event.text));
     else if (hasPaused) this.#say(this.#reply?.flush());
-    this.#showStatus();
+    this.#updateStatus();
   }
 
   async #takeTurn(begin: (options: TurnOptions) => Promise<string>): Promise<string> {
@@ -193,7 +193,7 @@ export class Dialogue {
     if (!this.signal.aborted) for (const sentence of sentences) this.#speaker.say(sentence);
   }
 
-  #showStatus(): void {
+  #updateStatus(): void {
     const { options, listeners } = this.#voice;
     let status: VoiceStatus = options.conversation.status;
     if (this.#isListening) status = 'listening';

@@ -11,7 +11,7 @@ export type VoiceEvent =
   | { readonly type: 'status'; readonly status: VoiceStatus }
   /** A message or an answer, without the wake phrase. */
   | { readonly type: 'heard'; readonly text: string }
-  /** Words that went no further, because they lack the wake phrase or are nothing else. */
+  /** Words that were not acted on: they lack the wake phrase, or are only the wake phrase. */
   | { readonly type: 'ignored'; readonly text: string }
   /** An approval is asked for. In a mode without speech, the application must show `text`. */
   | { readonly type: 'question'; readonly text: string; readonly call: ApprovalRequest }

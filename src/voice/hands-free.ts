@@ -4,8 +4,8 @@ import { pause } from './wait.js';
 
 /** The wait after a failure to hear. It doubles while the failures go on. */
 const FIRST_RETRY_MS = 250;
-const LAST_RETRY_MS = 5_000;
-/** A muted microphone may give silence at once, every time. */
+const MAX_RETRY_MS = 5_000;
+/** A muted microphone may give silence at once, every time. This keeps the loop from spinning. */
 const SHORTEST_SILENCE_MS = 50;
 
 /** Hears and responds until the input ends. Only an abort is thrown. */
@@ -27,8 +27,8 @@ export async function runHandsFree(dialogue: Dialogue, listeners: Listeners): Pr
       failures = 0;
     } catch (error) {
       report(error);
-      await dialogue.rest();
-      await pause(Math.min(FIRST_RETRY_MS * 2 ** failures++, LAST_RETRY_MS), signal);
+      await dialogue.stopListening();
+      await pause(Math.min(FIRST_RETRY_MS * 2 ** failures++, MAX_RETRY_MS), signal);
       continue;
     }
     if (transcript === undefined) return;

@@ -2,7 +2,7 @@ import { checkFunction } from '../core/setup/check-options.js';
 import { printableError } from '../core/text/printable-error.js';
 import type { FailureSource, VoiceEvent } from './events.js';
 
-/** Those who follow a voice's events. One that fails disturbs neither the voice nor the others. */
+/** A voice's event listeners. One that fails disturbs neither the voice nor the others. */
 export class Listeners {
   readonly #listeners = new Set<(event: VoiceEvent) => void>();
 

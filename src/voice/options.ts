@@ -33,7 +33,7 @@ export interface VoiceOptions {
   readonly cues?: { readonly [Status in VoiceStatus]?: Uint8Array | undefined } | undefined;
   /** The answers that approve a call. Default: "yes" and "yes please". */
   readonly yesPhrases?: readonly string[] | undefined;
-  /** Words the question about a call. Default: its name, every argument and its reason, in English. */
+  /** Gives the text of the question about a call. Default: its name, every argument and its reason, in English. */
   readonly question?: ((call: ApprovalRequest) => string) | undefined;
   /** Passed to the SDK's `generateSpeech`: `voice`, `outputFormat`, `speed` and the like. */
   readonly speechSettings?:

@@ -27,7 +27,7 @@ export class Questions {
     return asked && asked.id === next?.id && Date.now() - asked.at <= OPEN_MS ? next : undefined;
   }
 
-  /** Notes that the whole question about a call has been put. */
+  /** Opens the question about a call, once all of it has been played or shown. */
   markAsked({ id }: ApprovalRequest): void {
     this.#asked = { id, at: Date.now() };
   }

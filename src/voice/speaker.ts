@@ -18,7 +18,7 @@ export class Speaker {
   /** These resolve when the last clip in the queue begins to play, and when it ends. Neither rejects. */
   #begun: Promise<unknown> = Promise.resolve();
   #ended: Promise<unknown> = Promise.resolve();
-  #sentences = 0;
+  #unplayedSentences = 0;
   #hasFailed = false;
 
   constructor(options: VoiceOptions, signal: AbortSignal, hooks: SpeakerHooks) {
@@ -28,19 +28,19 @@ export class Speaker {
   }
 
   get isSpeaking(): boolean {
-    return this.#sentences > 0;
+    return this.#unplayedSentences > 0;
   }
 
   say(text: string): void {
     const { speech, speechSettings } = this.#options;
     if (!speech) return;
-    this.#sentences++;
+    this.#unplayedSentences++;
     this.#enqueue(async () => {
       const request = { ...speechSettings, model: speech, text, abortSignal: this.#signal };
       return (await sdkFunction('generateSpeech')(request)).audio.uint8Array;
     });
     this.#ended = this.#ended.then(() => {
-      if (--this.#sentences === 0) this.#hooks.onQuiet();
+      if (--this.#unplayedSentences === 0) this.#hooks.onQuiet();
     });
   }
 
@@ -48,7 +48,7 @@ export class Speaker {
     this.#enqueue(() => audio);
   }
 
-  /** Waits for the queue to empty. Resolves to whether all of it was played since the last time. */
+  /** Waits for the queue to empty. Resolves to whether all of it was played since the previous `finish`. */
   async finish(): Promise<boolean> {
     await this.#ended;
     const wasPlayed = !this.#hasFailed && !this.#signal.aborted;

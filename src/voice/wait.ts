@@ -1,4 +1,4 @@
-/** Starts the work and waits for it, but not past an abort: a device's driver may ignore its signal. */
+/** Starts the work and waits for it, but not past an abort: the application's code may ignore its signal. */
 export function untilAborted<Result>(
   signal: AbortSignal,
   work: () => Result | Promise<Result>,

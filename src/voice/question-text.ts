@@ -40,8 +40,8 @@ const SIGN = /[!-/:-@[-`{-~]/g;
 /** In a sentence, the punctuation after a word and the apostrophe inside one are left to the speech model. */
 const SIGN_IN_PROSE = /(?!(?<=[\p{L}\p{N}])[.,:;!?](?:\s|$)|(?<=\p{L})'\p{L})[!-/:-@[-`{-~]/gu;
 
-/** The question about a call: its name, every argument in full, and why it is asked. No model words it. */
-export function wordQuestion({ toolName, input, reason }: ApprovalRequest, yes: string): string {
+/** The question about a call: its name, every argument in full, and why it is asked. No model writes it. */
+export function questionText({ toolName, input, reason }: ApprovalRequest, yes: string): string {
   const why = reason ? [printable(reason).replace(/\.$/, '')] : [];
   const parts = [`Approval needed: ${sayName(toolName)}`, ...sayFields(input, []), ...why];
   return `${parts.join('. ')}. Say ${yes} to allow it.`;

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { wordQuestion } from '../../src/voice/word-question.js';
+import { questionText } from '../../src/voice/question-text.js';
 
-const ask = (input, reason?) => wordQuestion({ toolName: 'PayBill', input, reason }, 'yes');
+const ask = (input, reason?) => questionText({ toolName: 'PayBill', input, reason }, 'yes');
 
 test.each([
   [{}, ''],
