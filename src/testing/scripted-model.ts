@@ -1,11 +1,6 @@
-import type { LanguageModel } from 'ai';
+import type { Model, ModelRequest, StreamPart } from './model-types.js';
 
-/** Version 3 of the SDK's model interface is the one that both majors take. */
-type Model = Extract<LanguageModel, { specificationVersion: 'v3' }>;
-type ModelRequest = Parameters<Model['doGenerate']>[0];
 type Generated = Awaited<ReturnType<Model['doGenerate']>>;
-type StreamPart =
-  Awaited<ReturnType<Model['doStream']>>['stream'] extends ReadableStream<infer Part> ? Part : never;
 
 /** One tool call that a scripted model makes. */
 export interface ScriptedCall {

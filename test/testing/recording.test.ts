@@ -129,6 +129,12 @@ describe('the file', () => {
     ]);
   });
 
+  it('keeps the cases of evaluations that record at once', async () => {
+    const cases = ['a', 'b', 'c'].map((name) => ({ ...CANCELS, name }));
+    await Promise.all(cases.map((each) => record({ cases: [each] })));
+    expect(statusesOf(await replay({ cases }))).toEqual([['passed'], ['passed'], ['passed']]);
+  });
+
   it('is not written after an abort, or if the provider never answered', async () => {
     const stop = new AbortController();
     await expect(record({ trials: 9, signal: stop.signal, onTrial: () => stop.abort() })).rejects.toThrow();

@@ -1,16 +1,9 @@
-import { gateway, type LanguageModel } from 'ai';
+import { gateway } from 'ai';
 import type { ConversationOptions, TurnContext } from '../../chat/conversation/options.js';
+import type { Model } from '../model-types.js';
 
 /** A conversation's `model` option. */
 export type ModelOption = ConversationOptions['model'];
-
-/** The versions of the SDK's model interface differ in nothing that a recording reads, so this one stands for all. */
-export type Model = Extract<LanguageModel, { specificationVersion: 'v3' }>;
-/** What a model is sent: the prompt, the tools and the settings. */
-export type ModelRequest = Parameters<Model['doStream']>[0];
-/** One chunk of a model's streamed response. */
-export type StreamPart =
-  Awaited<ReturnType<Model['doStream']>>['stream'] extends ReadableStream<infer Part> ? Part : never;
 
 /** Where an evaluation's responses come from: a model, a model that is being recorded, or a recording. */
 export interface ModelSource {

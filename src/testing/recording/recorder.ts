@@ -1,12 +1,7 @@
 import { toJson } from '../../schema/json/to-json.js';
-import {
-  type Model,
-  type ModelOption,
-  type ModelSource,
-  resolveModel,
-  type StreamPart,
-} from './model-source.js';
-import { prepareFolder, readRecording, writeRecording } from './recording-file.js';
+import type { Model, StreamPart } from '../model-types.js';
+import { type ModelOption, type ModelSource, resolveModel } from './model-source.js';
+import { prepareFolder, readRecording, updateRecording } from './recording-file.js';
 import type { Exchange, Recording } from './recording-format.js';
 import { digestOf } from './request-digest.js';
 
@@ -38,16 +33,15 @@ export async function openRecorder(path: string, model: ModelOption): Promise<Mo
     },
 
     async save() {
-      const recording: Recording = (await readRecording(path)) ?? new Map();
       const finished = [...recorded].filter(([, trials]) => trials.some(Boolean));
-      for (const [name, trials] of finished) {
-        const earlier = recording.get(name);
-        recording.set(
-          name,
-          trials.map((trial, index) => trial ?? earlier?.[index] ?? null),
-        );
-      }
-      if (finished.length > 0) await writeRecording(path, recording);
+      if (finished.length === 0) return;
+      await updateRecording(path, (recording) => {
+        for (const [name, trials] of finished) {
+          const earlier = recording.get(name);
+          const merged = trials.map((trial, index) => trial ?? earlier?.[index] ?? null);
+          recording.set(name, merged);
+        }
+      });
     },
   };
 }

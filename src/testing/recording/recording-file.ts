@@ -6,7 +6,7 @@ export async function readRecording(path: string): Promise<Recording | undefined
   const { readFile } = await fileSystem();
   try {
     const text = decodeBytes(await readFile(path)).trim();
-    // Such as a temporary file that was made to be recorded in.
+    // An empty file, such as a new temporary one, holds no recording yet.
     return text ? parseRecording(text) : undefined;
   } catch (cause) {
     if ((cause as NodeJS.ErrnoException).code === 'ENOENT') return undefined;
@@ -27,8 +27,22 @@ export async function prepareFolder(path: string): Promise<void> {
   }
 }
 
+/** Settles when the latest update has ended. */
+let lastUpdate: Promise<unknown> = Promise.resolve();
+
+/** Changes a recording's file. Updates take turns, so that evaluations which end together keep each other's cases. */
+export function updateRecording(path: string, change: (recording: Recording) => void): Promise<void> {
+  const update = lastUpdate.then(async () => {
+    const recording: Recording = (await readRecording(path)) ?? new Map();
+    change(recording);
+    await writeRecording(path, recording);
+  });
+  lastUpdate = Promise.allSettled([update]);
+  return update;
+}
+
 /** Replaces the file in one step, so that a crash leaves the earlier recording whole. */
-export async function writeRecording(path: string, recording: Recording): Promise<void> {
+async function writeRecording(path: string, recording: Recording): Promise<void> {
   const { rename, writeFile } = await fileSystem();
   const draft = `${path}.${crypto.randomUUID()}.tmp`;
   await writeFile(draft, stringifyRecording(recording));

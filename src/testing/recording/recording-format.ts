@@ -1,6 +1,6 @@
 import * as z from 'zod/v4';
 import { formatPath } from '../../core/contracts/errors.js';
-import type { Model, StreamPart } from './model-source.js';
+import type { Model, StreamPart } from '../model-types.js';
 import { hash, type RequestDigest } from './request-digest.js';
 
 /** One request to the model, and its response. */
@@ -19,7 +19,7 @@ const VERSION = 1;
 /** Version 2 of the model interface has one number. Later ones break it down. */
 const TokenCount = z.union([z.number(), z.record(z.string(), z.number().nullable())]).nullish();
 
-/** What a report reads from each type of part. Other parts, and other fields, are the provider's affair. */
+/** What a report reads from each type of part. Other parts, and other fields, are not checked. */
 const PART_FIELDS = new Map<string, z.ZodType>([
   ['text-delta', z.object({ id: z.string(), delta: z.string() })],
   ['tool-call', z.object({ toolName: z.string(), input: z.string() })],

@@ -1,12 +1,7 @@
 import { simulateReadableStream } from 'ai';
 import type { TurnContext } from '../../chat/conversation/options.js';
-import {
-  type Model,
-  type ModelOption,
-  type ModelSource,
-  resolveModel,
-  type TrialModel,
-} from './model-source.js';
+import type { Model } from '../model-types.js';
+import { type ModelOption, type ModelSource, resolveModel, type TrialModel } from './model-source.js';
 import { readRecording } from './recording-file.js';
 import type { Exchange } from './recording-format.js';
 import { changesBetween, digestOf } from './request-digest.js';

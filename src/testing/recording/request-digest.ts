@@ -2,7 +2,7 @@ import { shortHash } from '../../chat/prompt/hash.js';
 import { SearchHistory } from '../../chat/turn/search-history.js';
 import { toJson } from '../../schema/json/to-json.js';
 import { fingerprint } from '../../schema/json/values.js';
-import type { ModelRequest } from './model-source.js';
+import type { ModelRequest } from '../model-types.js';
 
 /** What a request is compared by in a replay. It holds hashes, so a recording gives no prompt away. */
 export interface RequestDigest {
