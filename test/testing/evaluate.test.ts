@@ -1,7 +1,8 @@
 import assert from 'node:assert/strict';
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { tool } from 'ai';
 import fc from 'fast-check';
-import { defineCommand, defineRequest, MediatorError } from 'tool-mediator';
+import { createMediator, defineCommand, defineRequest, MediatorError } from 'tool-mediator';
 import { evaluate, scriptedModel } from 'tool-mediator/testing';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { z } from 'zod';
@@ -91,6 +92,28 @@ describe('a case with no effects', () => {
       problems,
     );
   });
+
+  it('sees a command that is sent on the mediator itself, with `ambient`', async () => {
+    const Act = defineRequest({ name: 'Act', description: 'Acts' });
+    const app = createMediator({ ambient: new AsyncLocalStorage() }).handle(Note, () => {});
+    app.handle(Act, () => sendNote(undefined, app));
+    const trial = await trialOf([{ tool: 'Act' }, 'Done'], { effects: [] }, { mediator: () => app });
+    expect(trial.problems).toEqual(['Unexpected effect: Act {}']);
+  });
+});
+
+it('sees an effect whose handler finished before a middleware failed the call', async () => {
+  const audit = (_ctx, next) => next().then(() => Promise.reject(new MediatorError('conflict', 'No log.')));
+  const mediator = () => createApp().use(audit);
+  expect((await trialOf([find(2), cancel(2), 'Done'], { effects: [] }, { mediator })).problems).toEqual([
+    'Failed, but may have taken effect: Cancel {"id":2}',
+  ]);
+});
+
+it("takes a name for the tool's when another contract has it too", async () => {
+  const Old = defineRequest({ name: 'Cancel', description: 'Explains', tool: { name: 'CancelHelp' } });
+  const mediator = () => createApp().handle(Old, () => 'Ask us.');
+  expect((await trialOf([cancel(2), 'Done'], CANCELS, { mediator })).problems).toEqual([]);
 });
 
 it('takes one message with files as `say`', async () => {
@@ -158,6 +181,15 @@ describe('approval', () => {
       { tools },
     );
     expect(trial).toMatchObject({ status: 'error', problems: ['"approve" failed: A typo'] });
+  });
+
+  it.each([cancel(2), { tool: 'mail' }])('that never answers runs out of time: $tool', async (call) => {
+    const tools = { mail: tool({ inputSchema: z.object({}), needsApproval: true, execute: () => 'Sent' }) };
+    const options = { tools, timeoutMs: 200, graceMs: 0, approve: () => new Promise(() => {}) };
+    expect(await trialOf([call, 'Done'], { effects: [] }, options)).toMatchObject({
+      status: 'error',
+      problems: ['The trial took more than 200 ms (timeoutMs).'],
+    });
   });
 
   it.each([true, false])("covers an application's own AI SDK tool, answered %s", async (answer) => {

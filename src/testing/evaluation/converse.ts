@@ -4,11 +4,12 @@ import type { ApprovalRequest, TurnSummary } from '../../chat/turn/events.js';
 import type { UserInput } from '../../chat/turn/user-message.js';
 import { anySignal } from '../../core/pipeline/any-signal.js';
 import type { PendingCall } from '../../tools/options.js';
+import { untilAborted } from '../../voice/wait.js';
 import { CallLog, type MadeCalls } from './call-log.js';
 import { messageOf } from './judge.js';
 import { type Cost, totalCost } from './report.js';
 
-/** What a trial's conversation came to. */
+/** The calls, replies and cost of a trial's conversation. */
 export interface Transcript extends Cost, MadeCalls {
   readonly replies: string[];
   /** Why it ended early, if it did. The model is at fault for running out of steps, and not for an outage. */
@@ -31,8 +32,9 @@ export async function converse(
   /** A failure here ends the trial. The model would take it for a no, and a case with no effects would pass. */
   async function approve(call: PendingCall) {
     try {
-      return await ask(call);
+      return await untilAborted(signal, () => ask(call));
     } catch (cause) {
+      signal.throwIfAborted();
       failure.abort(new Error(`"approve" failed: ${messageOf(cause)}`, { cause }));
       throw failure.signal.reason;
     }

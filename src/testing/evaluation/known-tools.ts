@@ -28,7 +28,9 @@ export function knownToolsOf(mediator: Mediator, { tools = {}, search }: SharedO
     known.set(name, { name, hasEffects: execute !== undefined });
   for (const { name, contract } of catalogOf(dispatcherOf(mediator)).entries.values()) {
     const tool = { name, hasEffects: hasEffects(contract) };
-    known.set(name, tool).set(contract.name, tool);
+    known.set(name, tool);
+    // One contract's name may be the tool name of another. The model's calls go by tool names, so those win.
+    if (!known.has(contract.name)) known.set(contract.name, tool);
   }
   return known;
 }
