@@ -21,6 +21,10 @@ const Refund = defineCommand({ name: 'Refund', description: 'Refunds', input, ap
 const Close = defineCommand({ name: 'Close', description: 'Closes', approval: true });
 const Settle = defineCommand({ name: 'Settle', description: 'Refunds 700 cents' });
 const refund = (cents) => ({ tool: 'Refund', input: { cents } });
+const editedCents = fc.oneof(
+  fc.integer({ min: -500, max: 2 * LIMIT }),
+  fc.constantFrom(1.5, 'many', null, []),
+);
 
 function bank() {
   const paid = [];
@@ -74,21 +78,18 @@ describe.each(Object.entries(ways))('%s', (_name, run) => {
 
   test('an edit runs once if the schema and the guards take it, and otherwise nothing runs', () =>
     fc.assert(
-      fc.asyncProperty(
-        fc.oneof(fc.integer({ min: -500, max: 2 * LIMIT }), fc.constantFrom(1.5, 'many', null, [])),
-        async (cents) => {
-          const { mediator, paid, flags } = bank();
-          let questions = 0;
-          const approve = () => ({ approved: ++questions > 0, input: { cents } });
-          const [told] = await run(mediator, [refund(500)], approve);
-          const isValid = Number.isInteger(cents) && cents > 0;
-          const outcome = !isValid ? 'invalid_input' : cents > LIMIT ? 'forbidden' : 'ok';
-          expect({ paid, questions }).toEqual({ paid: outcome === 'ok' ? [cents / 100] : [], questions: 1 });
-          expect(flags.map((flag) => flag.outcome)).toEqual(['rejected', outcome]);
-          expect(told).toContain('A person changed the arguments of Refund to');
-          if (outcome !== 'ok') expect(told).toContain(outcome);
-        },
-      ),
+      fc.asyncProperty(editedCents, async (cents) => {
+        const { mediator, paid, flags } = bank();
+        let questions = 0;
+        const approve = () => ({ approved: ++questions > 0, input: { cents } });
+        const [told] = await run(mediator, [refund(500)], approve);
+        const isValid = Number.isInteger(cents) && cents > 0;
+        const outcome = !isValid ? 'invalid_input' : cents > LIMIT ? 'forbidden' : 'ok';
+        expect({ paid, questions }).toEqual({ paid: outcome === 'ok' ? [cents / 100] : [], questions: 1 });
+        expect(flags.map((flag) => flag.outcome)).toEqual(['rejected', outcome]);
+        expect(told).toContain('A person changed the arguments of Refund to');
+        if (outcome !== 'ok') expect(told).toContain(outcome);
+      }),
       { seed: 15, numRuns: 25 },
     ));
 
@@ -171,6 +172,42 @@ describe('`always`', () => {
     expect(questions).toBe(4);
   });
 
+  test('never covers another tenant, caller, session or contract, however alike their names are', () => {
+    // Two of these would share a key, if the parts of a key were only joined.
+    const name = fc.constantFrom('a', 'a:a');
+    const tenant = fc.option(name, { nil: undefined });
+    const places = fc.array(fc.tuple(tenant, name, name), { minLength: 4, maxLength: 6 });
+    const step = fc.tuple(
+      fc.nat(),
+      fc.constantFrom('Refund', 'Close'),
+      fc.constantFrom('once', 'always', 'withdraw'),
+    );
+    return fc.assert(
+      fc.asyncProperty(places, fc.array(step, { minLength: 12 }), async (known, steps) => {
+        const { mediator } = bank();
+        const store = memoryStore();
+        const covered = new Set();
+        for (const [pick, tool, action] of steps) {
+          const [tenant, id, session] = known[pick % known.length];
+          const options = { caller: { id, tenant }, session, store };
+          const scope = JSON.stringify([tenant, id, session, tool]);
+          if (action === 'withdraw') {
+            await alwaysApproved(options).remove(tool);
+            covered.delete(scope);
+          }
+          let questions = 0;
+          const approve = () => ({ approved: ++questions > 0, always: action === 'always' });
+          await play(toTools(mediator, { ...options, approve }), [
+            tool === 'Refund' ? refund(100) : { tool },
+          ]);
+          expect(questions).toBe(covered.has(scope) ? 0 : 1);
+          if (action === 'always') covered.add(scope);
+        }
+      }),
+      { seed: 15, numRuns: 25 },
+    );
+  });
+
   test('can be added by a route that asks over two requests', async () => {
     const { mediator, paid } = bank();
     const session = { session: 'chat', store: memoryStore() };
@@ -237,6 +274,18 @@ describe('the chat endpoint', () => {
         [100, 'output-available'],
       ]);
   });
+
+  test('runs an edit once if the schema and the guards take it, and never the call that it replaced', () =>
+    fc.assert(
+      fc.asyncProperty(editedCents, async (cents) => {
+        const { page, paid, id } = await waitingPage([refund(9), 'Done.']);
+        page.answers[id] = { input: { cents } };
+        await page.answer(true);
+        const isTaken = Number.isInteger(cents) && cents > 0 && cents <= LIMIT;
+        expect({ paid, waiting: page.waiting }).toEqual({ paid: isTaken ? [cents / 100] : [], waiting: [] });
+      }),
+      { seed: 15, numRuns: 25 },
+    ));
 
   test('asks again about an effect that is regenerated, in spite of `always`', async () => {
     const { page, paid, id } = await waitingPage([refund(500), 'Done.', refund(500)]);
