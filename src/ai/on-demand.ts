@@ -1,5 +1,5 @@
 // What keeps state in a store is loaded on first use. Most requests never get that far.
-import { lazy } from '../core/setup/lazy.js';
+import { lazy } from '../core/async/lazy.js';
 import type { Store } from '../stores/store.js';
 import type { ApprovalRecord } from '../tools/approval/approval-record.js';
 import type { KeptNotes, KeptNotesOptions } from './kept-notes.js';

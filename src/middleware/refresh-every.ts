@@ -1,7 +1,7 @@
+import { sleep } from '../core/async/sleep.js';
 import type { Context } from '../core/contracts/context.js';
 import { defineMiddleware, type Next, type StagedMiddleware } from '../core/contracts/middleware.js';
 import { checkOptions, DELAY } from '../core/setup/option-rules.js';
-import { sleep } from './resilience/sleep.js';
 
 /** Runs a stream again a while after each time it ends, until the reader leaves or it fails. */
 export function refreshEvery(intervalMs: number): StagedMiddleware {

@@ -1,3 +1,4 @@
+import { sleep } from '../core/async/sleep.js';
 import type { Context } from '../core/contracts/context.js';
 import { MediatorError } from '../core/contracts/errors.js';
 import { hasEffects } from '../core/contracts/has-effects.js';
@@ -6,7 +7,6 @@ import { watchNestedCalls } from '../core/middleware-api.js';
 import { BOOLEAN, checkOptions, FUNCTION, MAX_TIMER_MS, whole } from '../core/setup/option-rules.js';
 import { hasAbandonedWork } from './resilience/abandoned-work.js';
 import { isFault } from './resilience/faults.js';
-import { sleep } from './resilience/sleep.js';
 
 /** Options of `retry`. */
 export interface RetryOptions {

@@ -1,6 +1,7 @@
 import { NoTranscriptGeneratedError } from 'ai';
 import type { TurnOptions } from '../chat/conversation/turn-taker.js';
 import type { ApprovalRequest, TurnEvent } from '../chat/turn/events.js';
+import { untilAborted } from '../core/async/until-aborted.js';
 import type { FailureSource, VoiceStatus } from './events.js';
 import type { Listeners } from './listeners.js';
 import { isAudio, type VoiceOptions } from './options.js';
@@ -10,7 +11,6 @@ import type { Questions } from './questions.js';
 import { sdkFunction } from './sdk.js';
 import { Sentences, toParts } from './sentences.js';
 import { Speaker } from './speaker.js';
-import { untilAborted } from './wait.js';
 
 const YES = ['yes', 'yes please'] as const;
 const BE_BRIEF =

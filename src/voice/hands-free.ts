@@ -1,6 +1,6 @@
+import { sleep } from '../core/async/sleep.js';
 import type { Dialogue } from './dialogue.js';
 import type { Listeners } from './listeners.js';
-import { pause } from './wait.js';
 
 /** The wait after a failure to hear. It doubles while the failures go on. */
 const FIRST_RETRY_MS = 250;
@@ -28,11 +28,11 @@ export async function runHandsFree(dialogue: Dialogue, listeners: Listeners): Pr
     } catch (error) {
       report(error);
       await dialogue.stopListening();
-      await pause(Math.min(FIRST_RETRY_MS * 2 ** failures++, MAX_RETRY_MS), signal);
+      await sleep(Math.min(FIRST_RETRY_MS * 2 ** failures++, MAX_RETRY_MS), signal);
       continue;
     }
     if (transcript === undefined) return;
     if (transcript) await dialogue.respond(transcript, { isHandsFree: true }).catch(report);
-    else await pause(Math.max(0, startedAt + SHORTEST_SILENCE_MS - performance.now()), signal);
+    else await sleep(Math.max(0, startedAt + SHORTEST_SILENCE_MS - performance.now()), signal);
   }
 }

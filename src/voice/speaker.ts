@@ -1,7 +1,7 @@
+import { untilAborted } from '../core/async/until-aborted.js';
 import type { FailureSource } from './events.js';
 import type { VoiceOptions } from './options.js';
 import { sdkFunction } from './sdk.js';
-import { untilAborted } from './wait.js';
 
 /** What a speaker tells its owner. */
 interface SpeakerHooks {

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { memoryHistory } from 'tool-mediator/ai';
 import { scriptedModel } from 'tool-mediator/testing';
 import { expect, test, vi } from 'vitest';
-import { bank, DONE, expectWellFormed, gate, pay, refund, resultsIn } from './support.js';
+import { bank, DONE, expectWellFormed, gate, pay, refund, resultsIn, toAll } from './support.js';
 
 const MAYBE = expect.stringContaining('may or may not have taken effect');
 const NOT_RUN = expect.stringContaining('It did not run');
@@ -139,4 +139,33 @@ test('a command that cannot be recorded does not run', async () => {
   await expect(chat.send('Go.')).rejects.toThrow('Disk full.');
   expect(effects).toEqual([]);
   expect(await toldNext(open)).toEqual([NOT_RUN]);
+});
+
+test.each(['model', 'system'])(
+  'a stop ends a turn whose %s function hangs, and uses up no answer',
+  async (option) => {
+    const { open, effects } = bank();
+    await (await open([refund(5)])).chat.send('Go.');
+    const { chat } = await open([], { [option]: () => new Promise(() => {}), graceMs: 1 });
+    const stop = new AbortController();
+    const reply = chat.answer(toAll(chat, true), { signal: stop.signal });
+    stop.abort(new Error('Stopped.'));
+    await expect(reply).rejects.toThrow('Stopped.');
+    expect([(await reply.summary).finishReason, effects]).toEqual(['aborted', []]);
+    const { chat: next } = await open(['Done.']);
+    await next.answer(toAll(next, true));
+    expect(effects).toEqual([-5]);
+  },
+);
+
+test('a stop while the system function is only slow still stores the message', async () => {
+  const stop = new AbortController();
+  async function system() {
+    stop.abort(new Error('Stopped.'));
+    await new Promise(setImmediate);
+    return 'Be kind.';
+  }
+  const { chat } = await bank().open([], { system });
+  await expect(chat.send('Go.', { signal: stop.signal })).rejects.toThrow('Stopped.');
+  expect((await chat.messages())[0]).toMatchObject({ role: 'user', content: 'Go.' });
 });

@@ -29,7 +29,7 @@ const MAY_IMPORT_ANYTHING = ['testing', 'cli'];
 
 /** A subfolder imports only those before it. `.` stands for the files that are directly in the folder. */
 const SUBFOLDER_ORDER = {
-  core: ['text', 'setup', 'contracts', 'pipeline', '.'],
+  core: ['text', 'async', 'setup', 'contracts', 'pipeline', '.'],
   stores: ['.', 'memory', 'sqlite', 'redis', 'postgres'],
   schema: ['json', 'shape', 'write', 'decode', 'read', '.'],
   chat: ['turn', 'prompt', 'conversation', 'endpoint', '.'],

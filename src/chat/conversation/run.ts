@@ -9,9 +9,9 @@ import {
 } from 'ai';
 import { repairToolCall } from '../../ai/repair-tool-call.js';
 import { toolBehind } from '../../ai/sdk-tool.js';
+import { anySignal } from '../../core/async/any-signal.js';
 import { type Answer, readAnswer } from '../../core/contracts/answer.js';
 import { MediatorError } from '../../core/contracts/errors.js';
-import { anySignal } from '../../core/pipeline/any-signal.js';
 import type { PendingCall } from '../../tools/options.js';
 import { fitToModel } from '../prompt/fit-to-model.js';
 import { trim } from '../prompt/trim.js';

@@ -1,4 +1,5 @@
-import { anySignal } from '../../core/pipeline/any-signal.js';
+import { anySignal } from '../../core/async/any-signal.js';
+import { raceAbort } from '../../core/async/until-aborted.js';
 import { checkFields, checkFunction } from '../../core/setup/check-options.js';
 import { TEXT } from '../../core/setup/option-rules.js';
 import { printableError } from '../../core/text/printable-error.js';
@@ -77,11 +78,15 @@ export class TurnTaker {
     options: Omit<RunOptions, 'model' | 'system'>,
     instructions?: string,
   ): Promise<string> {
-    const { lock, emit } = options;
+    const { lock, emit, tally, signal } = options;
     const setup = this.#setup;
     emit({ type: 'status', status: 'thinking' });
-    // Asked first, so that a failure here uses up no answer.
-    const model = await readModel(setup, instructions);
+    // Asked first, so that a failure here uses up no answer. After a stop the application's functions
+    // still get `graceMs`, so that the user's message is stored unless they hang.
+    const model = await raceAbort(signal, readModel(setup, instructions), setup.graceMs).catch((error) => {
+      if (signal.aborted) tally.interrupt('aborted');
+      throw error;
+    });
     await lock.lease();
     // Read afresh, because another process may have taken a turn since.
     // Two extra: the turn that may be waiting, and one to show whether the limit is passed.

@@ -1,5 +1,5 @@
 import { createUIMessageStreamResponse } from 'ai';
-import { anySignal } from '../../core/pipeline/any-signal.js';
+import { anySignal } from '../../core/async/any-signal.js';
 import type { Setup } from '../conversation/options.js';
 import { TurnTaker } from '../conversation/turn-taker.js';
 import type { Emit } from '../turn/events.js';

@@ -1,4 +1,4 @@
-import { anySignal } from '../../core/pipeline/any-signal.js';
+import { anySignal } from '../../core/async/any-signal.js';
 import { evaluate } from '../../testing/evaluate.js';
 import type { Action } from '../command.js';
 import { describeReport } from '../eval/describe-report.js';

@@ -1,3 +1,4 @@
+import { anySignal } from '../async/any-signal.js';
 import type { CallOptions, Context, Emit, Origin } from '../contracts/context.js';
 import type { Contract, Kind } from '../contracts/contract.js';
 import { MediatorError } from '../contracts/errors.js';
@@ -5,7 +6,6 @@ import { inStageOrder, type Stage, type StagedMiddleware } from '../contracts/mi
 import { checkCaller, checkFields, type Rule, type Rules } from '../setup/check-options.js';
 import { isSignal, SIGNAL } from '../setup/option-rules.js';
 import { nestInAmbient } from './ambient.js';
-import { anySignal } from './any-signal.js';
 import { needsApproval } from './approval.js';
 import { Call } from './call.js';
 import { CallContext } from './call-context.js';

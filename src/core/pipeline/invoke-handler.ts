@@ -1,9 +1,9 @@
+import { isThenable } from '../async/is-thenable.js';
 import type { Context } from '../contracts/context.js';
 import type { Contract } from '../contracts/contract.js';
 import { invalid, isAbort } from '../contracts/errors.js';
 import { type ParseResult, parserFor } from '../contracts/parse.js';
 import type { CallContext } from './call-context.js';
-import { isThenable } from './is-thenable.js';
 import { reportSuppressed } from './report.js';
 import { type Step, toStep } from './steps.js';
 

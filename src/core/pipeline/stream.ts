@@ -1,5 +1,5 @@
+import { anySignal } from '../async/any-signal.js';
 import type { Emit } from '../contracts/context.js';
-import { anySignal } from './any-signal.js';
 
 /**
  * Turns a producer that pushes items into an iterator that pulls them. Inside the pipeline a stream is

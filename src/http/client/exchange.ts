@@ -1,3 +1,4 @@
+import { raceAbort } from '../../core/async/until-aborted.js';
 import { MediatorError } from '../../core/contracts/errors.js';
 import type { Binding } from '../wire/binding.js';
 import { unknownOutcomeWarning } from './send.js';
@@ -23,23 +24,10 @@ export class Exchange {
     return this.#controller.signal;
   }
 
-  /** Waits for work that may ignore the signal, but no longer than the exchange lasts. */
-  race<Value>(work: Value | Promise<Value>): Promise<Value> {
-    const { signal } = this;
-    return new Promise((resolve, reject) => {
-      const abort = (): void => reject(signal.reason);
-      if (signal.aborted) abort();
-      signal.addEventListener('abort', abort);
-      Promise.resolve(work)
-        .then(resolve, reject)
-        .finally(() => signal.removeEventListener('abort', abort));
-    });
-  }
-
   /** Waits for network I/O, and reports its failure as `unavailable`. Its errors may name a URL with a key in it, so they go in the cause only. */
   async network<Value>(work: Promise<Value>): Promise<Value> {
     try {
-      return await this.race(work);
+      return await raceAbort(this.signal, work);
     } catch (cause) {
       this.signal.throwIfAborted();
       if (cause instanceof MediatorError) throw cause;

@@ -1,3 +1,4 @@
+import { raceAbort } from '../../core/async/until-aborted.js';
 import type { Context } from '../../core/contracts/context.js';
 import { isRecord } from '../../core/setup/is-record.js';
 import { checkOptions, DELAY, FUNCTION, whole } from '../../core/setup/option-rules.js';
@@ -65,7 +66,8 @@ export function viaHttp<Services = unknown>(options: ViaHttpOptions<Services>): 
       request.url.pathname.slice(baseUrl.pathname.replace(/\/+$/, '').length),
     );
     const own = new Set(valuesOf(request).map(String));
-    for (const decorator of decorators) checkDecorated(request, await exchange.race(decorator(request, ctx)));
+    for (const decorator of decorators)
+      checkDecorated(request, await raceAbort(exchange.signal, decorator(request, ctx)));
     const added = [...baseUrl.searchParams, ...valuesOf(request).filter((pair) => !own.has(String(pair)))];
     const redactError = redactErrors(added);
     const sent = await exchange.network(send(contract.name, request, signal, options.fetch ?? fetch));

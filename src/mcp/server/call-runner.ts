@@ -5,10 +5,10 @@ import type {
   Server,
   ServerContext,
 } from '@modelcontextprotocol/server';
+import { anySignal } from '../../core/async/any-signal.js';
 import type { Caller } from '../../core/contracts/context.js';
 import { MediatorError } from '../../core/contracts/errors.js';
 import { continueTrace } from '../../core/contracts/trace-context.js';
-import { anySignal } from '../../core/pipeline/any-signal.js';
 import { asText } from '../../schema/json/values.js';
 import { streamResult } from '../../tools/adopted.js';
 import type { AlwaysApproved } from '../../tools/approval/always-approved.js';

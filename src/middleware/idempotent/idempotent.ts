@@ -1,3 +1,4 @@
+import { sleep } from '../../core/async/sleep.js';
 import type { Context } from '../../core/contracts/context.js';
 import { MediatorError } from '../../core/contracts/errors.js';
 import { markRetryable } from '../../core/contracts/job.js';
@@ -10,7 +11,6 @@ import { decode, encode, isPlain } from '../../stores/codec.js';
 import { memoryStore } from '../../stores/memory/store.js';
 import type { Store } from '../../stores/store.js';
 import { hasAbandonedWork, trackAbandonedWork } from '../resilience/abandoned-work.js';
-import { sleep } from '../resilience/sleep.js';
 import { recordNestedCalls } from '../reuse/nested-access.js';
 import { SingleFlight } from '../reuse/single-flight.js';
 import { failClosed } from '../storage/store-failure.js';

@@ -2,9 +2,9 @@ import { createConversation } from '../../chat/conversation/create-conversation.
 import type { ConversationOptions } from '../../chat/conversation/options.js';
 import type { ApprovalRequest, TurnSummary } from '../../chat/turn/events.js';
 import type { UserInput } from '../../chat/turn/user-message.js';
-import { anySignal } from '../../core/pipeline/any-signal.js';
+import { anySignal } from '../../core/async/any-signal.js';
+import { untilAborted } from '../../core/async/until-aborted.js';
 import type { PendingCall } from '../../tools/options.js';
-import { untilAborted } from '../../voice/wait.js';
 import { CallLog, type MadeCalls } from './call-log.js';
 import { messageOf } from './judge.js';
 import { type Cost, totalCost } from './report.js';

@@ -1,4 +1,4 @@
-import { anySignal } from '../../core/pipeline/any-signal.js';
+import { anySignal } from '../../core/async/any-signal.js';
 import type { ModelOption, ModelSource } from '../recording/model-source.js';
 import { openRecorder } from '../recording/recorder.js';
 import { openReplay } from '../recording/replay.js';

@@ -1,5 +1,5 @@
 import type { ConversationOptions } from '../../chat/conversation/options.js';
-import { anySignal } from '../../core/pipeline/any-signal.js';
+import { anySignal } from '../../core/async/any-signal.js';
 import type { ModelSource } from '../recording/model-source.js';
 import { type EvaluationCase, messagesOf } from './case.js';
 import { converse } from './converse.js';

@@ -1,5 +1,5 @@
+import { isThenable } from '../../core/async/is-thenable.js';
 import type { Contract, HandledContract } from '../../core/contracts/contract.js';
-import { isThenable } from '../../core/pipeline/is-thenable.js';
 import { checkFields } from '../../core/setup/check-options.js';
 import { FUNCTION } from '../../core/setup/option-rules.js';
 import { whyNoTool } from '../catalog.js';

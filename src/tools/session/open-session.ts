@@ -1,4 +1,4 @@
-import { lazy } from '../../core/setup/lazy.js';
+import { lazy } from '../../core/async/lazy.js';
 import { CallBudget } from './call-budget.js';
 import type { Session } from './session.js';
 import type { StoredSessionOptions } from './stored-session.js';
