@@ -31,7 +31,7 @@ const METHODS: Record<Kind, string> = {
 /** The rule for `origin`. Written as `'ai'`, it would count as no model's call, and skip approval. */
 export const ORIGIN: Rule = [(origin: Origin | null) => !origin || origin.kind, 'an object with a kind'];
 
-/** Untyped code may also pass a `Map`, or null for none. */
+/** Only an array's entries are checked, because reading another iterable could use it up. */
 const VALUES: Rule = [
   (values: unknown) =>
     Array.isArray(values) ? values.every(Array.isArray) : !values || Symbol.iterator in Object(values),
@@ -112,7 +112,7 @@ export class Dispatcher {
   }
 
   stream(request: CallRequest): AsyncIterableIterator<never> {
-    // Such a signal cannot be joined with the reader's. `run` refuses it, when the first item is asked for.
+    // `anySignal` would throw on a malformed signal. Let `run` reject it, at the first read like any other error.
     if (!isSignal(request.options?.signal))
       return toAsyncIterator(() => this.run('stream', request), undefined) as AsyncIterableIterator<never>;
     // The parent is found now, because the first item may be asked for from anywhere.
