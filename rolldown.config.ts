@@ -27,6 +27,16 @@ const BUNDLED = {
 /** Both the adapter and code that it loads on demand use these. Apart, each would be a file of its own in a user's bundle. */
 const SMALL_SHARED_FILES = /src[\\/].*[\\/](values|adopted|truncate|approval-record)\.ts$/;
 
+/**
+ * What every tool adapter loads at once, from the bottom up. A layer's chunk also takes whatever its files
+ * import that no lower layer has. Left alone, the bundler would make a small chunk for each set of importers.
+ */
+const LAYERS = {
+  shapes: /src[\\/].*[\\/](shape-of|is-optional|decode|parse-json|check-paths)\.ts$/,
+  'tool-schema': /src[\\/]schema[\\/](tool-schema|plain-json-schema)\.ts$/,
+  tools: /src[\\/]tools[\\/](((call|repair)[\\/])?[\w-]+|.*(open-session|search-contract))\.ts$/,
+};
+
 const PARTS_OF_AI = {
   adapter: /src[\\/]ai[\\/](?!index|message-evidence|kept-notes|program-result)[\w-]+\.ts$/,
   chat: /src[\\/](chat[\\/]|stores[\\/]memory[\\/](history|leases))/,
@@ -59,6 +69,7 @@ export default defineConfig({
     codeSplitting: {
       groups: [
         { name: 'core', test: (id) => /src[\\/]core[\\/]/.test(id) || SMALL_SHARED_FILES.test(id) },
+        ...Object.entries(LAYERS).map(([name, test]) => ({ name, test })),
         // `toTools` loads the ranking on demand. esbuild would load it up front if `/ai` itself imported it.
         { name: 'tool-index', test: /tool-index\.ts$/, includeDependenciesRecursively: false },
         // The adapter, and what `/ai` exports beside it, each apart, so that a bundler can drop an unused part whole.

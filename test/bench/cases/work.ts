@@ -6,7 +6,7 @@ export interface Case {
   /** Finds the number in a result. */
   read(result: never): number;
   expected(count: number): number;
-  /** How many calls it takes to warm up, when one call is itself a long loop. Default: 10,000. */
+  /** How many calls it takes to warm up: fewer when one call is itself a long loop. Default: 10,000. */
   readonly warmUpCalls?: number | undefined;
 }
 
