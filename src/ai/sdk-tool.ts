@@ -9,7 +9,10 @@ import { hasResultSchema, resultSchema } from './output-schema.js';
 import { answerResultHook } from './result-hook.js';
 import { startCall } from './side-channels.js';
 
-type SharedParts = Pick<SdkTool, 'inputSchema' | 'outputSchema' | 'inputExamples' | 'providerOptions'>;
+interface SharedParts extends Pick<SdkTool, 'inputSchema' | 'outputSchema'> {
+  /** The fields that few tools have. The others leave them out, which makes each caller's copy smaller. */
+  readonly extras: object | undefined;
+}
 
 /** The symbols by which the SDK recognizes a schema. They are copied because `jsonSchema` adds a slow getter. */
 const SDK_SCHEMA = { .../* @__PURE__ */ jsonSchema({}) };
@@ -34,24 +37,18 @@ export function sdkToolsFor(runner: CallRunner, notes: Notes | undefined): (tool
   }
 
   return (tool) => {
-    const { contract, advertised } = tool;
-    const { inputSchema, outputSchema, inputExamples, providerOptions } =
-      sharedParts.get(tool) ?? buildSharedParts(tool);
+    const { inputSchema, outputSchema, extras } = sharedParts.get(tool) ?? buildSharedParts(tool);
     const sdkTool: SdkTool = {
-      description: contract.description,
-      title: contract.tool ? contract.tool.title : undefined,
-      strict: advertised.dialect.strict,
+      description: tool.contract.description,
+      strict: tool.advertised.dialect.strict,
       inputSchema,
       outputSchema,
-      inputExamples,
-      providerOptions,
-      onInputAvailable: runner.watchesNewCalls(tool) ? runner.onNewCall.bind(runner, tool) : undefined,
-      needsApproval: runner.asksAbout(tool) ? runner.needsApproval.bind(runner, tool) : undefined,
       execute: execute.bind(tool),
       toModelOutput: toModelOutput.bind(tool),
     };
-    const adopted = adoptedOf(contract);
-    return adopted ? { ...sdkTool, ...adopted.fields } : sdkTool;
+    if (runner.watchesNewCalls(tool)) sdkTool.onInputAvailable = runner.onNewCall.bind(runner, tool);
+    if (runner.asksAbout(tool)) sdkTool.needsApproval = runner.needsApproval.bind(runner, tool);
+    return extras ? Object.assign(sdkTool, extras) : sdkTool;
   };
 }
 
@@ -73,9 +70,19 @@ function buildSharedParts(tool: Tool): SharedParts {
     outputSchema: hasResultSchema(tool.contract)
       ? jsonSchema(() => resultSchema(tool.contract) as never)
       : undefined,
-    inputExamples: tool.advertised.examples,
-    providerOptions: toolOptionsOf(tool.contract).providerOptions as SdkTool['providerOptions'],
+    extras: extrasOf(tool),
   };
   sharedParts.set(tool, parts);
   return parts;
+}
+
+function extrasOf({ contract, advertised }: Tool): object | undefined {
+  const { title, providerOptions } = toolOptionsOf(contract);
+  const fields = {
+    title,
+    providerOptions,
+    inputExamples: advertised.examples,
+    ...adoptedOf(contract)?.fields,
+  };
+  return Object.values(fields).some((value) => value !== undefined) ? fields : undefined;
 }

@@ -23,8 +23,9 @@ export class ToolSource {
   constructor(mediator: Mediator, given: ToToolsOptions, ownSession?: Session) {
     checkFields('Tool options', given, TO_TOOLS_OPTIONS);
     // A copy, because an application may fill in the same object for its next caller.
-    const options = { ...given, values: given.values && [...given.values] };
-    const { caller, values, approve, userText, store, maxCalls, sequential = false } = options;
+    const options = { ...given };
+    const values = given.values && [...given.values];
+    const { caller, approve, userText, store, maxCalls, sequential = false } = options;
     const toolbox = new Toolbox(mediator, options);
     const session = ownSession ?? storedSession(options, toolbox);
     const warn = (message: string): void => toolbox.warnOncePerMediator(message);
