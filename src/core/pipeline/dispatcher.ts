@@ -87,11 +87,15 @@ export class Dispatcher {
 
   /** Runs one call. The result is typed `never` so that it fits each typed method's result without a cast. */
   run(kind: Kind, request: CallRequest): Promise<never> {
-    const { contract, options, transport } = request;
+    const { contract, options, parent, transport } = request;
     let ctx: CallContext | undefined;
     try {
       if (contract?.kind !== kind) throw wrongContractError(METHODS[kind], contract);
-      if (options && !transport) checkFields(contract.name, options, CALL_OPTIONS);
+      if (options && !transport) {
+        // A nested call ignores the options that it does not read.
+        const read = parent ? { signal: options.signal, values: options.values } : options;
+        checkFields(contract.name, read, CALL_OPTIONS);
+      }
       ctx = this.#start(this.#withParent(request));
       const { call } = ctx;
       checkCaller(contract.name, call.caller);

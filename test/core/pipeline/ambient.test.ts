@@ -115,3 +115,10 @@ describe('with ambient, a call on the mediator', () => {
     expect(await shop.request(Outer, undefined, { origin: ai })).toEqual([ai, 'billing']);
   });
 });
+
+it('with ambient, a nested stream ignores an option that it does not read', async () => {
+  const mediator = setUp()
+    .handle(Count, (count) => [count])
+    .handle(Outer, () => collect(mediator.stream(Count, 1, { traceId: 'a' })));
+  expect(await mediator.request(Outer)).toEqual([1]);
+});
