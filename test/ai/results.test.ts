@@ -60,6 +60,18 @@ test('the output schema drops undeclared fields, and a wrong result is masked', 
   print.mockRestore();
 });
 
+test('an undeclared field of a result reaches the model only if the schema allows other keys', () =>
+  fc.assert(
+    fc.asyncProperty(fc.dictionary(fc.stringMatching(/^x\w*$/), fc.integer()), async (extra) => {
+      const result = { ...extra, rows: [{ ...extra, id: 1 }] };
+      const seenWith = async (object) =>
+        (await answer(result, { output: object({ rows: z.array(object({ id: z.int() })) }) })).value;
+      expect(await seenWith(z.object)).toEqual({ rows: [{ id: 1 }] });
+      expect(await seenWith(z.looseObject)).toEqual(result);
+    }),
+    { seed: 11, numRuns: 25 },
+  ));
+
 describe('a long result', () => {
   const rows = Array.from({ length: 5000 }, (_, id) => ({ id, name: `row ${id}` }));
 
