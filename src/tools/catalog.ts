@@ -97,6 +97,7 @@ export class Catalog {
 
   /** Whether any two entries have the same tool name. */
   get hasSharedNames(): boolean {
+    // Reading `entries` brings the flag up to date.
     return this.entries.size > 0 && this.#hasSharedNames;
   }
 

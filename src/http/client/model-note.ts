@@ -1,3 +1,4 @@
+import { toolOptionsOf } from '../../core/contracts/contract.js';
 import { modelNoteKey } from '../../core/contracts/keys.js';
 import { AlreadyParsed } from '../../core/pipeline/invoke-handler.js';
 import { isRecord } from '../../core/setup/is-record.js';
@@ -64,7 +65,7 @@ function totalNote({ response }: Reply, result: unknown): string | undefined {
 }
 
 function fileNote({ response, contract }: Reply, result: unknown): string | undefined {
-  const { toModel } = contract.tool || {};
+  const { toModel } = toolOptionsOf(contract);
   if (!(result instanceof Uint8Array) || toModel) return undefined;
   const given = mediaTypeOf(response.headers.get('content-type'));
   const type = MEDIA_TYPE.test(given) ? given : 'an unknown type';

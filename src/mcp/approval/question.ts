@@ -1,18 +1,19 @@
 import type { Context } from '../../core/contracts/context.js';
-import type { Contract } from '../../core/contracts/contract.js';
+import { type Contract, toolOptionsOf } from '../../core/contracts/contract.js';
 import { printable } from '../../core/text/printable.js';
 import { toJson } from '../../schema/json/to-json.js';
 import { reasonKey } from '../../tools/approval/waive.js';
 import type { Tool } from '../../tools/tool.js';
 
 /** What a person is asked. The input is shown whole: what is cut could be what matters. */
-export function questionAbout(
-  { name, description, tool }: Contract,
-  input: unknown,
-  reason?: string,
-): string {
-  const title = (tool || undefined)?.title ?? name;
-  const parts = [`Allow ${title}?`, description, JSON.stringify(toJson(input ?? {}), null, 2), reason];
+export function questionAbout(contract: Contract, input: unknown, reason?: string): string {
+  const title = toolOptionsOf(contract).title ?? contract.name;
+  const parts = [
+    `Allow ${title}?`,
+    contract.description,
+    JSON.stringify(toJson(input ?? {}), null, 2),
+    reason,
+  ];
   return printable(parts.filter(Boolean).join('\n\n'));
 }
 

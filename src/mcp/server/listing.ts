@@ -1,10 +1,11 @@
 import type { Tool as McpTool } from '@modelcontextprotocol/server';
+import { toolOptionsOf } from '../../core/contracts/contract.js';
 import type { Tool } from '../../tools/tool.js';
 import { outputOf } from './output.js';
 
 /** A tool as `tools/list` shows it. */
 export function toListing({ name, contract, advertised }: Tool): McpTool {
-  const { title, readOnly, destructive } = contract.tool || {};
+  const { title, readOnly, destructive } = toolOptionsOf(contract);
   const examples = advertised.dialect.keywords.includes('examples') && advertised.examples;
   const inputSchema = {
     ...advertised.schema,

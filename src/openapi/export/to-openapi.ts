@@ -1,4 +1,4 @@
-import type { HandledContract } from '../../core/contracts/contract.js';
+import { type HandledContract, toolOptionsOf } from '../../core/contracts/contract.js';
 import { isRecord } from '../../core/setup/is-record.js';
 import { checkOptions, TEXT } from '../../core/setup/option-rules.js';
 import { type Binding, type BoundField, bindingsOf, isInBody } from '../../http/wire/binding.js';
@@ -113,7 +113,7 @@ export function toOpenApi(
 
 function writeOperation(binding: Binding, path: string, moveDefs: MoveDefinitions): Node {
   const { contract, fields, fixedQuery } = binding;
-  const tool = contract.tool || undefined;
+  const tool = toolOptionsOf(contract);
   const [ownNames, sharedNames] = [placeholdersIn(binding.path), placeholdersIn(path)];
   const parameters = [
     ...fields
@@ -131,9 +131,9 @@ function writeOperation(binding: Binding, path: string, moveDefs: MoveDefinition
   const problem = { [PROBLEM_JSON]: { schema: { $ref: '#/components/schemas/Problem' } } };
   return {
     operationId: contract.name,
-    summary: tool?.title,
+    summary: tool.title,
     description: contract.description,
-    tags: tool?.tags,
+    tags: tool.tags,
     parameters: parameters.length > 0 ? parameters : undefined,
     requestBody: writeRequestBody(binding, moveDefs),
     responses: {

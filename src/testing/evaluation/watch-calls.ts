@@ -1,4 +1,5 @@
 import type { Context } from '../../core/contracts/context.js';
+import { toolOptionsOf } from '../../core/contracts/contract.js';
 import { formatPath, MediatorError } from '../../core/contracts/errors.js';
 import { hasEffects } from '../../core/contracts/has-effects.js';
 import { defineKey, type Key, repairsKey } from '../../core/contracts/keys.js';
@@ -35,7 +36,7 @@ export function watchCalls(mediator: Mediator): void {
     stage: 'observe',
     run(ctx, next) {
       const own = factsOf(ctx);
-      const { readOnly } = ctx.contract.tool || {};
+      const { readOnly } = toolOptionsOf(ctx.contract);
       // A contract that says it is a read may still log or count by a nested command.
       if (own && !readOnly) ctx.set(outerFactsKey, own);
       if (!own && !ctx.get(outerFactsKey)) return next();

@@ -1,4 +1,4 @@
-import type { Contract, ModelFile } from '../../core/contracts/contract.js';
+import { type Contract, type ModelFile, toolOptionsOf } from '../../core/contracts/contract.js';
 import type { Schema } from '../../core/contracts/schema.js';
 import { decode } from '../../schema/decode/decode.js';
 import { toJson, wellFormed } from '../../schema/json/to-json.js';
@@ -47,13 +47,13 @@ function shapeToTrimBy(output: Schema): Shape | false {
 
 /** Shapes and caps a result for the model. It throws only if the contract's `toModel` or `files` does. */
 export function forModel(
-  { tool }: Contract,
+  contract: Contract,
   json: unknown,
   maxChars: number,
   note?: string,
   isError?: boolean,
 ): ModelResult {
-  const { toModel, files: filesOf } = tool || {};
+  const { toModel, files: filesOf } = toolOptionsOf(contract);
   const files = filesOf?.(json as never) ?? [];
   const shown = toModel ? toJson(toModel(json as never)) : withoutFiles(json ?? null, files);
   const whole = withNote(shown, note && wellFormed(note));

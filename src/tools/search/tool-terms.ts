@@ -1,4 +1,4 @@
-import type { HandledContract } from '../../core/contracts/contract.js';
+import { type HandledContract, toolOptionsOf } from '../../core/contracts/contract.js';
 import { argumentsShape } from '../../schema/arguments-shape.js';
 import type { Shape } from '../../schema/shape/shape.js';
 import { type Document, toField } from './bm25.js';
@@ -14,7 +14,7 @@ const index = new WeakMap<HandledContract, Document>();
 export function documentOf(contract: HandledContract): Document {
   const known = index.get(contract);
   if (known) return known;
-  const { name, title, tags = [] } = contract.tool || {};
+  const { name, title, tags = [] } = toolOptionsOf(contract);
   const names = new Set([contract.name, name, title, ...tags]);
   const document = [
     toField(termsOf([...names].join(' ')), 2),
